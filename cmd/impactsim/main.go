@@ -1,0 +1,86 @@
+// Command impactsim simulates what a large order, split over time, does to the price.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/version"
+)
+
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
+var errInterrupted = errors.New("interrupted")
+
+func main() {
+	started := false
+	root := rootCommand()
+	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	command, err := root.ExecuteContextC(untilInterrupted())
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "impactsim:", err)
+	if _, misused := errors.AsType[usageError](err); misused || !started {
+		fmt.Fprintf(os.Stderr, "See '%s --help'.\n", command.CommandPath())
+		os.Exit(exitBadInput)
+	}
+	if errors.Is(err, experiment.ErrInput) {
+		os.Exit(exitBadInput)
+	}
+	os.Exit(exitFailure)
+}
+
+// usageError is a mistake on the command line that the flag parser cannot see.
+type usageError struct{ error }
+
+func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// untilInterrupted ends at the first Ctrl-C. A second one kills the process at once.
+func untilInterrupted() context.Context {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		signal.Stop(signals)
+		cancel(errInterrupted)
+	}()
+	return ctx
+}
+
+// subcommands is added to by each subcommand's own file.
+var subcommands []*cobra.Command
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "impactsim",
+		Short: "Simulate what a large order, split over time, does to the price",
+		Long: `impactsim simulates what a large order, split over time, does to the price.
+
+Noise traders, a meta-order executor, a Bayesian market maker, an exchange and a recorder run as
+separate processes on a NATS bus. The recorder measures the impact, to set beside the theory.
+
+Exit status is 0 for success, 2 for bad input and 1 for any other failure.`,
+		Example: `  impactsim run                            the built-in example
+  impactsim run my.yaml --out runs/mine    your own experiment
+  impactsim replay runs/mine               the same result, from its tape`,
+		Version:       version.Number,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("impactsim {{.Version}}\n")
+	root.AddGroup(&cobra.Group{ID: "use", Title: "Commands:"}, &cobra.Group{ID: "role", Title: "Roles, which run starts for you:"})
+	root.AddCommand(subcommands...)
+	return root
+}

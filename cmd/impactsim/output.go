@@ -1,0 +1,54 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/runfolder"
+)
+
+const defaultParent = "runs"
+
+// output is the part that commands which leave a run folder have in common.
+type output struct {
+	dir       string
+	overwrite bool
+}
+
+func (o *output) addFlags(command *cobra.Command, byDefault string) {
+	command.Flags().StringVar(&o.dir, "out", "", "write the results to `DIR` (default: "+byDefault+", numbered if that exists)")
+	command.Flags().BoolVar(&o.overwrite, "overwrite", false, "replace an earlier run in --out")
+}
+
+// produce makes a result, with progress on standard error, and prints it.
+func (o *output) produce(name string, options experiment.Options, work func(experiment.Options) (*experiment.Result, error)) (*experiment.Result, error) {
+	dir := o.dir
+	if dir == "" {
+		if o.overwrite {
+			return nil, usageErrorf("--overwrite needs --out, to say which folder")
+		}
+		var err error
+		if dir, err = runfolder.Fresh(defaultParent, name); err != nil {
+			return nil, fmt.Errorf("cannot make a run folder here, so give --out: %w", err)
+		}
+		// Remove fails, as it should, on a folder that has anything in it.
+		defer func() { _, _ = os.Remove(dir), os.Remove(defaultParent) }()
+	}
+
+	progress := newProgress(os.Stderr)
+	options.Dir, options.Overwrite, options.Progress, options.Log = dir, o.overwrite, progress.update, os.Stderr
+	result, err := work(options)
+	progress.finish(err == nil)
+	if errors.Is(err, experiment.ErrInput) {
+		return nil, err
+	} else if err != nil {
+		return nil, fmt.Errorf("%w\nThe run did not finish, so %s holds no result", err, dir)
+	}
+	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))
+	return result, nil
+}

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"golang.org/x/term"
+
+	"github.com/impactsim/impactsim/internal/words"
+)
+
+const logEvery = 5 * time.Second
+
+// progress is a bar on a terminal, and an occasional line in a log.
+type progress struct {
+	to         *os.File
+	isTerminal bool
+	bar        *progressbar.ProgressBar
+	started    time.Time
+	logged     time.Time
+	done       int64
+}
+
+func newProgress(to *os.File) *progress {
+	return &progress{to: to, isTerminal: term.IsTerminal(int(to.Fd())), started: time.Now()}
+}
+
+func (p *progress) update(done, total int64) {
+	p.done = done
+	if !p.isTerminal {
+		if time.Since(p.logged) >= logEvery {
+			p.logged = time.Now()
+			fmt.Fprintf(p.to, "%3.0f%% of %s\n", 100*float64(done)/float64(total), words.Plural(total, "trade"))
+		}
+		return
+	}
+	if p.bar == nil {
+		p.bar = progressbar.NewOptions64(total,
+			progressbar.OptionSetWriter(p.to),
+			progressbar.OptionSetDescription(words.Plural(total, "trade")),
+			progressbar.OptionSetWidth(25),
+			progressbar.OptionThrottle(80*time.Millisecond),
+			progressbar.OptionClearOnFinish())
+	}
+	_ = p.bar.Set64(done) // a bar that cannot be drawn must not stop the run
+}
+
+func (p *progress) finish(succeeded bool) {
+	if p.bar != nil {
+		_ = p.bar.Clear()
+	}
+	if seconds := time.Since(p.started).Seconds(); succeeded {
+		fmt.Fprintf(p.to, "100%% in %.1f s, %s trades a second\n", seconds, words.Count(int64(float64(p.done)/seconds)))
+	}
+}

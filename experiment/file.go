@@ -1,0 +1,92 @@
+package experiment
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/impactsim/impactsim/internal/document"
+)
+
+// Load reads an experiment file. Each override is "key=value", as for the --set flag.
+// An experiment without a name takes the file's.
+func Load(path string, overrides ...string) (Experiment, error) {
+	data, err := readFile(path)
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		return Experiment{}, inputErrorf("cannot read the experiment file %s: %w", path, pathError.Err)
+	} else if err != nil {
+		return Experiment{}, inputError{err}
+	}
+	base := Default()
+	if name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)); nameField(&name).valid() {
+		base.Name = name
+	}
+	return parse(base, path, data, overrides)
+}
+
+// Parse is [Load] for a file's content.
+func Parse(data []byte, overrides ...string) (Experiment, error) {
+	return parse(Default(), "", data, overrides)
+}
+
+// readFile stops just past the size limit, so that an endless file is refused too.
+func readFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+}
+
+func parse(base Experiment, path string, data []byte, overrides []string) (Experiment, error) {
+	b := newBuilder(base)
+	if len(data) > maxFileBytes {
+		b.refuse(origin{file: path}, "the experiment file is over the limit of 1 MiB")
+		return b.result()
+	}
+	root, err := document.Parse(data)
+	if fault, ok := errors.AsType[*document.Error](err); ok {
+		b.refuse(origin{file: path, line: fault.Line}, "%s", fault.Message)
+	} else if err != nil {
+		b.refuse(origin{file: path}, "%v", err)
+	} else {
+		b.setGroup("", root, origin{file: path, line: root.Line})
+	}
+	for _, override := range overrides {
+		b.override(override)
+	}
+	return b.result()
+}
+
+// Validate reports what is wrong with an experiment that was built or changed in code.
+func (e Experiment) Validate() error {
+	_, err := newBuilder(e).result()
+	return err
+}
+
+// YAML returns the experiment as a file, with every default filled in.
+func (e Experiment) YAML() []byte {
+	e = e.filled()
+	var text []byte
+	section := ""
+	for _, k := range e.keys() {
+		if _, unmet := k.unmet(); unmet || k.unset() {
+			continue
+		}
+		group, name, nested := strings.Cut(k.name, ".")
+		if !nested {
+			text = fmt.Appendf(text, "%s: %s\n", k.name, k.text())
+			continue
+		}
+		if group != section {
+			text, section = fmt.Appendf(text, "%s:\n", group), group
+		}
+		text = fmt.Appendf(text, "  %s: %s\n", name, k.text())
+	}
+	return text
+}

@@ -1,0 +1,82 @@
+package experiment
+
+import (
+	"encoding/json"
+	"math"
+)
+
+// Summary is summary.json.
+type Summary struct {
+	Version       string `json:"version"` // of impactsim
+	Name          string `json:"name"`
+	Episodes      int64  `json:"episodes"`
+	Ticks         int    `json:"ticks"`
+	Trades        int64  `json:"trades"` // twins are not counted
+	TwinTrades    int64  `json:"twin_trades"`
+	TapedEpisodes int64  `json:"taped_episodes"`
+	Peak          Peak   `json:"peak"`
+	// Exponents has the more precise curve first, and leaves out one that is too noisy to fit.
+	Exponents []Exponent     `json:"exponents"`
+	Agents    []AgentSummary `json:"agents"`
+}
+
+// Peak is the impact as the meta-order ends.
+type Peak struct {
+	T      int      `json:"t"`
+	Impact Estimate `json:"impact"`
+	Paired Estimate `json:"paired"`
+}
+
+// Exponent is a power law fitted to a curve between two ticks.
+type Exponent struct {
+	Name     string   `json:"name"`  // "growth"
+	Curve    string   `json:"curve"` // "impact" or "paired"
+	From     int      `json:"from"`
+	To       int      `json:"to"`
+	Estimate Estimate `json:"estimate"` // its Theory is the same fit to the exact curve
+	Low      float64  `json:"low"`      // of the 95% interval
+	High     float64  `json:"high"`
+}
+
+// AgentSummary holds one participant's means per episode.
+type AgentSummary struct {
+	Name     string   `json:"name"`
+	Fills    Estimate `json:"fills"`
+	Position Estimate `json:"position"` // at the end, counted positive on the meta-order's side
+	Profit   Estimate `json:"profit"`   // at the asset's true value
+}
+
+// Estimate is a measurement, its standard error and what the exact theory expects of it.
+// In JSON, NaN is null.
+type Estimate struct{ Value, SE, Theory float64 }
+
+type estimateJSON struct {
+	Value  *float64 `json:"value"`
+	SE     *float64 `json:"se"`
+	Theory *float64 `json:"theory,omitempty"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (e Estimate) MarshalJSON() ([]byte, error) {
+	known := func(number float64) *float64 {
+		if math.IsNaN(number) {
+			return nil
+		}
+		return &number
+	}
+	return json.Marshal(estimateJSON{known(e.Value), known(e.SE), known(e.Theory)})
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (e *Estimate) UnmarshalJSON(data []byte) error {
+	orNaN := func(number *float64) float64 {
+		if number == nil {
+			return math.NaN()
+		}
+		return *number
+	}
+	var stored estimateJSON
+	err := json.Unmarshal(data, &stored)
+	*e = Estimate{orNaN(stored.Value), orNaN(stored.SE), orNaN(stored.Theory)}
+	return err
+}

@@ -1,0 +1,111 @@
+// Package chart draws curves with confidence bands, as SVG.
+package chart
+
+import (
+	"bytes"
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Colours that stay apart for colour-blind readers (Okabe and Ito).
+var (
+	Blue   = color.NRGBA{0, 114, 178, 255}
+	Orange = color.NRGBA{230, 159, 0, 255}
+	Red    = color.NRGBA{213, 94, 0, 255}
+	Black  = color.NRGBA{20, 20, 20, 255}
+)
+
+// Series is one curve. Points that are NaN, or not positive on a log axis, leave a gap.
+type Series struct {
+	Label  string
+	X, Y   []float64
+	SE     []float64 // if given, the 95% band is drawn
+	Color  color.NRGBA
+	Dashed bool
+}
+
+// Chart is a plot of several series.
+type Chart struct {
+	XLabel, YLabel string
+	LogX, LogY     bool
+	Series         []Series
+	// MarkX, unless it is 0, is where a vertical line is drawn.
+	MarkX float64
+}
+
+const (
+	width, height = 6.4 * vg.Inch, 4.2 * vg.Inch
+	legendRow     = 15
+)
+
+// SVG returns the chart as an svg element.
+func (c Chart) SVG() ([]byte, error) {
+	canvas := vgsvg.New(width, height)
+	c.draw(draw.New(canvas))
+	var svg bytes.Buffer
+	if _, err := canvas.WriteTo(&svg); err != nil {
+		return nil, err
+	}
+	return svg.Bytes()[bytes.Index(svg.Bytes(), []byte("<svg")):], nil
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+func (c Chart) draw(canvas draw.Canvas) {
+	p := plot.New()
+	xRange, yRange := c.ranges()
+	setUpAxis(&p.X, c.XLabel, c.LogX, xRange)
+	setUpAxis(&p.Y, c.YLabel, c.LogY, yRange)
+	p.Add(curves{c})
+
+	canvas.FillPolygon(color.White, []vg.Point{
+		canvas.Min, {X: canvas.Max.X, Y: canvas.Min.Y}, canvas.Max, {X: canvas.Min.X, Y: canvas.Max.Y},
+	})
+	legendHeight := c.drawLegend(canvas, p.X.Label.TextStyle)
+	p.Draw(draw.Crop(canvas, 4, -10, 4, -legendHeight-6))
+}
+
+// drawLegend goes above the plot, where it hides nothing, and returns its height.
+func (c Chart) drawLegend(canvas draw.Canvas, style draw.TextStyle) vg.Length {
+	const left, sample = 48, 20
+	style.Font, style.XAlign, style.YAlign = sans(10), draw.XLeft, draw.YCenter
+	at := vg.Point{X: canvas.Min.X + left, Y: canvas.Max.Y - legendRow/2 - 2}
+	for _, series := range c.Series {
+		if series.Label == "" || len(c.visible(series)) == 0 {
+			continue
+		}
+		needs := sample + 5 + style.Width(series.Label)
+		if at.X+needs > canvas.Max.X && at.X > canvas.Min.X+left {
+			at = vg.Point{X: canvas.Min.X + left, Y: at.Y - legendRow}
+		}
+		if series.SE != nil {
+			canvas.StrokeLine2(draw.LineStyle{Color: series.bandColor(), Width: 8}, at.X, at.Y, at.X+sample, at.Y)
+		}
+		canvas.StrokeLine2(series.lineStyle(), at.X, at.Y, at.X+sample, at.Y)
+		canvas.FillText(style, vg.Point{X: at.X + sample + 5, Y: at.Y}, series.Label)
+		at.X += needs + 14
+	}
+	return canvas.Max.Y - at.Y + legendRow/2
+}
+
+func (s Series) lineStyle() draw.LineStyle {
+	style := draw.LineStyle{Color: s.Color, Width: 1.3}
+	if s.Dashed {
+		style.Dashes = []vg.Length{5, 3}
+	}
+	return style
+}
+
+func (s Series) bandColor() color.NRGBA { return color.NRGBA{s.Color.R, s.Color.G, s.Color.B, 56} }
+
+func drawable(value float64, log bool) bool {
+	return !math.IsNaN(value) && !math.IsInf(value, 0) && (value > 0 || !log)
+}

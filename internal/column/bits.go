@@ -1,0 +1,85 @@
+// Package column reads, writes and checks the per-lane columns that messages carry.
+package column
+
+import (
+	"fmt"
+	"iter"
+	mathbits "math/bits"
+)
+
+// MaxLanes bounds a batch, and with it every allocation that a message can ask for.
+const MaxLanes = 1 << 17
+
+// CheckLanes reports a lane count that no batch can have.
+func CheckLanes(lanes uint32) error {
+	if lanes < 1 || lanes > MaxLanes {
+		return fmt.Errorf("a batch has 1 to %d lanes, not %d", MaxLanes, lanes)
+	}
+	return nil
+}
+
+// NewBits returns a bit column with every lane clear.
+func NewBits(lanes int) []byte { return make([]byte, byteCount(lanes)) }
+
+func byteCount(lanes int) int { return (lanes + 7) / 8 }
+
+// Bit returns a lane's bit as 0 or 1.
+func Bit(bits []byte, lane int) uint32 { return uint32(bits[lane>>3]>>(lane&7)) & 1 }
+
+// Set sets a lane's bit.
+func Set(bits []byte, lane int) { bits[lane>>3] |= 1 << (lane & 7) }
+
+// Sign returns +1 where a lane's bit is set and -1 where it is clear.
+func Sign(bits []byte, lane int) float64 { return float64(2*int32(Bit(bits, lane)) - 1) }
+
+// ClearSpare clears the bits past the last lane.
+func ClearSpare(bits []byte, lanes int) {
+	if used := lanes & 7; used != 0 {
+		bits[len(bits)-1] &= 1<<used - 1
+	}
+}
+
+// Not returns a new column with every lane flipped.
+func Not(bits []byte, lanes int) []byte {
+	flipped := make([]byte, len(bits))
+	for i, b := range bits {
+		flipped[i] = ^b
+	}
+	ClearSpare(flipped, lanes)
+	return flipped
+}
+
+// Head returns a copy of the first lanes of a column.
+func Head(bits []byte, lanes int) []byte {
+	head := NewBits(lanes)
+	copy(head, bits)
+	ClearSpare(head, lanes)
+	return head
+}
+
+// CheckBits reports a bit column that does not have exactly that many lanes.
+func CheckBits(name string, bits []byte, lanes int) error {
+	if len(bits) != byteCount(lanes) {
+		return fmt.Errorf("%s has %d bytes, but %d lanes take %d", name, len(bits), lanes, byteCount(lanes))
+	}
+	if used := lanes & 7; used != 0 && bits[len(bits)-1]>>used != 0 {
+		return fmt.Errorf("%s has a bit set past its %d lanes", name, lanes)
+	}
+	return nil
+}
+
+// FirstLane returns the lowest lane that is set in a column's byte at that index.
+func FirstLane(index int, set byte) int { return 8*index + mathbits.TrailingZeros8(set) }
+
+// SetLanes yields the lanes whose bit is set, in order.
+func SetLanes(bits []byte) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i, set := range bits {
+			for ; set != 0; set &= set - 1 {
+				if !yield(FirstLane(i, set)) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,76 @@
+package marketmaker
+
+import (
+	"fmt"
+	"math"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// posterior averages over the rate, under a prior proportional to v^(k-1) on [0, cutoff].
+//
+// It keeps tables for the latest trade count. The first reaches six deviations of the imbalance
+// from zero, and each further one twice as far. A count of buys is always read from the first
+// table that holds it, so that its value does not depend on what other lanes asked for.
+type posterior struct {
+	prior   ratePrior
+	probBuy float64
+	tables  []*evidence
+}
+
+func newPosterior(spec *pb.MakerSpec) (*posterior, error) {
+	prior := ratePrior{k: 1, cutoff: 1}
+	switch spec.GetPrior() {
+	case pb.Prior_PRIOR_FLAT:
+	case pb.Prior_PRIOR_CUTOFF:
+		prior.cutoff = spec.GetCutoff()
+	case pb.Prior_PRIOR_POWER:
+		prior.k = spec.GetK()
+	default:
+		return nil, fmt.Errorf("unknown prior %v", spec.GetPrior())
+	}
+	if valid := prior.k > 0 && prior.k < 1e100 && prior.cutoff > 0 && prior.cutoff <= 1; !valid {
+		return nil, fmt.Errorf("no prior has k %v and cutoff %v", prior.k, prior.cutoff)
+	}
+	return &posterior{prior: prior, probBuy: spec.GetProbBuy()}, nil
+}
+
+func (p *posterior) table(index, trades int) *evidence {
+	if index == len(p.tables) {
+		p.tables = append(p.tables, &evidence{trades: -1})
+	}
+	table := p.tables[index]
+	if table.trades != trades {
+		table.fill(p.prior, trades, math.Ldexp(6*math.Sqrt(float64(trades)), index))
+	}
+	return table
+}
+
+func (p *posterior) Side(trades, buys int) float64 {
+	flowBuys, majority := 2*buys >= trades, max(buys, trades-buys)
+	for index := 0; ; index++ {
+		table := p.table(index, trades)
+		side := expectedSide(p.probBuy, flowBuys, table.doubt(min(majority, table.high)))
+		// The belief is monotonic in the buys, so certainty at a table's edge holds beyond it.
+		if majority <= table.high || (flowBuys && side == 1) || (!flowBuys && side == -1) {
+			return side
+		}
+	}
+}
+
+// Rate reads the posterior mean off the evidence one trade later: a further buy multiplies the
+// likelihood by 1+v and a further sale by 1-v, so their ratio r gives E[v | G] = (r-1)/(r+1).
+func (p *posterior) Rate(trades, buys int) float64 {
+	majority := max(buys, trades-buys)
+	table := p.table(0, trades+1)
+	for index := 1; table.high <= majority; index++ {
+		table = p.table(index, trades+1)
+	}
+	with, against := table.growth(majority), table.growth(trades-majority)
+	doubt := table.doubt(majority+1) * (1 + against) / (1 + 1/with)
+	agreement := expectedSide(p.probBuy, buys == majority, doubt)
+	if buys != majority {
+		agreement = -agreement
+	}
+	return ((1+agreement)*(with-1)/(with+1) + (1-agreement)*(against-1)/(against+1)) / 2
+}

@@ -1,0 +1,86 @@
+// Package random gives keyed random streams: every draw is a function of the seed, the stream's
+// name, the episode and the tick, so nothing depends on the order in which draws are made.
+package random
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"math/bits"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Stream is the key of a Philox4x64-10 generator (Salmon, Moraes, Dror and Shaw, "Parallel random
+// numbers: as easy as 1, 2, 3", 2011), the one that NumPy calls Philox.
+type Stream struct{ low, high uint64 }
+
+// New returns the stream of that name under an experiment's seed.
+func New(seed uint64, name string) Stream { return Stream{low: seed}.Sub(name) }
+
+// Sub returns an independent stream. Its key is the first 16 bytes of the SHA-256 of this key and
+// the name, all words little-endian.
+func (s Stream) Sub(name string) Stream {
+	input := binary.LittleEndian.AppendUint64(nil, s.low)
+	input = binary.LittleEndian.AppendUint64(input, s.high)
+	sum := sha256.Sum256(append(input, name...))
+	return Stream{binary.LittleEndian.Uint64(sum[:]), binary.LittleEndian.Uint64(sum[8:])}
+}
+
+// FromKey returns the stream that a message names.
+func FromKey(key *pb.StreamKey) Stream { return Stream{key.GetLow(), key.GetHigh()} }
+
+// Key returns the stream as a message.
+func (s Stream) Key() *pb.StreamKey { return &pb.StreamKey{Low: s.low, High: s.high} }
+
+// A block is 256 random bits, which neighbouring episodes share out: a word each or a bit each.
+// The counter's last word keeps the two uses apart.
+const (
+	wordBlocks = 0
+	bitBlocks  = 1
+)
+
+// block encrypts the counter (group of episodes, tick, draw, use).
+func (s Stream) block(c0, c1, c2, c3 uint64) (w0, w1, w2, w3 uint64) {
+	const (
+		multiplier0, multiplier1 = 0xD2E7470EE14C6C93, 0xCA5A826395121157
+		keyStep0, keyStep1       = 0x9E3779B97F4A7C15, 0xBB67AE8584CAA73B
+	)
+	k0, k1 := s.low, s.high
+	for range 10 {
+		high0, low0 := bits.Mul64(multiplier0, c0)
+		high1, low1 := bits.Mul64(multiplier1, c2)
+		c0, c1, c2, c3 = high1^c1^k0, low1, high0^c3^k1, low0
+		k0 += keyStep0
+		k1 += keyStep1
+	}
+	return c0, c1, c2, c3
+}
+
+// word returns an episode's draw-th word at a tick.
+func (s Stream) word(episode uint64, tick int, draw uint64) uint64 {
+	var words [4]uint64
+	words[0], words[1], words[2], words[3] = s.block(episode/4, uint64(tick), draw, wordBlocks)
+	return words[episode%4]
+}
+
+// words writes the first word at a tick of each episode from first on.
+func (s Stream) words(out []uint64, first uint64, tick int) {
+	for lane := 0; lane < len(out); {
+		episode := first + uint64(lane)
+		if episode%4 != 0 || lane+4 > len(out) {
+			out[lane] = s.word(episode, tick, 0)
+			lane++
+			continue
+		}
+		out[lane], out[lane+1], out[lane+2], out[lane+3] = s.block(episode/4, uint64(tick), 0, wordBlocks)
+		lane += 4
+	}
+}
+
+// unitInterval maps a word to the open interval (0, 1).
+func unitInterval(word uint64) float64 { return (float64(word>>12) + 0.5) / (1 << 52) }
+
+// Uniform returns an episode's draw from (0, 1) at a tick.
+func (s Stream) Uniform(episode uint64, tick int) float64 {
+	return unitInterval(s.word(episode, tick, 0))
+}

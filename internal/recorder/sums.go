@@ -1,0 +1,77 @@
+package recorder
+
+import (
+	"fmt"
+
+	"github.com/impactsim/impactsim/internal/stats"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Names of the tables of moments. G is the meta-order's side.
+const (
+	Impact   = "impact"   // by row: G (price - opening price)
+	Paired   = "paired"   // by row: G (price - twin's price)
+	Spread   = "spread"   // by row: ask - bid
+	Fills    = "fills"    // by account: its number of trades
+	Position = "position" // by account: G × its final position
+	Profit   = "profit"   // by account: cash + position × the asset's true value
+)
+
+// GrowthOf names the covariances of Impact or Paired at the plan's growth rows.
+func GrowthOf(curve string) string { return "growth of " + curve }
+
+// Sums are the statistics of some episodes. Their size does not depend on how many.
+type Sums struct {
+	Moments   map[string][]stats.Moments
+	CoMoments map[string]stats.CoMoments
+	Accounts  []string
+}
+
+// NewSums returns the sums of no episodes.
+func NewSums() *Sums {
+	return &Sums{Moments: map[string][]stats.Moments{}, CoMoments: map[string]stats.CoMoments{}}
+}
+
+// Merge adds a batch. For the same bytes every time, add batches in their order.
+func (s *Sums) Merge(batch *pb.BatchSums) error {
+	s.Accounts = batch.GetAccounts()
+	for name, m := range batch.GetMoments() {
+		if s.Moments[name] == nil {
+			s.Moments[name] = make([]stats.Moments, len(m.GetCount()))
+		}
+		cells := s.Moments[name]
+		for _, column := range [][]float64{m.GetCount(), m.GetMean(), m.GetM2(), m.GetM3(), m.GetM4()} {
+			if len(column) != len(cells) {
+				return fmt.Errorf("the sums of %s have %d cells, not %d", name, len(column), len(cells))
+			}
+		}
+		for i := range cells {
+			cells[i].Merge(stats.Moments{Count: m.Count[i], Mean: m.Mean[i], M2: m.M2[i], M3: m.M3[i], M4: m.M4[i]})
+		}
+	}
+	for name, c := range batch.GetCoMoments() {
+		total, size := s.CoMoments[name], len(c.GetMean())
+		if len(c.GetProducts()) != size*size || (total.Count > 0 && len(total.Mean) != size) {
+			return fmt.Errorf("the covariances of %s have the wrong size", name)
+		}
+		total.Merge(stats.CoMoments{Count: c.GetCount(), Mean: c.GetMean(), Products: c.GetProducts()})
+		s.CoMoments[name] = total
+	}
+	return nil
+}
+
+func (s *Sums) message() *pb.BatchSums {
+	batch := &pb.BatchSums{Moments: map[string]*pb.Moments{}, CoMoments: map[string]*pb.CoMoments{}, Accounts: s.Accounts}
+	for name, cells := range s.Moments {
+		m := &pb.Moments{}
+		for _, cell := range cells {
+			m.Count, m.Mean = append(m.Count, cell.Count), append(m.Mean, cell.Mean)
+			m.M2, m.M3, m.M4 = append(m.M2, cell.M2), append(m.M3, cell.M3), append(m.M4, cell.M4)
+		}
+		batch.Moments[name] = m
+	}
+	for name, c := range s.CoMoments {
+		batch.CoMoments[name] = &pb.CoMoments{Count: c.Count, Mean: c.Mean, Products: c.Products}
+	}
+	return batch
+}

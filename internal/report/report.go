@@ -1,0 +1,54 @@
+// Package report renders a self-contained HTML page of charts and tables. Every string stays text.
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"html/template"
+
+	"github.com/impactsim/impactsim/internal/chart"
+	"github.com/impactsim/impactsim/internal/version"
+)
+
+// Page is a report.
+type Page struct {
+	Title    string
+	Subtitle string
+	Sections []Section
+}
+
+// Section holds any of its parts, which are shown in this order.
+type Section struct {
+	Title   string
+	Text    string
+	Table   [][]string // the first row is the header
+	Figures []Figure
+	Code    string
+}
+
+// Figure is a chart with its words.
+type Figure struct {
+	Title   string
+	Caption string
+	Chart   chart.Chart
+}
+
+//go:embed page.html
+var pageSource string
+
+// HTML renders the page.
+func (p Page) HTML() ([]byte, error) {
+	page, err := template.New("page").Funcs(template.FuncMap{
+		"version": func() string { return version.Number },
+		"svg": func(c chart.Chart) (template.HTML, error) {
+			svg, err := c.SVG()
+			return template.HTML(svg), err // the SVG writer escapes the text that it is given
+		},
+	}).Parse(pageSource)
+	if err != nil {
+		return nil, err
+	}
+	var html bytes.Buffer
+	err = page.Execute(&html, p)
+	return html.Bytes(), err
+}

@@ -1,0 +1,106 @@
+// Package runfolder makes the folder that holds a run's results, without destroying an earlier one.
+package runfolder
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode"
+
+	"github.com/impactsim/impactsim/internal/tape"
+)
+
+// The names in a run folder.
+const (
+	Experiment = "experiment.yaml"
+	Impact     = "impact.csv"
+	Report     = "report.html"
+	Summary    = "summary.json"
+	Tape       = "tape"
+)
+
+// results are in the order in which they are deleted: the summary marks a finished run.
+var results = []string{Summary, Impact, Report}
+
+// mark tells a run's experiment file from one that a user wrote.
+const mark = "# Written by impactsim, with every default filled in.\n"
+
+// Claim makes dir a run's folder by writing its experiment file. Other files in dir are left alone.
+func Claim(dir string, experiment []byte, overwrite bool) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return fmt.Errorf("cannot make the run folder: %w", err)
+	}
+	path := filepath.Join(dir, Experiment)
+	earlier, _ := os.ReadFile(path)
+	isRun := bytes.HasPrefix(earlier, []byte(mark))
+	if isRun && overwrite {
+		if err := remove(dir); err != nil {
+			return err
+		}
+	}
+	for _, name := range append([]string{Experiment, Tape}, results...) {
+		if _, err := os.Lstat(filepath.Join(dir, name)); err != nil || (name == Tape && isRun && overwrite) {
+			continue
+		}
+		if isRun {
+			return fmt.Errorf("%s already holds a run; choose another --out, or replace it with --overwrite", dir)
+		}
+		return fmt.Errorf("%s has a %s that is not from a run; choose another --out", dir, name)
+	}
+	// Of two runs that start on one folder at once, only one can create this.
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return fmt.Errorf("cannot claim the run folder: %w", err)
+	}
+	_, err = file.Write(append([]byte(mark), experiment...))
+	return errors.Join(err, file.Close())
+}
+
+func remove(dir string) error {
+	for _, name := range results {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	if err := tape.Remove(filepath.Join(dir, Tape)); err != nil {
+		return err
+	}
+	return os.Remove(filepath.Join(dir, Experiment))
+}
+
+// Write gives a file its name only once it is whole.
+func Write(dir, name string, content []byte) error {
+	path := filepath.Join(dir, name)
+	partial := path + ".partial"
+	if err := os.WriteFile(partial, content, 0o666); err != nil {
+		_ = os.Remove(partial) // the write's error is the one to report
+		return err
+	}
+	return os.Rename(partial, path)
+}
+
+// Fresh makes a new folder under parent that is named after an experiment: name, name-2, name-3.
+func Fresh(parent, name string) (string, error) {
+	if err := os.MkdirAll(parent, 0o777); err != nil {
+		return "", err
+	}
+	base := filepath.Join(parent, Slug(name))
+	for dir, count := base, 2; ; dir, count = fmt.Sprintf("%s-%d", base, count), count+1 {
+		if err := os.Mkdir(dir, 0o777); !errors.Is(err, fs.ErrExist) {
+			return dir, err
+		}
+	}
+}
+
+// Slug turns any text into one harmless file name.
+func Slug(text string) string {
+	parts := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	if len(parts) == 0 {
+		return "run"
+	}
+	return fmt.Sprintf("%.48s", strings.Join(parts, "-"))
+}

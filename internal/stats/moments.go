@@ -1,0 +1,80 @@
+// Package stats holds streaming statistics that merge across batches, and fits with standard errors.
+// A statistic that the sample is too small for is NaN.
+package stats
+
+import "math"
+
+// Z95 is the half-width of a 95% confidence interval, in standard errors.
+const Z95 = 1.959963984540054
+
+// Moments sums up a sample by its size, its mean and the sums of powers of its deviations.
+type Moments struct{ Count, Mean, M2, M3, M4 float64 }
+
+// Of returns the moments of a sample.
+func Of(sample []float64) Moments {
+	if len(sample) == 0 {
+		return Moments{}
+	}
+	// Measuring from a member of the sample keeps the digits that a large mean would cancel,
+	// and gives a constant sample no variance at all.
+	pivot := sample[0]
+	var s1, s2, s3, s4 float64
+	for _, x := range sample {
+		d := x - pivot
+		square := d * d
+		s1 += d
+		s2 += square
+		s3 += square * d
+		s4 += square * square
+	}
+	n := float64(len(sample))
+	shift := s1 / n
+	return Moments{
+		Count: n,
+		Mean:  pivot + shift,
+		M2:    max(0, s2-shift*s1),
+		M3:    s3 - 3*shift*s2 + 2*shift*shift*s1,
+		M4:    max(0, s4-4*shift*s3+6*shift*shift*s2-3*shift*shift*shift*s1),
+	}
+}
+
+// Merge adds another sample, by the pairwise formulas of Chan, Golub and LeVeque and of Pébay.
+// Rounding depends on the order of merging.
+func (m *Moments) Merge(other Moments) {
+	if other.Count == 0 {
+		return
+	}
+	if m.Count == 0 {
+		*m = other
+		return
+	}
+	n := m.Count + other.Count
+	a, b := m.Count/n, other.Count/n
+	d := other.Mean - m.Mean
+	cross := n * a * b * d * d
+	*m = Moments{
+		Count: n,
+		Mean:  m.Mean + b*d,
+		M2:    m.M2 + other.M2 + cross,
+		M3:    m.M3 + other.M3 + cross*d*(a-b) + 3*d*(a*other.M2-b*m.M2),
+		M4: m.M4 + other.M4 + cross*d*d*(a*a-a*b+b*b) +
+			6*d*d*(a*a*other.M2+b*b*m.M2) + 4*d*(a*other.M3-b*m.M3),
+	}
+}
+
+// Variance is the unbiased estimate of the variance.
+func (m Moments) Variance() float64 {
+	if m.Count < 2 {
+		return math.NaN()
+	}
+	return m.M2 / (m.Count - 1)
+}
+
+// SE is the standard error of the mean.
+func (m Moments) SE() float64 { return math.Sqrt(m.Variance() / m.Count) }
+
+// VarianceSE is the standard error of Variance, √((μ₄ - σ⁴(n-3)/(n-1)) / n), for any distribution.
+func (m Moments) VarianceSE() float64 {
+	n, variance := m.Count, m.Variance()
+	return math.Sqrt(max(0, m.M4/n-variance*variance*(n-3)/(n-1)) / n)
+}

@@ -1,0 +1,102 @@
+package tape
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/impactsim/impactsim/internal/column"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Checker follows one batch, and refuses a record that is out of order or of the wrong shape.
+// What it has passed can be indexed by lane without further care.
+type Checker struct {
+	start *pb.BatchStart
+	ticks uint32
+	ended bool
+}
+
+// Ticks returns how many ticks have passed the check.
+func (c *Checker) Ticks() uint32 { return c.ticks }
+
+// Check takes the batch's next record.
+func (c *Checker) Check(record *pb.TapeRecord) error {
+	switch {
+	case c.ended:
+		return errors.New("a record follows the end of the batch")
+	case c.start == nil:
+		return c.checkStart(record.GetStart())
+	case c.ticks < c.start.GetTicks():
+		if err := c.checkTick(record.GetTick()); err != nil {
+			return fmt.Errorf("tick %d: %w", c.ticks+1, err)
+		}
+		c.ticks++
+		return nil
+	default:
+		c.ended = true
+		return c.checkEnd(record.GetEnd())
+	}
+}
+
+func (c *Checker) lanes() int { return int(c.start.GetEpisodes().GetLanes()) }
+
+func (c *Checker) checkStart(start *pb.BatchStart) error {
+	if start == nil {
+		return errors.New("the batch does not begin with its start record")
+	}
+	if start.GetTicks() > MaxTicks {
+		return fmt.Errorf("the batch has %d ticks, and the limit is %d", start.GetTicks(), MaxTicks)
+	}
+	c.start = start
+	return cmp.Or(
+		column.CheckLanes(start.GetEpisodes().GetLanes()),
+		column.CheckBits("the meta-orders' side", start.GetMetaOrders().GetBuy(), c.lanes()),
+		column.CheckNumbers("opening price and theta", []float64{start.GetOpeningPrice(), start.GetTheta()}, 2),
+	)
+}
+
+func (c *Checker) checkTick(tick *pb.Tick) error {
+	if tick.GetTick() != c.ticks+1 {
+		return errors.New("its record is missing")
+	}
+	err := cmp.Or(column.CheckNumbers("fundamental", tick.GetFundamental(), c.lanes()), c.checkMarket(tick.GetMarket()))
+	if err == nil && c.start.GetTwin() != (tick.GetTwin() != nil) {
+		return errors.New("it disagrees with the start record about twins")
+	}
+	if err == nil && c.start.GetTwin() {
+		return c.checkMarket(tick.GetTwin())
+	}
+	return err
+}
+
+func (c *Checker) checkMarket(market *pb.MarketTick) error {
+	for _, fills := range market.GetFills() {
+		if err := column.CheckBits("fills", fills.GetFilled(), c.lanes()); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(
+		column.CheckQuotes(market.GetQuotes(), c.lanes()),
+		column.CheckBits("trades", market.GetTrades().GetBuy(), c.lanes()),
+	)
+}
+
+func (c *Checker) checkEnd(end *pb.BatchEnd) error {
+	if end == nil {
+		return fmt.Errorf("the batch does not end after its %d ticks", c.ticks)
+	}
+	for _, account := range end.GetAccounts() {
+		if len(account.GetFills()) != c.lanes() {
+			return fmt.Errorf("the fills of %q cover %d lanes, not %d", account.GetName(), len(account.GetFills()), c.lanes())
+		}
+		err := cmp.Or(
+			column.CheckNumbers("cash", account.GetCash(), c.lanes()),
+			column.CheckNumbers("position", account.GetPosition(), c.lanes()),
+		)
+		if err != nil {
+			return fmt.Errorf("account %q: %w", account.GetName(), err)
+		}
+	}
+	return column.CheckNumbers("the last fundamental", end.GetFundamental(), c.lanes())
+}

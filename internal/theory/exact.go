@@ -1,0 +1,83 @@
+// Package theory predicts what an experiment should measure. The simulation never calls it.
+package theory
+
+import (
+	"github.com/impactsim/impactsim/internal/marketmaker"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Prediction holds the expected values of impact.csv's measured columns at one tick.
+type Prediction struct{ Impact, Paired, Variance, Spread float64 }
+
+// Sequential predicts the sequential mechanism. It keeps scratch space, so it serves one goroutine.
+type Sequential struct {
+	maker      *pb.MakerSpec
+	executor   *pb.ExecutorSpec
+	volatility float64
+	belief     marketmaker.Belief
+	laws       lawMaker
+	limit      limitCurve
+}
+
+// NewSequential returns the theory of a market with that maker, executor and fundamental.
+func NewSequential(maker *pb.MakerSpec, executor *pb.ExecutorSpec, volatility float64) (*Sequential, error) {
+	belief, err := marketmaker.NewBelief(maker)
+	if err != nil {
+		return nil, err
+	}
+	return &Sequential{maker: maker, executor: executor, volatility: volatility, belief: belief, limit: newLimitCurve(maker)}, nil
+}
+
+// drift is the mean sign of the trade at a tick, under a buy meta-order.
+func (s *Sequential) drift(tick int) float64 {
+	switch {
+	case tick <= int(s.executor.GetDuration()):
+		return s.executor.GetRate()
+	case s.executor.GetAfter() == pb.After_AFTER_REVERSE:
+		return -s.executor.GetRate()
+	default:
+		return 0
+	}
+}
+
+// flow describes the first ticks under a buy meta-order.
+func (s *Sequential) flow(ticks int) []stretch {
+	active := min(ticks, int(s.executor.GetDuration()))
+	return []stretch{{active, s.drift(active)}, {ticks - active, s.drift(ticks)}}
+}
+
+// Exact sums the maker's belief over the law of the number of buys, with no limit taken.
+func (s *Sequential) Exact(tick int) Prediction {
+	theta, opening := s.maker.GetTheta(), 2*s.maker.GetProbBuy()-1
+	var move, square, spread, twinMove float64
+	market := s.laws.of(s.flow(tick - 1))
+	twin := s.laws.of([]stretch{{tick - 1, 0}})
+
+	for _, side := range []float64{+1, -1} {
+		weight := 0.5 + side*(s.executor.GetProbBuy()-0.5)
+		// quotes gives G (price - opening price) after a trade with the meta-order and against it.
+		quotes := func(agreeing int) (with, against float64) {
+			if side > 0 {
+				return s.belief.Side(tick, agreeing+1) - opening, s.belief.Side(tick, agreeing) - opening
+			}
+			return opening - s.belief.Side(tick, tick-1-agreeing), opening - s.belief.Side(tick, tick-agreeing)
+		}
+		agrees := (1 + s.drift(tick)) / 2
+		for i, chance := range market.chances {
+			with, against := quotes(market.first + i)
+			move += weight * chance * (agrees*with + (1-agrees)*against)
+			square += weight * chance * (agrees*with*with + (1-agrees)*against*against)
+			spread += weight * chance * (with - against)
+		}
+		for i, chance := range twin.chances {
+			with, against := quotes(twin.first + i)
+			twinMove += weight * chance * (with + against) / 2
+		}
+	}
+	return Prediction{
+		Impact:   theta * move,
+		Paired:   theta * (move - twinMove),
+		Variance: s.volatility*s.volatility*float64(tick-1) + theta*theta*max(0, square-move*move),
+		Spread:   theta * spread,
+	}
+}

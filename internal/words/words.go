@@ -1,0 +1,73 @@
+// Package words formats numbers and lists for people.
+package words
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// Count writes a whole number with commas between the thousands.
+func Count[T int | int64 | uint64](count T) string {
+	digits := fmt.Sprint(count)
+	for i := len(digits) - 3; i > strings.Count(digits, "-"); i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+// Plural writes a count with its noun.
+func Plural[T int | int64 | uint64](count T, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return Count(count) + " " + noun
+}
+
+// Number writes four significant digits, or a dash for NaN.
+func Number(value float64) string {
+	switch size := math.Abs(value); {
+	case math.IsNaN(value):
+		return "-"
+	case size == 0:
+		return "0"
+	case size < 1e-4 || size >= 1e9:
+		return strconv.FormatFloat(value, 'e', 3, 64)
+	default:
+		return strconv.FormatFloat(value, 'f', max(0, 3-int(math.Floor(math.Log10(size)))), 64)
+	}
+}
+
+// PlusMinus writes a value to the precision of the second digit of its standard error.
+func PlusMinus(value, se float64) string {
+	if known := se > 0 && !math.IsNaN(value); !known {
+		return Number(value)
+	}
+	decimals := max(0, 1-int(math.Floor(math.Log10(se))))
+	if decimals > 8 {
+		return fmt.Sprintf("%s ± %.1e", Number(value), se)
+	}
+	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, se)
+}
+
+// Or writes "a, b or c".
+func Or(choices []string) string {
+	if last := len(choices) - 1; last > 0 {
+		return strings.Join(choices[:last], ", ") + " or " + choices[last]
+	}
+	return strings.Join(choices, "")
+}
+
+// Nearest returns the choice that a word is the fewest edits from, and how many that is.
+func Nearest(word string, choices []string) (nearest string, edits int) {
+	word, edits = fmt.Sprintf("%.100s", strings.ToLower(word)), math.MaxInt
+	for _, choice := range choices {
+		if distance := levenshtein.ComputeDistance(word, choice); distance < edits {
+			nearest, edits = choice, distance
+		}
+	}
+	return nearest, edits
+}
