@@ -1,0 +1,83 @@
+package marketdata
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"math"
+)
+
+const (
+	magic         = "impactsim trades"
+	formatVersion = 1
+
+	maxBlockTrades  = 1 << 14
+	tradeBytes      = 5*8 + 4 + 1
+	maxPayloadBytes = 2 * maxBlockTrades * tradeBytes
+	blockHeadBytes  = 12 // trades, payload bytes, checksum
+
+	buyFlag      = 1
+	sellFlag     = 2
+	inferredFlag = 4
+)
+
+var (
+	order      = binary.LittleEndian
+	castagnoli = crc32.MakeTable(crc32.Castagnoli)
+)
+
+// checksum covers the number of trades before the block too, so that a lost or moved block shows.
+func checksum(tradesBefore int64, counts, payload []byte) uint32 {
+	sum := crc32.Checksum(order.AppendUint64(nil, uint64(tradesBefore)), castagnoli)
+	return crc32.Update(crc32.Update(sum, castagnoli, counts), castagnoli, payload)
+}
+
+// encodeColumns fills out, which has tradeBytes for each trade.
+func encodeColumns(out []byte, trades []Trade) {
+	n, previous := len(trades), int64(0)
+	for i, trade := range trades {
+		order.PutUint64(out[8*i:], uint64(trade.Time-previous))
+		previous = trade.Time
+		order.PutUint64(out[8*(n+i):], math.Float64bits(trade.Price))
+		order.PutUint64(out[8*(2*n+i):], math.Float64bits(trade.Size))
+		order.PutUint64(out[8*(3*n+i):], math.Float64bits(trade.Bid))
+		order.PutUint64(out[8*(4*n+i):], math.Float64bits(trade.Ask))
+		order.PutUint32(out[40*n+4*i:], trade.Trader)
+		flags := [3]byte{sellFlag, 0, buyFlag}[trade.Sign+1]
+		if trade.Inferred {
+			flags |= inferredFlag
+		}
+		out[44*n+i] = flags
+	}
+}
+
+func decodeColumns(trades []Trade, in []byte) {
+	n, now := len(trades), int64(0)
+	number := func(at int) float64 { return math.Float64frombits(order.Uint64(in[8*at:])) }
+	for i := range trades {
+		now += int64(order.Uint64(in[8*i:]))
+		flags := in[44*n+i]
+		trades[i] = Trade{
+			Time: now, Price: number(n + i), Size: number(2*n + i), Bid: number(3*n + i), Ask: number(4*n + i),
+			Trader:   order.Uint32(in[40*n+4*i:]),
+			Sign:     [4]int8{buyFlag: 1, sellFlag: -1, buyFlag | sellFlag: 2}[flags&3],
+			Inferred: flags&inferredFlag != 0,
+		}
+	}
+}
+
+// check holds where a trade is written and where it is read.
+func (t Trade) check(previousTime int64) error {
+	positive := func(value float64) bool { return value > 0 && value <= math.MaxFloat64 }
+	switch {
+	case t.Time < previousTime:
+		return errors.New("it is earlier than the trade before it")
+	case !positive(t.Price) || !positive(t.Size):
+		return errors.New("its price or size is not a positive number")
+	case (t.Bid != 0 || t.Ask != 0) && (!positive(t.Bid) || !positive(t.Ask)):
+		return errors.New("its bid or ask is not a positive number")
+	case t.Sign < -1 || t.Sign > 1:
+		return errors.New("its sign is not -1, 0 or 1")
+	}
+	return nil
+}
