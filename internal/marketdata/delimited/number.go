@@ -1,0 +1,166 @@
+package delimited
+
+import (
+	"bytes"
+	"math"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// Mark is a file's decimal mark. The other of the two may stand between thousands.
+type Mark byte
+
+// The decimal marks.
+const (
+	Point Mark = '.'
+	Comma Mark = ','
+)
+
+// Decimal is a number as it was written, to 19 digits: ± Digits × 10^Exponent. Times and ids need
+// more digits than a float64 has.
+type Decimal struct {
+	Digits   uint64
+	Exponent int
+	Negative bool
+}
+
+// Parse reads a finite number, with or without an exponent or marks between thousands.
+func (m Mark) Parse(cell []byte) (Decimal, bool) {
+	if number, ok := m.parsePlain(cell); ok {
+		return number, true
+	}
+	if len(cell) == 0 || len(cell) > 100 {
+		return Decimal{}, false
+	}
+	return m.parsePlain(m.ungroup(norm.NFKC.Bytes(cell)))
+}
+
+func (m Mark) parsePlain(cell []byte) (number Decimal, ok bool) {
+	if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
+		number.Negative, cell = cell[0] == '-', cell[1:]
+	}
+	fraction := 0 // 1 after the mark
+	for i, b := range cell {
+		switch {
+		case b-'0' <= 9:
+			ok = true
+			if number.Digits < 1e18 {
+				number.Digits, number.Exponent = number.Digits*10+uint64(b-'0'), number.Exponent-fraction
+			} else {
+				number.Exponent += 1 - fraction
+			}
+		case b == byte(m) && fraction == 0:
+			fraction = 1
+		case b|0x20 == 'e' && ok:
+			power, err := strconv.Atoi(string(cell[i+1:]))
+			number.Exponent += power
+			return number, err == nil && power > -200 && number.Exponent < 200 && power < 200
+		default:
+			return number, false
+		}
+	}
+	return number, ok && number.Exponent < 200
+}
+
+// ungroup takes out the marks between thousands, if the groups are of three digits.
+func (m Mark) ungroup(cell []byte) []byte {
+	whole, fraction, hasFraction := bytes.Cut(cell, []byte{byte(m)})
+	at := bytes.IndexAny(whole, ".,' ")
+	if at < 0 {
+		return cell
+	}
+	groups := bytes.Split(whole, whole[at:at+1])
+	if first := bytes.TrimLeft(groups[0], "+-"); len(first) == 0 || len(first) > 3 || first[0] == '0' {
+		return nil
+	}
+	for _, group := range groups[1:] {
+		if len(group) != 3 || bytes.ContainsAny(group, "eE") {
+			return nil
+		}
+	}
+	if hasFraction {
+		groups = append(groups, []byte{byte(m)}, fraction)
+	}
+	return bytes.Join(groups, nil)
+}
+
+// Float returns the nearest float64.
+func (d Decimal) Float() float64 {
+	var value float64
+	switch {
+	// Both operands are exact here, so the one rounding is the right one.
+	case d.Digits < 1<<53 && d.Exponent <= 0 && d.Exponent >= -22:
+		value = float64(d.Digits) / math.Pow10(-d.Exponent)
+	default:
+		var buffer [48]byte
+		text := strconv.AppendInt(append(strconv.AppendUint(buffer[:0], d.Digits, 10), 'e'), int64(d.Exponent), 10)
+		value, _ = strconv.ParseFloat(string(text), 64) // Parse keeps the exponent in range
+	}
+	if d.Negative {
+		return -value
+	}
+	return value
+}
+
+// Scaled returns the number times 10^power, cut to a whole one. exact says that nothing was cut,
+// and fits that the result is an int64.
+func (d Decimal) Scaled(power int) (value int64, exact, fits bool) {
+	digits, exact := d.Digits, true
+	for power += d.Exponent; power > 0; power-- {
+		if digits > math.MaxInt64/10 {
+			return 0, false, false
+		}
+		digits *= 10
+	}
+	for ; power < 0; power++ {
+		digits, exact = digits/10, exact && digits%10 == 0
+	}
+	if digits > math.MaxInt64 {
+		return 0, false, false
+	}
+	if d.Negative {
+		return -int64(digits), exact, true
+	}
+	return int64(digits), exact, true
+}
+
+// Whole reads a whole number, however it is written: 12, 12.0 or 1.2e1.
+func (m Mark) Whole(cell []byte) (int64, bool) {
+	number, ok := m.Parse(cell)
+	if !ok {
+		return 0, false
+	}
+	value, exact, _ := number.Scaled(0)
+	return value, exact
+}
+
+// Reads reports whether a cell is a number.
+func (m Mark) Reads(cell string) bool {
+	_, ok := m.Parse([]byte(cell))
+	return ok
+}
+
+// FindMark returns the decimal mark under which more of the sample's cells are numbers. It is not
+// sure if every number reads both ways, as 1,234 does.
+func (t *Table) FindMark() (mark Mark, sure bool) {
+	lead := 0
+	for _, row := range t.Sample {
+		for _, cell := range row.Cells {
+			if !strings.ContainsAny(cell, ".,") {
+				continue
+			}
+			if Point.Reads(cell) {
+				lead++
+			}
+			if Comma.Reads(cell) {
+				lead--
+			}
+		}
+	}
+	if lead < 0 {
+		return Comma, true
+	}
+	return Point, lead > 0
+}

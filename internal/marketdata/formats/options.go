@@ -1,0 +1,145 @@
+// Package formats knows the vendors' trade files: it tells which one a table is, and turns its
+// rows into trades with the aggressor's sign.
+package formats
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/words"
+)
+
+// The formats.
+const (
+	lobster          = "lobster"
+	binanceTrades    = "binance-trades"
+	binanceAggTrades = "binance-aggtrades"
+	tardis           = "tardis"
+	databento        = "databento"
+	kraken           = "kraken"
+	hyperliquid      = "hyperliquid"
+	coinbase         = "coinbase"
+	anyCSV           = "csv"
+
+	eitherBinance = "binance"
+)
+
+// Names are the values of --format.
+var Names = []string{lobster, eitherBinance, binanceTrades, binanceAggTrades, tardis, databento, kraken, hyperliquid, coinbase, anyCSV}
+
+// Options are what a user says about the files, as typed. Each is the flag of that name, and each
+// may be empty.
+type Options struct {
+	Format      string
+	Columns     string // time=1,price=px
+	Sides       string // buy=0,sell=1
+	InvertSides bool
+	Decimal     string // "point" or "comma"
+	TimeUnit    string
+	Date        string
+	DateOrder   string
+	Timezone    string
+	SkipBadRows bool
+}
+
+// Settings are options that have been checked.
+type Settings struct {
+	format      string
+	columns     map[role]string
+	sides       map[string]int8
+	invert      bool
+	clock       delimited.Clock
+	skipBadRows bool
+}
+
+// Check names the first option that is wrong.
+func (o Options) Check() (Settings, error) {
+	s := Settings{format: strings.ToLower(o.Format), invert: o.InvertSides, skipBadRows: o.SkipBadRows}
+	s.clock.Unit, s.clock.DateOrder = strings.NewReplacer("µ", "u", "μ", "u").Replace(o.TimeUnit), o.DateOrder
+	s.clock.Mark = map[string]delimited.Mark{"point": delimited.Point, "comma": delimited.Comma}[o.Decimal]
+	for _, choice := range []struct {
+		flag, value string
+		valid       []string
+	}{
+		{"format", s.format, Names}, {"time-unit", s.clock.Unit, delimited.Units},
+		{"decimal", o.Decimal, []string{"point", "comma"}}, {"date-order", o.DateOrder, []string{"dmy", "mdy"}},
+	} {
+		if choice.value != "" && !slices.Contains(choice.valid, choice.value) {
+			return s, fmt.Errorf("--%s is %q; it must be %s", choice.flag, choice.value, words.Or(choice.valid))
+		}
+	}
+	var err error
+	if o.Date != "" {
+		if s.clock.Date, err = time.Parse(time.DateOnly, o.Date); err != nil || s.clock.Date.Year() < 1700 || s.clock.Date.Year() > 2200 {
+			return s, fmt.Errorf("--date is %q; write it as 2024-01-31", o.Date)
+		}
+	}
+	if o.Timezone != "" {
+		if s.clock.Zone, err = time.LoadLocation(o.Timezone); err != nil {
+			return s, fmt.Errorf("--timezone is %q; it must be a name such as UTC or America/New_York", o.Timezone)
+		}
+	}
+	if s.columns, err = parseColumns(o.Columns); err != nil {
+		return s, err
+	}
+	s.sides, err = parseSides(o.Sides)
+	return s, err
+}
+
+func pairs(flag, text, example string) (list [][2]string, err error) {
+	for item := range strings.SplitSeq(text, ",") {
+		if strings.TrimSpace(item) == "" {
+			continue
+		}
+		key, value, _ := strings.Cut(item, "=")
+		if key, value = strings.TrimSpace(key), strings.TrimSpace(value); key == "" || value == "" {
+			return nil, fmt.Errorf("--%s has %q; write it as %s", flag, item, example)
+		}
+		list = append(list, [2]string{key, value})
+	}
+	return list, nil
+}
+
+const columnsExample = "time=1,price=2,size=3,side=4"
+
+func parseColumns(text string) (map[role]string, error) {
+	list, err := pairs("columns", text, columnsExample)
+	columns := map[role]string{}
+	for _, pair := range list {
+		r, known := roleNamed(pair[0])
+		if !known {
+			return nil, fmt.Errorf("--columns has %q, which is not %s", pair[0], words.Or(roleNames[:userRoles]))
+		}
+		if _, twice := columns[r]; twice {
+			return nil, fmt.Errorf("--columns gives %s twice", roleNames[r])
+		}
+		if slices.Contains(slices.Collect(maps.Values(columns)), pair[1]) {
+			return nil, fmt.Errorf("--columns uses column %s twice", pair[1])
+		}
+		columns[r] = pair[1]
+	}
+	return columns, err
+}
+
+func parseSides(text string) (map[string]int8, error) {
+	list, err := pairs("sides", text, "buy=1,sell=0")
+	if len(list) == 0 {
+		return nil, err
+	}
+	sides := map[string]int8{}
+	for _, pair := range list {
+		sign, known := map[string]int8{"buy": 1, "sell": -1, "unknown": 0}[strings.ToLower(pair[0])]
+		if !known {
+			return nil, fmt.Errorf("--sides has %q, which is not buy, sell or unknown", pair[0])
+		}
+		if _, twice := sides[strings.ToLower(pair[1])]; twice {
+			return nil, fmt.Errorf("--sides gives %q two meanings", pair[1])
+		}
+		sides[strings.ToLower(pair[1])] = sign
+	}
+	return sides, nil
+}

@@ -1,0 +1,270 @@
+// Package importer turns vendors' files into an imported folder: it puts their trades in time
+// order in bounded memory, drops repeats, infers signs if asked, and says what looks wrong.
+package importer
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/marketdata/formats"
+	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/version"
+)
+
+// Options are the flags of impactsim import.
+type Options struct {
+	formats.Options
+	Symbol    string
+	Infer     string // "", "quote" or "tick"
+	Overwrite bool
+	// Progress, if set, is told of each file before it is read.
+	Progress func(name string, number, of int)
+
+	runRecords int // how many trades are sorted at once; 0 is the default
+}
+
+// Import reads the files into dir. If it fails, dir is as it was. Errors that the files or the
+// options caused match [marketdata.ErrInput].
+func Import(ctx context.Context, paths []string, dir string, options Options) (summary marketdata.Summary, err error) {
+	settings, err := options.Check()
+	if err != nil {
+		return summary, marketdata.InputErrorf("%w", err)
+	}
+	if options.Infer != "" && options.Infer != quoteRule && options.Infer != tickRule {
+		return summary, marketdata.InputErrorf("--infer is %q; it must be quote or tick", options.Infer)
+	}
+	inputs, notes, err := formats.Inputs(paths)
+	if err != nil {
+		return summary, err
+	}
+	if err := checkFree(dir, options.Overwrite); err != nil {
+		return summary, err
+	}
+	_, statErr := os.Stat(dir)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return summary, marketdata.InputErrorf("cannot make the folder: %w", err)
+	}
+	scratch, err := os.MkdirTemp(dir, ".import-")
+	if err != nil {
+		return summary, marketdata.InputErrorf("cannot write in %s: %w", dir, err)
+	}
+	defer func() {
+		_ = os.RemoveAll(scratch) // the import's own error is the one to report
+		if err != nil && statErr != nil {
+			_ = os.Remove(dir)
+		}
+	}()
+
+	job := &job{options: options, settings: settings, symbols: newSymbols(options.Symbol), traders: map[string]uint32{}}
+	job.summary = marketdata.Summary{Version: version.Number, Warnings: append([]string{}, notes...)}
+	if err := job.run(ctx, inputs, scratch); err != nil {
+		return summary, err
+	}
+	return job.summary, publish(scratch, dir, job.summary, options.Overwrite)
+}
+
+func checkFree(dir string, overwrite bool) error {
+	if marketdata.IsImported(dir) {
+		if overwrite {
+			return nil
+		}
+		return marketdata.InputErrorf("%s already holds an import; choose another --out, or replace it with --overwrite", dir)
+	}
+	if _, err := os.Lstat(filepath.Join(dir, marketdata.SummaryFile)); err == nil {
+		return marketdata.InputErrorf("%s has a %s that is not from an import; choose another --out", dir, marketdata.SummaryFile)
+	}
+	return nil
+}
+
+// publish puts the summary last, so that a folder which has one is whole.
+func publish(scratch, dir string, summary marketdata.Summary, overwrite bool) error {
+	text, err := json.MarshalIndent(summary, "", "  ")
+	if err != nil {
+		return err
+	}
+	// Another import may have finished there meanwhile.
+	if err := checkFree(dir, overwrite); err != nil {
+		return err
+	}
+	if err := os.Remove(filepath.Join(dir, marketdata.SummaryFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
+	}
+	if err := os.Rename(filepath.Join(scratch, marketdata.TradesFile), filepath.Join(dir, marketdata.TradesFile)); err != nil {
+		return err
+	}
+	return runfolder.Write(dir, marketdata.SummaryFile, append(text, '\n'))
+}
+
+type job struct {
+	options  Options
+	settings formats.Settings
+	summary  marketdata.Summary
+	sorter   *sorter
+	symbols  *symbols
+	traders  map[string]uint32
+	files    []fileState
+}
+
+// fileState is what is known of a file only once all of it has been read.
+type fileState struct {
+	name                    string
+	first, last             int64
+	hiddenMasked, badQuotes bool
+	hasIDs, countsEvery     bool
+	format                  string
+}
+
+func (j *job) warn(format string, args ...any) {
+	j.summary.Warnings = append(j.summary.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (err error) {
+	if j.sorter, err = newSorter(filepath.Join(scratch, "runs"), j.options.runRecords); err != nil {
+		return err
+	}
+	defer j.sorter.close()
+	for i, input := range inputs {
+		if j.options.Progress != nil {
+			j.options.Progress(formats.Printable(input.String()), i+1, len(inputs))
+		}
+		if err := j.read(ctx, input); err != nil {
+			return err
+		}
+	}
+	if j.summary.Symbol, err = j.symbols.chosen(); err != nil {
+		return err
+	}
+	if j.sorter.records == 0 {
+		return marketdata.InputErrorf("there are no trades to import\n%s", describeFiles(j.summary))
+	}
+	file, err := os.Create(filepath.Join(scratch, marketdata.TradesFile))
+	if err != nil {
+		return err
+	}
+	buffered := bufio.NewWriter(file)
+	if err := j.store(ctx, buffered); err != nil {
+		_ = file.Close() // it is about to be removed
+		return err
+	}
+	return errors.Join(buffered.Flush(), file.Sync(), file.Close())
+}
+
+// cancelEvery is how many trades pass between two looks at the context.
+const cancelEvery = 1 << 14
+
+func (j *job) read(ctx context.Context, input formats.Input) error {
+	file, err := formats.Open(input, j.settings)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	var row formats.Row
+	j.sorter.beginFile()
+	for count := 0; ; count++ {
+		if count%cancelEvery == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err := file.Next(&row); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		if !j.symbols.keeps(row.Symbol) {
+			file.Skip("another symbol")
+			continue
+		}
+		row.Trader = j.traderNumber(row.TraderName)
+		if err := j.sorter.add(record{Trade: row.Trade, id: row.ID, idCounts: row.IDCounts, hidden: row.Hidden, file: uint32(len(j.files))}); err != nil {
+			return err
+		}
+	}
+	order, err := j.sorter.endFile()
+	if err != nil {
+		return err
+	}
+	report := file.Report()
+	report.Trades = order.rows
+	state := fileState{
+		name: formats.Printable(report.Name), format: report.Format, first: order.first, last: order.last,
+		hiddenMasked: file.HiddenMasked, badQuotes: file.BadQuotes, hasIDs: file.HasIDs(), countsEvery: file.CountsEveryTrade(),
+	}
+	if order.newestFirst {
+		report.Detected = append(report.Detected, "newest first")
+	}
+	j.summary.Warnings = append(j.summary.Warnings, file.Warnings...)
+	j.noteDisorder(state.name, order.stepsAgainst())
+	j.files, j.summary.Files = append(j.files, state), append(j.summary.Files, report)
+	return nil
+}
+
+func (j *job) traderNumber(name []byte) uint32 {
+	if len(name) == 0 {
+		return 0
+	}
+	number, known := j.traders[string(name)]
+	if !known {
+		number = uint32(len(j.traders) + 1)
+		j.traders[string(name)] = number
+	}
+	return number
+}
+
+func (j *job) store(ctx context.Context, to io.Writer) error {
+	writer, err := marketdata.NewWriter(to)
+	if err != nil {
+		return err
+	}
+	var (
+		repeats repeatFilter
+		totals  totals
+		count   int
+	)
+	checks := newChecks(j.files)
+	signs := inference{rule: j.options.Infer}
+	// Numbering traders by their first trade in time makes the tape independent of the files' order.
+	renumbered := make([]uint32, len(j.traders)+1)
+	err = j.sorter.merge(func(r *record) error {
+		if count++; count%cancelEvery == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		file := &j.files[r.file]
+		if r.hidden && file.hiddenMasked {
+			r.Sign = 0
+		}
+		if file.badQuotes {
+			r.Bid, r.Ask = 0, 0
+		}
+		if repeats.isRepeat(r) {
+			j.summary.Repeats++
+			return nil
+		}
+		if r.Trader != 0 && renumbered[r.Trader] == 0 {
+			j.summary.Traders++
+			renumbered[r.Trader] = uint32(j.summary.Traders)
+		}
+		r.Trader = renumbered[r.Trader]
+		totals.add(&j.summary, &r.Trade)
+		checks.add(r)
+		if signs.apply(&r.Trade) {
+			j.summary.Inferred++
+		}
+		return writer.Write(r.Trade)
+	})
+	if err != nil {
+		return err
+	}
+	totals.finish(&j.summary)
+	if j.options.Infer == quoteRule && j.summary.Quoted == 0 && j.summary.Unsigned > 0 {
+		return marketdata.InputErrorf("--infer quote needs bids and asks, and these files have none; give --infer tick")
+	}
+	j.noteMending(repeats)
+	checks.report(j)
+	return writer.Close()
+}

@@ -1,0 +1,92 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/marketdata/formats"
+	"github.com/impactsim/impactsim/internal/words"
+)
+
+const (
+	symbolsListed = 20
+	maxSymbols    = 1 << 16 // more are not told apart
+)
+
+// symbols picks the rows of one symbol, and counts the others to name them.
+type symbols struct {
+	asked     string
+	wanted    string // folded; the first one met, if none was asked for
+	bySpelled map[string]*symbol
+	byFolded  map[string]*symbol
+	unnamed   bool // some trades have no symbol
+}
+
+type symbol struct {
+	name, folded string
+	trades       int64
+}
+
+func fold(name string) string { return strings.ToUpper(norm.NFKC.String(strings.TrimSpace(name))) }
+
+func newSymbols(asked string) *symbols {
+	return &symbols{asked: asked, wanted: fold(asked), bySpelled: map[string]*symbol{}, byFolded: map[string]*symbol{}}
+}
+
+func (s *symbols) keeps(name []byte) bool {
+	if len(name) == 0 {
+		s.unnamed = true
+		return true
+	}
+	met := s.bySpelled[string(name)]
+	if met == nil {
+		folded := fold(string(name))
+		if len(s.bySpelled) >= maxSymbols && folded != s.wanted {
+			return false
+		}
+		if met = s.byFolded[folded]; met == nil {
+			met = &symbol{name: norm.NFKC.String(string(name)), folded: folded}
+			s.byFolded[folded] = met
+		}
+		s.bySpelled[string(name)], s.wanted = met, cmp.Or(s.wanted, folded)
+	}
+	met.trades++
+	return met.folded == s.wanted
+}
+
+// chosen returns the tape's symbol, or an error that lists those in the files.
+func (s *symbols) chosen() (string, error) {
+	met := s.byFolded[s.wanted]
+	switch {
+	case s.asked == "" && len(s.byFolded) > 1:
+		return "", marketdata.InputErrorf("there are several symbols, and a tape is of one; choose it with --symbol\nTrades by symbol: %s", s.list())
+	case s.unnamed && len(s.byFolded) > 1:
+		return "", marketdata.InputErrorf("some trades have no symbol, so --symbol cannot tell whose they are\nTrades by symbol: %s", s.list())
+	case met != nil:
+		return met.name, nil
+	case len(s.byFolded) > 0:
+		return "", marketdata.InputErrorf("no trade has --symbol %s\nTrades by symbol: %s", formats.Printable(s.asked), s.list())
+	}
+	return s.asked, nil
+}
+
+func (s *symbols) list() string {
+	var all []*symbol
+	for _, met := range s.byFolded {
+		all = append(all, met)
+	}
+	slices.SortFunc(all, func(a, b *symbol) int { return cmp.Or(cmp.Compare(b.trades, a.trades), cmp.Compare(a.name, b.name)) })
+	var parts []string
+	for _, met := range all[:min(len(all), symbolsListed)] {
+		parts = append(parts, fmt.Sprintf("%s (%s)", formats.Printable(met.name), words.Count(met.trades)))
+	}
+	if len(all) > symbolsListed {
+		parts = append(parts, fmt.Sprintf("and %s more", words.Count(len(all)-symbolsListed)))
+	}
+	return strings.Join(parts, ", ")
+}
