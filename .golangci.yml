@@ -32,6 +32,9 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    gocritic:
+      disabled-checks:
+        - offBy1 # objects to slicing at an index that is known to be found
     nolintlint:
       require-explanation: true
       require-specific: true
