@@ -2,7 +2,6 @@ package document
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml/ast"
@@ -85,7 +84,14 @@ func (anchors converter) fillMap(node *Node, pairs []*ast.MappingValueNode) erro
 		}
 		node.size += value.size
 		if pair.Key.IsMergeKey() {
-			for _, source := range slices.Concat([]*Node{value}, value.Items) {
+			sources := []*Node{value}
+			if value.Kind == List {
+				sources = value.Items
+			}
+			for _, source := range sources {
+				if source.Kind != Map {
+					return &Error{key.Line, "<< takes a group of keys, such as *name, not " + source.Describe()}
+				}
 				merged = append(merged, source.Entries...)
 			}
 			continue

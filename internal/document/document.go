@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -61,6 +62,8 @@ func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Mes
 const (
 	maxDepth = 32
 	maxKeys  = 10_000
+	maxItems = 50_000 // that begin with a dash
+	maxBlank = 1000   // characters in a row, once a block of text has begun
 	maxNodes = 200_000
 )
 
@@ -68,6 +71,9 @@ const (
 func Parse(data []byte) (*Node, error) {
 	text, err := plainText(data)
 	if err != nil {
+		return nil, err
+	}
+	if err := checkBlanks(text); err != nil {
 		return nil, err
 	}
 	tokens := lexer.Tokenize(text)
@@ -113,8 +119,26 @@ func plainText(data []byte) (string, error) {
 	return text, nil
 }
 
+var blockHeader = regexp.MustCompile(`(?m)[|>][-+\d]*[ \t]*(#.*)?$`)
+
+func checkBlanks(text string) error {
+	header := blockHeader.FindStringIndex(text)
+	if header == nil {
+		return nil
+	}
+	lastMark := header[1]
+	for i := lastMark; i < len(text); i++ {
+		if !strings.ContainsRune(" \t\n", rune(text[i])) {
+			lastMark = i
+		} else if i-lastMark > maxBlank {
+			return &Error{1 + strings.Count(text[:lastMark], "\n"), fmt.Sprintf("more than %d blank characters follow", maxBlank)}
+		}
+	}
+	return nil
+}
+
 func checkSize(tokens token.Tokens) error {
-	var brackets, dashes, keys int
+	var brackets, dashes, items, keys int
 	for i, t := range tokens {
 		if i > 0 && t.Position.Line != tokens[i-1].Position.Line {
 			dashes = 0
@@ -126,6 +150,7 @@ func checkSize(tokens token.Tokens) error {
 			brackets--
 		case token.SequenceEntryType, token.MappingKeyType:
 			dashes++
+			items++
 		case token.MappingValueType:
 			keys++
 		default:
@@ -133,21 +158,12 @@ func checkSize(tokens token.Tokens) error {
 		if brackets+dashes > maxDepth {
 			return &Error{t.Position.Line, fmt.Sprintf("values are nested more than %d deep", maxDepth)}
 		}
+		if items > maxItems {
+			return &Error{t.Position.Line, fmt.Sprintf("there are more than %d list items", maxItems)}
+		}
 		if keys > maxKeys {
 			return &Error{t.Position.Line, fmt.Sprintf("there are more than %d keys", maxKeys)}
 		}
 	}
 	return nil
-}
-
-// hint names the invisible characters that most often break a line.
-func hint(text string, line int) string {
-	lines := strings.Split(text, "\n")
-	for _, near := range lines[min(max(0, line-2), len(lines)):min(line+1, len(lines))] {
-		indent := near[:len(near)-len(strings.TrimLeft(near, " \t\u00a0"))]
-		if strings.Trim(indent, " ") != "" {
-			return " (indent with plain spaces, not tabs or no-break spaces)"
-		}
-	}
-	return ""
 }

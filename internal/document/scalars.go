@@ -19,11 +19,13 @@ func (n *Node) digits() (string, bool) {
 	return strings.ReplaceAll(n.Text, "_", ""), ok
 }
 
-// Float returns a finite number.
+// Float returns a number that is neither too large nor too small for a float64.
 func (n *Node) Float() (float64, bool) {
 	digits, ok := n.digits()
 	value, err := strconv.ParseFloat(digits, 64)
-	return value + 0, ok && err == nil // adding 0 turns -0 into 0
+	mantissa, _, _ := strings.Cut(strings.ToLower(digits), "e")
+	underflows := value == 0 && strings.ContainsAny(mantissa, "123456789")
+	return value + 0, ok && err == nil && !underflows // adding 0 turns -0 into 0
 }
 
 // Count returns a whole number that is not negative, however it is written: 100000, 100_000, 1e5.

@@ -8,8 +8,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
-	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/impactsim/impactsim/internal/tape"
 )
@@ -76,11 +78,14 @@ func remove(dir string) error {
 func Write(dir, name string, content []byte) error {
 	path := filepath.Join(dir, name)
 	partial := path + ".partial"
-	if err := os.WriteFile(partial, content, 0o666); err != nil {
-		_ = os.Remove(partial) // the write's error is the one to report
-		return err
+	err := os.WriteFile(partial, content, 0o666)
+	if err == nil {
+		err = os.Rename(partial, path)
 	}
-	return os.Rename(partial, path)
+	if err != nil {
+		_ = os.Remove(partial) // the first error is the one to report
+	}
+	return err
 }
 
 // Fresh makes a new folder under parent that is named after an experiment: name, name-2, name-3.
@@ -96,11 +101,18 @@ func Fresh(parent, name string) (string, error) {
 	}
 }
 
+var (
+	// In many scripts a word's vowels are combining marks.
+	word = regexp.MustCompile(`[\pL\p{Nd}][\pL\p{Nd}\pM]*`)
+	// Windows keeps these names for devices.
+	device = regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)$`)
+)
+
 // Slug turns any text into one harmless file name.
 func Slug(text string) string {
-	parts := strings.FieldsFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	if len(parts) == 0 {
-		return "run"
+	parts := word.FindAllString(norm.NFC.String(text), -1)
+	if len(parts) == 0 || len(parts) == 1 && device.MatchString(parts[0]) {
+		parts = append(parts, "run")
 	}
 	return fmt.Sprintf("%.48s", strings.Join(parts, "-"))
 }

@@ -35,6 +35,9 @@ func CoMomentsOf(columns [][]float64) CoMoments {
 
 // Merge adds another sample of vectors of the same length.
 func (c *CoMoments) Merge(other CoMoments) {
+	if other.Count == 0 {
+		return
+	}
 	if c.Count == 0 {
 		*c = CoMoments{other.Count, slices.Clone(other.Mean), slices.Clone(other.Products)}
 		return

@@ -10,6 +10,9 @@ const clearOfZero = 3
 // the full covariance of the means, since they are measured on the same episodes. Both are NaN
 // if there are fewer than two points, or if some mean is not clearly positive.
 func PowerLaw(x []float64, sample CoMoments) (exponent, se float64) {
+	if sample.Count == 0 {
+		return math.NaN(), math.NaN()
+	}
 	gradient := slopeWeights(x)
 	for i, mean := range sample.Mean {
 		if positive := mean > clearOfZero*sample.MeanSE(i); !positive {

@@ -4,6 +4,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 
 	"golang.org/x/text/encoding"
@@ -15,7 +16,10 @@ import (
 // mark, or by the zero bytes of a first character that is ASCII. Anything else passes unchanged.
 func UTF8(text io.Reader) io.Reader {
 	reader := bufio.NewReader(text)
-	head, _ := reader.Peek(4) // a read error comes again to the caller
+	head, err := reader.Peek(4)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return failedReader{err}
+	}
 	begins := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	zeros := func(pattern string) bool {
 		for i := range pattern {
@@ -43,3 +47,7 @@ func UTF8(text io.Reader) io.Reader {
 	}
 	return from.NewDecoder().Reader(reader)
 }
+
+type failedReader struct{ err error }
+
+func (r failedReader) Read([]byte) (int, error) { return 0, r.err }

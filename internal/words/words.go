@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/agnivade/levenshtein"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Count writes a whole number with commas between the thousands.
@@ -37,8 +38,16 @@ func Number(value float64) string {
 	case size < 1e-4 || size >= 1e9:
 		return strconv.FormatFloat(value, 'e', 3, 64)
 	default:
-		return strconv.FormatFloat(value, 'f', max(0, 3-int(math.Floor(math.Log10(size)))), 64)
+		return strconv.FormatFloat(value, 'f', decimalsFor(size, 4), 64)
 	}
+}
+
+// decimalsFor returns how many decimals show that many significant digits. The exponent is taken
+// after rounding, which can carry into a new digit.
+func decimalsFor(size float64, digits int) int {
+	_, exponent, _ := strings.Cut(strconv.FormatFloat(size, 'e', digits-1, 64), "e")
+	power, _ := strconv.Atoi(exponent)
+	return max(0, digits-1-power)
 }
 
 // PlusMinus writes a value to the precision of the second digit of its standard error.
@@ -46,9 +55,12 @@ func PlusMinus(value, se float64) string {
 	if known := se > 0 && !math.IsNaN(value); !known {
 		return Number(value)
 	}
-	decimals := max(0, 1-int(math.Floor(math.Log10(se))))
-	if decimals > 8 {
+	decimals := decimalsFor(se, 2)
+	if decimals > 8 || math.IsInf(se, 0) {
 		return fmt.Sprintf("%s ± %.1e", Number(value), se)
+	}
+	if math.Abs(value) < math.Pow10(-decimals)/2 {
+		value = 0 // not "-0.00"
 	}
 	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, se)
 }
@@ -62,8 +74,9 @@ func Or(choices []string) string {
 }
 
 // Nearest returns the choice that a word is the fewest edits from, and how many that is.
+// Case and full-width forms cost nothing.
 func Nearest(word string, choices []string) (nearest string, edits int) {
-	word, edits = fmt.Sprintf("%.100s", strings.ToLower(word)), math.MaxInt
+	word, edits = strings.ToLower(norm.NFKC.String(fmt.Sprintf("%.100s", word))), math.MaxInt
 	for _, choice := range choices {
 		if distance := levenshtein.ComputeDistance(word, choice); distance < edits {
 			nearest, edits = choice, distance
