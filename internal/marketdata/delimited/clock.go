@@ -143,14 +143,22 @@ func digits(text []byte) (value int) {
 }
 
 var (
-	datePattern = regexp.MustCompile(`^(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)|(\d\d?)([-/.])(\d\d?)[-/.](\d{4}))(?:[ TD_,-]+|$)`)
-	timePattern = regexp.MustCompile(`^(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?([AaPp][Mm])?(.*)$`)
+	datePattern  = regexp.MustCompile(`^(?:(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)|(\d\d?)([-/.])(\d\d?)[-/.](\d{4}))(?:[ TD_,-]+|$)`)
+	monthPattern = regexp.MustCompile(`^(?:(\d\d?)[- ]([A-Za-z]{3})[a-z]*|([A-Za-z]{3})[a-z]* (\d\d?),?)[- ](\d{4})`)
+	timePattern  = regexp.MustCompile(`^(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?([AaPp][Mm])?(.*)$`)
 )
 
 // parseText rewrites the rarer forms as ISO.
 func (c *Clock) parseText(text string) (int64, error) {
 	two := func(number string) string { return strings.Repeat("0", 2-len(number)) + number }
 	var date string
+	if parts := monthPattern.FindStringSubmatch(text); parts != nil {
+		month, err := time.Parse("Jan", parts[2]+parts[3])
+		if err != nil {
+			return 0, errNotTime
+		}
+		text = parts[5] + month.Format("-01-") + parts[1] + parts[4] + text[len(parts[0]):]
+	}
 	if parts := datePattern.FindStringSubmatch(text); parts != nil {
 		year, month, day := parts[1]+parts[4]+parts[10], parts[2]+parts[5]+parts[9], parts[3]+parts[6]+parts[7]
 		if parts[10] != "" && c.DateOrder == "" {

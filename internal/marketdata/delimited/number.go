@@ -34,7 +34,7 @@ func (m Mark) Parse(cell []byte) (Decimal, bool) {
 	if len(cell) == 0 || len(cell) > 100 {
 		return Decimal{}, false
 	}
-	return m.parsePlain(m.ungroup(norm.NFKC.Bytes(cell)))
+	return m.parsePlain(m.ungroup(bytes.ReplaceAll(norm.NFKC.Bytes(cell), []byte("\u2212"), []byte("-"))))
 }
 
 func (m Mark) parsePlain(cell []byte) (number Decimal, ok bool) {

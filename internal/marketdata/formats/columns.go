@@ -29,6 +29,7 @@ const (
 	buyerMakerRole
 	signedSizeRole
 	orderRole
+	endRole
 	// The rest belong to one vendor, and --columns does not take them.
 	eventRole
 	crossedRole
@@ -40,13 +41,13 @@ const (
 )
 
 var roleNames = [roles]string{
-	"time", "price", "size", "side", "id", "symbol", "trader", "bid", "ask", "date", "buyer_maker", "signed_size", "order",
+	"time", "price", "size", "side", "id", "symbol", "trader", "bid", "ask", "date", "buyer_maker", "signed_size", "order", "end",
 	"event", "crossed", "first_id",
 }
 
 // usualNames are in order of preference, in the form that plainName gives.
 var usualNames = [roles][]string{
-	timeRole:       strings.Fields("tsevent timestamp transacttime tradetime datetime time ts unixtime unix epoch executedat createdat timestampms timestampus timestampns timems timeus timens timeutc timestamputc datetimeutc timeexchange siptimestamp"),
+	timeRole:       strings.Fields("tsevent timestamp transacttime tradetime datetime time ts unixtime unix epoch executedat createdat timestampms timestampus timestampns timems timeus timens timeutc timestamputc datetimeutc timeexchange siptimestamp start starttime"),
 	priceRole:      strings.Fields("price px tradeprice lastprice lastpx execprice fillprice last prc rate"),
 	sizeRole:       strings.Fields("size qty quantity sz tradesize baseamount baseqty lastqty lastsize shares amount volume vol tradevolume contracts"),
 	sideRole:       strings.Fields("aggressorside takerside aggressor side sign tradesign tradeside direction buysell bs"),
@@ -58,7 +59,8 @@ var usualNames = [roles][]string{
 	dateRole:       strings.Fields("date tradedate day"),
 	buyerMakerRole: strings.Fields("isbuyermaker buyermaker buyerismaker"),
 	signedSizeRole: strings.Fields("signedsize signedvolume signedqty signedamount"),
-	orderRole:      strings.Fields("metaorder metaorderid parent parentid parentorder parentorderid order"),
+	orderRole:      strings.Fields("metaorder metaorderid parent parentid parentorder parentorderid order orderid"),
+	endRole:        strings.Fields("end endtime"),
 	crossedRole:    {"crossed"},
 	firstIDRole:    {"firsttradeid"},
 }

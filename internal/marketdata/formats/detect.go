@@ -117,6 +117,8 @@ func detect(sample []delimited.Row, name string, s Settings) (layout, error) {
 	case l.format == eitherBinance:
 		l.format = binanceTrades
 	case l.format != "":
+	case s.executions && !l.columns.has(buyerMakerRole):
+		l.format = anyCSV
 	case named:
 		l.format, l.doubt = l.byNames(name, byPlace)
 	case len(s.columns) > 0 && (byPlace == kraken || len(s.columns) >= 3):
@@ -137,6 +139,9 @@ func detect(sample []delimited.Row, name string, s Settings) (layout, error) {
 	l.addVendorColumns()
 	if err := l.columns.override(s.columns, l.header, l.width); err != nil {
 		return l, err
+	}
+	if !s.executions {
+		l.columns[orderRole], l.columns[endRole] = absent, absent
 	}
 	return l, l.check(s)
 }
@@ -259,12 +264,13 @@ func (l *layout) addVendorColumns() {
 
 func (l *layout) check(s Settings) error {
 	c := &l.columns
-	if missing := c.missing(); len(missing) > 0 {
+	missing := slices.DeleteFunc(c.missing(), func(name string) bool { return s.executions && name == roleNames[priceRole] })
+	if len(missing) > 0 {
 		shown, what := l.data[0], "it has no header, and is in no format that is known by its shape"
 		if l.header.Cells != nil {
 			shown, what = l.header.Row, "its header names no "+words.Or(missing)+" column"
 		}
-		return fmt.Errorf("%s; line %d is %s\nSay what the columns hold, by name or by number, as in --columns %s",
+		return fmt.Errorf("%s: line %d is %s; say what the columns hold, by name or by number, as in --columns %s",
 			what, shown.Line, quote(strings.Join(shown.Cells, ",")), columnsExample)
 	}
 	for r, place := range c {

@@ -26,7 +26,8 @@ type Row struct {
 	Hidden           bool   // a LOBSTER execution of a hidden order: see [File.HiddenMasked]
 	Symbol           []byte
 	TraderName       []byte
-	Order            []byte // the meta-order that it belongs to
+	Order            []byte // among executions, the meta-order that it belongs to
+	End              int64  // among executions, when a row that is a whole meta-order ended; otherwise 0
 }
 
 // File streams the trades of one table.
@@ -250,7 +251,7 @@ func (f *File) badRow(err error) error {
 		err = fmt.Errorf("%w; the file looks cut off", err)
 	}
 	if !f.settings.skipBadRows {
-		return fileError(f.source, fmt.Errorf("line %d: %w\nTo leave out such rows and have them listed, give --skip-bad-rows", f.table.Line, err))
+		return fileError(f.source, fmt.Errorf("line %d: %w (--skip-bad-rows leaves out such rows and lists them)", f.table.Line, err))
 	}
 	if f.badRows++; f.badRows <= badRowsListed {
 		f.warn("line %d was left out: %v", f.table.Line, err)
@@ -281,6 +282,9 @@ func (f *File) finish(err error) error {
 	}
 	return io.EOF
 }
+
+// Line is where the row just read begins.
+func (f *File) Line() int { return f.table.Line }
 
 // HasIDs reports whether the file has a column of trade ids.
 func (f *File) HasIDs() bool { return f.columns.has(idRole) }

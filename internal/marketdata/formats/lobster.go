@@ -56,12 +56,18 @@ func (f *File) prepareLobster(input Input) (err error) {
 }
 
 func (f *File) lobsterSkip(cells [][]byte, row *Row) (string, error) {
-	switch event, _ := f.mark.Whole(f.cell(cells, eventRole)); event {
+	event, _ := f.mark.Whole(f.cell(cells, eventRole))
+	var direction int64
+	if event == 4 || event == 5 {
+		if direction, _ = f.mark.Whole(f.cell(cells, sideRole)); direction != 1 && direction != -1 {
+			return "", fmt.Errorf("direction %s is not 1 or -1", quote(f.cell(cells, sideRole)))
+		}
+	}
+	switch event {
 	case 1, 2, 3:
 		return "order-book event (types 1 to 3)", nil
 	case 4:
 	case 5:
-		direction, _ := f.mark.Whole(f.cell(cells, sideRole))
 		row.Hidden = true
 		f.lobster.hidden++
 		f.lobster.hiddenUnmasked = f.lobster.hiddenUnmasked || direction != 1

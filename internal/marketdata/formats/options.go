@@ -44,6 +44,10 @@ type Options struct {
 	DateOrder   string
 	Timezone    string
 	SkipBadRows bool
+
+	// Executions is no flag: the files are a user's own orders, which need no price and may have
+	// columns for the meta-order and its end.
+	Executions bool
 }
 
 // Settings are options that have been checked.
@@ -54,11 +58,12 @@ type Settings struct {
 	invert      bool
 	clock       delimited.Clock
 	skipBadRows bool
+	executions  bool
 }
 
 // Check names the first option that is wrong.
 func (o Options) Check() (Settings, error) {
-	s := Settings{format: strings.ToLower(o.Format), invert: o.InvertSides, skipBadRows: o.SkipBadRows}
+	s := Settings{format: strings.ToLower(o.Format), invert: o.InvertSides, skipBadRows: o.SkipBadRows, executions: o.Executions}
 	s.clock.Unit, s.clock.DateOrder = strings.NewReplacer("µ", "u", "μ", "u").Replace(o.TimeUnit), o.DateOrder
 	s.clock.Mark = map[string]delimited.Mark{"point": delimited.Point, "comma": delimited.Comma}[o.Decimal]
 	for _, choice := range []struct {

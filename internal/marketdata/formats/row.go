@@ -29,19 +29,21 @@ func (f *File) read(cells [][]byte, row *Row) (skip string, err error) {
 	if skip, err := f.vendorSkip(cells, row); skip != "" || err != nil {
 		return skip, err
 	}
-	when := f.cell(cells, timeRole)
-	if f.columns.has(dateRole) {
-		f.joined = append(append(append(f.joined[:0], f.cell(cells, dateRole)...), ' '), when...)
-		when = f.joined
-	}
-	if row.Time, err = f.clock.Parse(when); err != nil {
-		return "", fmt.Errorf("time %s %w", quote(when), err)
-	}
-	if row.Price, err = f.number(cells, priceRole, f.pricePower); err != nil {
+	if row.Time, err = f.instant(cells, timeRole); err != nil {
 		return "", err
 	}
-	if row.Price <= 0 {
-		return "", fmt.Errorf("price %s is not above zero", quote(f.cell(cells, priceRole)))
+	if f.columns.has(endRole) {
+		if row.End, err = f.instant(cells, endRole); err != nil {
+			return "", err
+		}
+	}
+	if f.columns.has(priceRole) {
+		if row.Price, err = f.number(cells, priceRole, f.pricePower); err != nil {
+			return "", err
+		}
+		if row.Price <= 0 {
+			return "", fmt.Errorf("price %s is not above zero", quote(f.cell(cells, priceRole)))
+		}
 	}
 	if err := f.readSizeAndSign(cells, row); err != nil {
 		return "", err
@@ -51,6 +53,19 @@ func (f *File) read(cells [][]byte, row *Row) (skip string, err error) {
 	}
 	f.readID(f.cell(cells, idRole), row)
 	return "", f.readQuote(cells, row)
+}
+
+func (f *File) instant(cells [][]byte, r role) (int64, error) {
+	when := f.cell(cells, r)
+	if f.columns.has(dateRole) {
+		f.joined = append(append(append(f.joined[:0], f.cell(cells, dateRole)...), ' '), when...)
+		when = f.joined
+	}
+	instant, err := f.clock.Parse(when)
+	if err != nil {
+		return 0, fmt.Errorf("%s %s %w", roleNames[r], quote(when), err)
+	}
+	return instant, nil
 }
 
 func (f *File) vendorSkip(cells [][]byte, row *Row) (string, error) {
@@ -188,7 +203,7 @@ func (f *File) side(cell []byte) (int8, error) {
 	case ok && number == 0 && f.zeroIsUnknown:
 		return 0, nil
 	}
-	return 0, fmt.Errorf("side %s could be a buy or a sell; say what the values mean, as in --sides buy=1,sell=0", quote(cell))
+	return 0, fmt.Errorf("side %s is not known as a buy or a sell; say what the values mean, as in --sides buy=1,sell=0", quote(cell))
 }
 
 func (f *File) readID(cell []byte, row *Row) {

@@ -11,6 +11,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
@@ -110,6 +113,8 @@ type job struct {
 	symbols  *symbols
 	traders  map[string]uint32
 	files    []fileState
+
+	warnedOfEncoding bool
 }
 
 // fileState is what is known of a file only once all of it has been read.
@@ -209,10 +214,18 @@ func (j *job) traderNumber(name []byte) uint32 {
 		return 0
 	}
 	number, known := j.traders[string(name)]
-	if !known {
-		number = uint32(len(j.traders) + 1)
-		j.traders[string(name)] = number
+	if known {
+		return number
 	}
+	if !utf8.Valid(name) && !j.warnedOfEncoding {
+		j.warnedOfEncoding = true
+		j.warn("trader %q is not UTF-8; if the file mixes encodings, one trader counts as two", name)
+	}
+	composed := norm.NFC.String(string(name))
+	if number, known = j.traders[composed]; !known {
+		number = uint32(len(j.traders) + 1)
+	}
+	j.traders[string(name)], j.traders[composed] = number, number
 	return number
 }
 

@@ -64,13 +64,13 @@ func (s *symbols) chosen() (string, error) {
 	met := s.byFolded[s.wanted]
 	switch {
 	case s.asked == "" && len(s.byFolded) > 1:
-		return "", marketdata.InputErrorf("there are several symbols, and a tape is of one; choose it with --symbol\nTrades by symbol: %s", s.list())
+		return "", marketdata.InputErrorf("there are several symbols, and a tape is of one; choose it with --symbol. Trades by symbol: %s", s.list())
 	case s.unnamed && len(s.byFolded) > 1:
-		return "", marketdata.InputErrorf("some trades have no symbol, so --symbol cannot tell whose they are\nTrades by symbol: %s", s.list())
+		return "", marketdata.InputErrorf("some trades have no symbol, so --symbol cannot tell whose they are. Trades by symbol: %s", s.list())
 	case met != nil:
 		return met.name, nil
 	case len(s.byFolded) > 0:
-		return "", marketdata.InputErrorf("no trade has --symbol %s\nTrades by symbol: %s", formats.Printable(s.asked), s.list())
+		return "", marketdata.InputErrorf("no trade has --symbol %s. Trades by symbol: %s", formats.Printable(s.asked), s.list())
 	}
 	return s.asked, nil
 }
