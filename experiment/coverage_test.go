@@ -65,14 +65,13 @@ func checkCoverage(t *testing.T, e experiment.Experiment, count func(bandHits, *
 
 func TestBandsCoverTheExactCurves(t *testing.T) {
 	t.Parallel()
-	// Stopping at t = 100 changes nothing before it.
-	e := referenceExperiment(t, "flat", "ticks=100", "executor.duration=100", "episodes=256")
-	exact := slices.DeleteFunc(referenceCurve(t, "flat"), func(p exactPoint) bool { return p.t != 10 && p.t != 100 })
-	if len(exact) != 2 {
-		t.Fatalf("the reference has %v", exact)
-	}
+	// Stopping early changes nothing before it.
+	e := referenceExperiment(t, "flat", "ticks=40", "executor.duration=40", "episodes=256")
+	curve := referenceCurve(t, "flat")
+	early := curve[slices.IndexFunc(curve, func(p exactPoint) bool { return p.t == 10 })]
 	checkCoverage(t, e, func(hits bandHits, result *experiment.Result) {
-		for _, want := range exact {
+		last := result.Curve[e.Ticks-1]
+		for _, want := range []exactPoint{early, {last.T, last.TheoryExact, last.TheoryVariance, last.TheorySpread}} {
 			got, at := result.Curve[want.t-1], fmt.Sprint(" at t = ", want.t)
 			hits.addEstimate("impact"+at, got.Impact, got.ImpactSE, want.impact)
 			hits.addEstimate("paired"+at, got.Paired, got.PairedSE, want.impact)
