@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strconv"
 	"strings"
 	"testing"
@@ -134,5 +135,30 @@ func TestTruthValues(t *testing.T) {
 		if _, ok := node.Bool(); ok {
 			t.Errorf("%s is a truth value", node.Describe())
 		}
+	}
+}
+
+// Random bytes seldom get past the lexer, so this shuffles YAML's own tokens.
+func TestAnyTokensGiveATreeOrAnError(t *testing.T) {
+	tokens := []string{
+		"a", "1", "a: ", ":", " ", "  ", "\t", "\n", "\n  ", "- ", "? ", "[", "]", "{", "}", ",", "&a ", "*a", "&", "*", "<<: ",
+		"!!str ", "!!map ", "!!merge ", "!", "|", ">-", "|2", "'", `"`, `\`, `\u`, `\x`, "#", "---\n", "...\n", "%YAML 1.2\n", "%TAG ", "~", "é",
+	}
+	source := rand.New(rand.NewPCG(1, 1))
+	for range 5000 {
+		var text []byte
+		for range 1 + source.IntN(10) {
+			text = append(text, tokens[source.IntN(len(tokens))]...)
+		}
+		func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					t.Errorf("%q: %v", text, cause)
+				}
+			}()
+			if root, err := Parse(text); (root == nil) == (err == nil) {
+				t.Errorf("%q gives %v and %v", text, root, err)
+			}
+		}()
 	}
 }
