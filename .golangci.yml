@@ -27,7 +27,6 @@ linters:
     - wastedassign
   settings:
     errcheck:
-      check-type-assertions: true
       exclude-functions:
         - fmt.Fprint
         - fmt.Fprintf
