@@ -3,6 +3,7 @@ package experiment
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -32,15 +33,30 @@ func (o origin) String() string {
 	}
 }
 
+// atLine is for a part of the value that was given at o.
+func (o origin) atLine(line int) origin {
+	if o.override == "" {
+		o.line = line
+	}
+	return o
+}
+
+// folder is where a relative path starts from: the file's, or for an override the current one.
+func (*builder) folder(at origin) string {
+	dir, _ := filepath.Abs(filepath.Dir(at.file)) // if the current folder is gone, the path stays relative
+	return dir
+}
+
 // builder sets an experiment's keys, and collects what is wrong with them.
 type builder struct {
 	experiment Experiment
 	origins    map[string]origin
+	dropped    map[string]bool // keys of the file that an override took the place of
 	problems   []error
 }
 
 func newBuilder(base Experiment) *builder {
-	return &builder{experiment: base, origins: map[string]origin{}}
+	return &builder{experiment: base, origins: map[string]origin{}, dropped: map[string]bool{}}
 }
 
 func (b *builder) refuse(at origin, format string, args ...any) {
@@ -80,10 +96,7 @@ func (b *builder) setGroup(prefix string, group *document.Node, at origin) {
 			owner, group.Describe(), strings.Join(b.namesUnder(prefix), ", "))
 	}
 	for _, entry := range group.Entries {
-		if at.override == "" {
-			at.line = entry.Line
-		}
-		b.set(prefix+entry.Key, entry.Value, at)
+		b.set(prefix+entry.Key, entry.Value, at.atLine(entry.Line))
 	}
 }
 
@@ -91,7 +104,11 @@ func (b *builder) set(name string, value *document.Node, at origin) {
 	k, known := b.experiment.key(name)
 	earlier, given := b.origins[name]
 	switch {
-	case !known && len(b.namesUnder(name+".")) > 0:
+	case name == "agents":
+		b.setAgents(value, at)
+	case strings.HasPrefix(name, "agents."):
+		b.setAgentPath(strings.TrimPrefix(name, "agents."), value, at)
+	case (!known || value.Kind == document.Map) && len(b.namesUnder(name+".")) > 0:
 		b.setGroup(name+".", value, at)
 	case !known:
 		b.refuseUnknown(name, at)
@@ -130,6 +147,9 @@ func (b *builder) namesUnder(prefix string) []string {
 			names = append(names, name)
 		}
 	}
+	if prefix == "" {
+		names = append(names, "agents")
+	}
 	return slices.Compact(names)
 }
 
@@ -157,7 +177,7 @@ func (b *builder) refuseUnknown(name string, at origin) {
 }
 
 func (b *builder) result() (Experiment, error) {
-	for _, check := range []func(){b.checkValues, b.checkApplicable, b.checkConsistent} {
+	for _, check := range []func(){b.checkValues, b.checkApplicable, b.checkNoise, b.checkMaker, b.checkExecutor, b.checkAgents, b.checkLanes} {
 		if b.problems == nil {
 			check()
 		}

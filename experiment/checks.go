@@ -3,6 +3,9 @@ package experiment
 import (
 	"cmp"
 	"fmt"
+	"strings"
+
+	"github.com/impactsim/impactsim/internal/column"
 )
 
 // checkValues covers members that were set in code. Those from a file were checked as they were read.
@@ -22,17 +25,23 @@ func (b *builder) drop(name string) {
 	k, _ := b.experiment.key(name)
 	byDefault, _ := defaults.key(name)
 	k.reset(byDefault.field)
+	_, b.dropped[name] = b.origins[name]
 	delete(b.origins, name)
 }
 
 // checkApplicable refuses a key that would be ignored. An override wins over the file, though:
 // --set maker.prior=flat drops the file's maker.cutoff.
 func (b *builder) checkApplicable() {
-	if b.overridden("market.alpha") && !b.overridden("market.volatility") {
-		b.drop("market.volatility")
+	for _, k := range b.experiment.keys() {
+		for _, need := range k.needs {
+			if strings.HasSuffix(need.words, notGiven) && b.overridden(k.name) && !b.overridden(need.key) {
+				b.drop(need.key)
+			}
+		}
 	}
 	defaults := Default()
-	for _, k := range b.experiment.keys() {
+	for i := range defaults.keys() {
+		k := b.experiment.keys()[i] // afresh, since dropping one key can leave the next without a use
 		need, unmet := k.unmet()
 		if !unmet {
 			continue
@@ -41,7 +50,7 @@ func (b *builder) checkApplicable() {
 		at, given := b.origins[k.name]
 		switch {
 		case k.text() == byDefault.text() && (!given || k.harmless):
-		case b.overridden(need.key) && !b.overridden(k.name):
+		case (b.overridden(need.key) || b.dropped[need.key]) && !b.overridden(k.name):
 			b.drop(k.name)
 		default:
 			b.refuse(at, "%s applies only when %s, but %s", k.name, need.words, b.state(need.key))
@@ -51,8 +60,9 @@ func (b *builder) checkApplicable() {
 
 // state says what a key's value is, and where that came from.
 func (b *builder) state(name string) string {
-	k, _ := b.experiment.key(name)
-	text := fmt.Sprintf("%s is %s", name, k.text())
+	filled := b.experiment.filled()
+	k, _ := filled.key(name)
+	text := fmt.Sprintf("%s is %.80s", name, k.describe())
 	if at, given := b.origins[name]; given {
 		at.file = ""
 		return fmt.Sprintf("%s (%s)", text, at)
@@ -60,9 +70,19 @@ func (b *builder) state(name string) string {
 	return text
 }
 
-func (b *builder) checkConsistent() {
-	if e := b.experiment; e.Executor.Duration > e.Ticks {
-		b.refuse(b.origins["executor.duration"], "executor.duration must be at most ticks, but it is %d and %s",
-			e.Executor.Duration, b.state("ticks"))
+// contradict refuses a key whose value does not go with another key's.
+func (b *builder) contradict(name, rule, other string) {
+	at, given := b.origins[name]
+	if !given {
+		at = b.origins[other]
+	}
+	filled := b.experiment.filled()
+	k, _ := filled.key(name)
+	b.refuse(at, "%s %s, but it is %.80s and %s", name, rule, k.text(), b.state(other))
+}
+
+func (b *builder) checkLanes() {
+	if e := b.experiment.filled(); e.lanesWithin(maxHistoryBytes, column.MaxLanes) < int(min(int64(e.Lanes), e.Episodes)) {
+		b.contradict("lanes", fmt.Sprintf("must be at most %d for the history of a batch to fit in memory", e.lanesWithin(maxHistoryBytes, column.MaxLanes)), "ticks")
 	}
 }

@@ -4,7 +4,7 @@ package experiment
 
 import (
 	"cmp"
-	"math"
+	"math/bits"
 )
 
 // Experiment is an experiment file. Start from [Default], [Load] or [Parse], not from the zero value.
@@ -12,45 +12,25 @@ type Experiment struct {
 	Name     string
 	Seed     uint64
 	Episodes int64 // twins are not counted
-	Ticks    int
-	Twin     bool // give each episode a twin with the same noise and no meta-order
-	Lanes    int  // episodes per batch; 0 is the default
-	Market   Market
-	Maker    Maker
-	Noise    Noise
-	Executor Executor
+	// Precision, unless it is 0, ends the run once the peak impact's relative standard error is
+	// below it. Episodes is then the most that may run.
+	Precision float64
+	Ticks     int
+	Twin      bool // give each episode a twin with the same noise and no meta-order
+	Lanes     int  // episodes per batch; 0 is the default
+	Market    Market
+	Maker     Maker
+	Noise     Noise
+	Executor  Executor
+	Agents    []Agent
 }
 
 // Market is the mechanism and the fundamental.
 type Market struct {
-	Mechanism  string   // "sequential"
+	Mechanism  string   // "sequential" or "batch"
 	Theta      float64  // the asset's true value is the fundamental ± Theta
 	Alpha      float64  // the fundamental's step has deviation Alpha × Theta × √rate
 	Volatility *float64 // that deviation itself, in place of Alpha
-}
-
-// Maker is what the market maker believes.
-type Maker struct {
-	Kind    string  // "bayes" or "known"
-	Prior   string  // for the rate: "flat", "cutoff" or "power"
-	Cutoff  float64 // of the cutoff prior; 0 is the default
-	K       float64 // the power prior is proportional to rate^(K-1); 0 is the default
-	Rate    float64 // what a "known" maker is told; 0 is the executor's rate
-	ProbBuy float64 // the prior probability that the meta-order buys
-	Memory  int     // trades remembered; 0 is all
-}
-
-// Noise is the background order flow.
-type Noise struct {
-	Kind string // "unit"
-}
-
-// Executor is the meta-order.
-type Executor struct {
-	Side     string  // "buy", "sell", or "random", which buys with the maker's ProbBuy
-	Rate     float64 // the chance of a child order at each tick
-	Duration int     // in ticks; 0 is the default
-	After    string  // "stop", or "reverse" until the episode ends
 }
 
 // Default returns the experiment of an empty file.
@@ -63,36 +43,41 @@ func Default() Experiment {
 		Twin:     true,
 		Market:   Market{Mechanism: "sequential", Theta: 1, Alpha: 1},
 		Maker:    Maker{Kind: "bayes", Prior: "flat", ProbBuy: 0.5},
-		Noise:    Noise{Kind: "unit"},
-		Executor: Executor{Side: "random", Rate: 0.035, After: "stop"},
+		Executor: Executor{Side: "random", Rate: 0.035, After: "stop", Schedule: "constant"},
 	}
 }
 
-const (
-	defaultLanes    = 16384
-	defaultDuration = 400
-	defaultCutoff   = 0.1
-	defaultK        = 0.5
-)
+func (e Experiment) inBatch() bool { return e.Market.Mechanism == "batch" }
 
 // filled returns a valid experiment with the defaults that depend on other keys filled in.
 func (e Experiment) filled() Experiment {
-	e.Lanes = cmp.Or(e.Lanes, int(min(e.Episodes, defaultLanes)))
-	e.Executor.Duration = cmp.Or(e.Executor.Duration, min(e.Ticks, defaultDuration))
-	switch {
-	case e.Maker.Kind == "known":
-		e.Maker.Rate = cmp.Or(e.Maker.Rate, e.Executor.Rate)
-	case e.Maker.Prior == "cutoff":
-		e.Maker.Cutoff = cmp.Or(e.Maker.Cutoff, defaultCutoff)
-	case e.Maker.Prior == "power":
-		e.Maker.K = cmp.Or(e.Maker.K, defaultK)
-	}
+	e.Noise = e.Noise.filled(Noise{Kind: e.defaultNoiseKind()})
+	e.Executor = e.Executor.filled(e.Ticks)
+	e.Maker = e.filledMaker()
+	e.Agents = filledAgents(e.Agents)
+	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, defaultLanes))
 	return e
 }
 
-func (e Experiment) volatility() float64 {
-	if e.Market.Volatility != nil {
-		return *e.Market.Volatility
+// The default does not depend on the number of episodes, so that a run which is extended has the
+// batches of one that was as long from the start.
+const (
+	defaultLanes        = 16384
+	defaultHistoryBytes = 64 << 20
+	maxHistoryBytes     = 2 << 30
+)
+
+// lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
+// bytes. Only a forgetful maker and long-memory noise keep any.
+func (e Experiment) lanesWithin(budget, most int) int {
+	bytesPerLane := 1
+	if memory := e.Maker.Memory; memory < e.Ticks && e.inBatch() {
+		bytesPerLane += 8 * memory
+	} else if memory < e.Ticks {
+		bytesPerLane += memory / 8
 	}
-	return e.Market.Alpha * e.Market.Theta * math.Sqrt(e.Executor.Rate)
+	if e.Noise.Kind == "long-memory" {
+		bytesPerLane += 8 * e.Ticks
+	}
+	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
 }

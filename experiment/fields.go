@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +25,7 @@ type field struct {
 	choices []string
 }
 
-func newField[T comparable](member *T, allowed string, read func(*document.Node) (T, bool), valid func(T) bool, text func(T) string) field {
+func newField[T any](member *T, allowed string, read func(*document.Node) (T, bool), valid func(T) bool, text func(T) string) field {
 	return field{
 		allowed: allowed,
 		read: func(node *document.Node) bool {
@@ -36,7 +37,7 @@ func newField[T comparable](member *T, allowed string, read func(*document.Node)
 		},
 		valid:  func() bool { return valid(*member) },
 		text:   func() string { return text(*member) },
-		isZero: func() bool { return *member == *new(T) },
+		isZero: func() bool { return isEmpty(reflect.ValueOf(*member)) },
 		reset: func(from field) {
 			if other, ok := from.member.(*T); ok {
 				*member = *other
@@ -44,6 +45,10 @@ func newField[T comparable](member *T, allowed string, read func(*document.Node)
 		},
 		member: member,
 	}
+}
+
+func isEmpty(value reflect.Value) bool {
+	return value.IsZero() || (value.Kind() == reflect.Slice || value.Kind() == reflect.Map) && value.Len() == 0
 }
 
 func countField[T int | int64 | uint64](member *T, least, most T) field {
@@ -96,6 +101,10 @@ func choiceField(member *string, choices ...string) field {
 		func(choice string) string { return choice })
 	f.choices = choices
 	return f
+}
+
+func pathField(member *string) field {
+	return newField(member, "a path", readText, func(path string) bool { return path != "" && utf8.ValidString(path) }, strconv.Quote)
 }
 
 const maxNameLength = 200

@@ -60,6 +60,9 @@ func parse(base Experiment, path string, data []byte, overrides []string) (Exper
 	for _, override := range overrides {
 		b.override(override)
 	}
+	if _, limited := b.origins["episodes"]; !limited && b.experiment.Precision > 0 {
+		b.experiment.Episodes = maxEpisodes
+	}
 	return b.result()
 }
 
@@ -73,20 +76,19 @@ func (e Experiment) Validate() error {
 func (e Experiment) YAML() []byte {
 	e = e.filled()
 	var text []byte
-	section := ""
+	var open []string // the groups that the last key was in
 	for _, k := range e.keys() {
 		if _, unmet := k.unmet(); unmet || k.unset() {
 			continue
 		}
-		group, name, nested := strings.Cut(k.name, ".")
-		if !nested {
-			text = fmt.Appendf(text, "%s: %s\n", k.name, k.text())
-			continue
+		path := strings.Split(k.name, ".")
+		for depth, name := range path {
+			if indent := strings.Repeat("  ", depth); depth == len(path)-1 {
+				text = fmt.Appendf(text, "%s%s: %s\n", indent, name, k.text())
+			} else if depth >= len(open) || open[depth] != name {
+				text, open = fmt.Appendf(text, "%s%s:\n", indent, name), path[:depth+1]
+			}
 		}
-		if group != section {
-			text, section = fmt.Appendf(text, "%s:\n", group), group
-		}
-		text = fmt.Appendf(text, "  %s: %s\n", name, k.text())
 	}
-	return text
+	return append(text, e.agentsYAML()...)
 }

@@ -1,7 +1,9 @@
 package experiment
 
 import (
+	"cmp"
 	"math"
+	"strings"
 
 	"github.com/impactsim/impactsim/internal/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -9,25 +11,22 @@ import (
 
 // The methods in this file take a filled experiment.
 
-func (e Experiment) makerSpec() *pb.MakerSpec {
-	return &pb.MakerSpec{
-		Kind:    map[string]pb.MakerKind{"bayes": pb.MakerKind_MAKER_KIND_BAYES, "known": pb.MakerKind_MAKER_KIND_KNOWN}[e.Maker.Kind],
-		Prior:   map[string]pb.Prior{"flat": pb.Prior_PRIOR_FLAT, "cutoff": pb.Prior_PRIOR_CUTOFF, "power": pb.Prior_PRIOR_POWER}[e.Maker.Prior],
-		Cutoff:  e.Maker.Cutoff,
-		K:       e.Maker.K,
-		Rate:    e.Maker.Rate,
-		ProbBuy: e.Maker.ProbBuy,
-		Theta:   e.Market.Theta,
-	}
+// enumValue returns the member of a protobuf enum that a choice in the file is named after.
+func enumValue[E ~int32](values map[string]int32, prefix, choice string) E {
+	return E(values[prefix+"_"+strings.ToUpper(strings.ReplaceAll(choice, "-", "_"))])
 }
 
-func (e Experiment) executorSpec() *pb.ExecutorSpec {
-	return &pb.ExecutorSpec{
-		ProbBuy:  map[string]float64{"random": e.Maker.ProbBuy, "buy": 1, "sell": 0}[e.Executor.Side],
-		Rate:     e.Executor.Rate,
-		Duration: uint32(e.Executor.Duration),
-		After:    map[string]pb.After{"stop": pb.After_AFTER_STOP, "reverse": pb.After_AFTER_REVERSE}[e.Executor.After],
+func (e Experiment) mechanism() pb.Mechanism {
+	return enumValue[pb.Mechanism](pb.Mechanism_value, "MECHANISM", e.Market.Mechanism)
+}
+
+// volatility is the deviation of the fundamental's step, or that per square root of the rate.
+func (e Experiment) volatility() (volatility float64, followsRate bool) {
+	if e.Market.Volatility != nil {
+		return *e.Market.Volatility, false
 	}
+	// In the batch mechanism the rate counts in units of the noise's scale.
+	return e.Market.Alpha * e.Market.Theta / math.Sqrt(cmp.Or(e.Noise.Scale, 1)), true
 }
 
 func (e Experiment) batches() uint64 { return uint64((e.Episodes-1)/int64(e.Lanes) + 1) }
@@ -36,19 +35,24 @@ func (e Experiment) batches() uint64 { return uint64((e.Episodes-1)/int64(e.Lane
 func (e Experiment) job(batch uint64, taped int64) *pb.RunBatch {
 	first := int64(batch) * int64(e.Lanes)
 	lanes := min(int64(e.Lanes), e.Episodes-first)
-	return &pb.RunBatch{
+	job := &pb.RunBatch{
 		Batch:          batch,
 		Episodes:       &pb.Episodes{First: uint64(first), Lanes: uint32(lanes)},
 		Ticks:          uint32(e.Ticks),
 		Twin:           e.Twin,
-		Volatility:     e.volatility(),
+		Mechanism:      e.mechanism(),
+		ContentionKey:  random.New(e.Seed, "contention").Key(),
+		Seats:          e.seats(),
 		FundamentalKey: random.New(e.Seed, "fundamental").Key(),
 		Maker:          e.makerSpec(),
+		Noise:          e.Noise.spec(),
 		NoiseKey:       random.New(e.Seed, "noise").Key(),
 		Executor:       e.executorSpec(),
 		ExecutorKey:    random.New(e.Seed, "executor").Key(),
-		Recorder:       &pb.OpenRecorder{PeakTick: uint32(e.Executor.Duration), TapedLanes: uint32(min(lanes, max(0, taped-first)))},
+		Recorder:       &pb.OpenRecorder{PeakTick: uint32(e.peakTick()), TapedLanes: uint32(min(lanes, max(0, taped-first)))},
 	}
+	job.Volatility, job.VolatilityFollowsRate = e.volatility()
+	return job
 }
 
 const tapeBudgetBytes = 200e6
@@ -70,7 +74,10 @@ func (e Experiment) tapedEpisodes(option int64) int64 {
 // tapeBytesPerTick estimates a tick record after compression. The fundamental does not compress.
 func (e Experiment) tapeBytesPerTick(lanes float64) float64 {
 	levels := min(lanes, 2.5*math.Sqrt(float64(e.Ticks)))
-	market := 4 + 1.2*lanes + 8*levels
+	market := 4 + 1.2*lanes + 16*levels
+	if e.inBatch() { // volume, price and the maker's estimate
+		market = 23 * lanes
+	}
 	if e.Twin {
 		market *= 2
 	}

@@ -34,6 +34,13 @@ type condition struct {
 	words string
 }
 
+func when(conditions ...condition) []condition { return conditions }
+
+// absent is the condition that another key, which takes this one's place, is not given.
+func absent(name string, holds bool) condition { return condition{name, holds, name + notGiven} }
+
+const notGiven = " is not given"
+
 func is(name, value string, choices ...string) condition {
 	return condition{name, slices.Contains(choices, value), name + " is " + words.Or(choices)}
 }
@@ -50,48 +57,30 @@ func (k key) unmet() (condition, bool) {
 
 func (k key) unset() bool { return k.optional && k.isZero() }
 
-// keys lists every key, bound to e, in the order of the file. Conditions are as of this call.
+func (k key) describe() string {
+	if k.unset() {
+		return "not given"
+	}
+	return k.text()
+}
+
+// keys lists every key but the agents', bound to e, in the order of the file. Conditions are as of this call.
 func (e *Experiment) keys() []key {
-	market, maker, executor := &e.Market, &e.Maker, &e.Executor
-	when := func(conditions ...condition) []condition { return conditions }
-	infers := is("maker.kind", maker.Kind, "bayes")
-	return []key{
+	market := &e.Market
+	return slices.Concat([]key{
 		{name: "name", field: nameField(&e.Name)},
 		{name: "seed", field: countField(&e.Seed, 0, math.MaxUint64)},
 		{name: "episodes", field: countField(&e.Episodes, 1, maxEpisodes)},
+		{name: "precision", field: numberField(&e.Precision, 1e-6, 1), optional: true},
 		{name: "ticks", field: countField(&e.Ticks, 1, tape.MaxTicks)},
 		{name: "twin", field: flagField(&e.Twin)},
 		{name: "lanes", field: countField(&e.Lanes, 1, column.MaxLanes), optional: true},
 
-		{name: "market.mechanism", field: choiceField(&market.Mechanism, "sequential")},
+		{name: "market.mechanism", field: choiceField(&market.Mechanism, "sequential", "batch")},
 		{name: "market.theta", field: numberField(&market.Theta, 1/maxScale, maxScale)},
-		{
-			name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale),
-			needs: when(condition{"market.volatility", market.Volatility == nil, "market.volatility is not given"}),
-		},
+		{name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale), needs: when(absent("market.volatility", market.Volatility == nil))},
 		{name: "market.volatility", field: pointerField(&market.Volatility, 0, maxScale), optional: true},
-
-		{name: "maker.kind", field: choiceField(&maker.Kind, "bayes", "known")},
-		{name: "maker.prior", field: choiceField(&maker.Prior, "flat", "cutoff", "power"), needs: when(infers), harmless: true},
-		{
-			name: "maker.cutoff", field: positiveField(&maker.Cutoff, 1), optional: true,
-			needs: when(infers, is("maker.prior", maker.Prior, "cutoff")),
-		},
-		{
-			name: "maker.k", field: positiveField(&maker.K, 1000), optional: true,
-			needs: when(infers, is("maker.prior", maker.Prior, "power")),
-		},
-		{name: "maker.rate", field: positiveField(&maker.Rate, 1), optional: true, needs: when(is("maker.kind", maker.Kind, "known"))},
-		{name: "maker.prob_buy", field: numberField(&maker.ProbBuy, 0, 1)},
-		{name: "maker.memory", field: countField(&maker.Memory, 0, 0)},
-
-		{name: "noise.kind", field: choiceField(&e.Noise.Kind, "unit")},
-
-		{name: "executor.side", field: choiceField(&executor.Side, "random", "buy", "sell")},
-		{name: "executor.rate", field: numberField(&executor.Rate, 0, 1)},
-		{name: "executor.duration", field: countField(&executor.Duration, 1, tape.MaxTicks), optional: true},
-		{name: "executor.after", field: choiceField(&executor.After, "stop", "reverse")},
-	}
+	}, e.makerKeys(), e.noiseKeys(), e.executorKeys())
 }
 
 func (e *Experiment) key(name string) (key, bool) {

@@ -7,11 +7,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 
 	"google.golang.org/protobuf/proto"
 
 	"github.com/impactsim/impactsim/internal/recorder"
+	"github.com/impactsim/impactsim/internal/roles"
 	"github.com/impactsim/impactsim/internal/runfolder"
 	"github.com/impactsim/impactsim/internal/tape"
 	"github.com/impactsim/impactsim/internal/words"
@@ -31,7 +31,8 @@ func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
 	}
 	e := stored.experiment
 	e.Episodes = stored.episodes
-	r := newRun(e, options)
+	v := newVenue(Options{Log: options.Log})
+	r := newRun(e, Options{Dir: options.Dir, Overwrite: options.Overwrite, Progress: options.Progress, Tape: TapeNone}, v.log)
 	if stored.episodes < stored.experiment.Episodes {
 		cause := "holds"
 		if stored.cutOff {
@@ -41,9 +42,9 @@ func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
 			cause, words.Count(stored.episodes), words.Plural(stored.experiment.Episodes, "episode"))
 	}
 	return r.complete(ctx, func(ctx context.Context) error {
-		return r.simulate(ctx, func(ctx context.Context, job *pb.RunBatch) error {
-			return stored.play(ctx, job, recorder.New(job.GetRecorder(), r.collector))
-		}, runtime.GOMAXPROCS(0))
+		return v.inProcess(ctx, r, func(ctx context.Context, job *pb.RunBatch, local roles.Local) error {
+			return stored.play(ctx, job, recorder.New(job.GetRecorder(), local.Store))
+		})
 	})
 }
 

@@ -40,11 +40,11 @@ func blankPoint(tick int) Point {
 	return point
 }
 
-func (e Experiment) plan() recorder.Plan { return recorder.NewPlan(e.Ticks, e.Executor.Duration) }
+func (e Experiment) plan() recorder.Plan { return recorder.NewPlan(e.Ticks, e.peakTick()) }
 
 // predict returns a curve with only its theory filled in.
 func (e Experiment) predict(ctx context.Context) ([]Point, error) {
-	model, err := theory.NewSequential(e.makerSpec(), e.executorSpec(), e.volatility())
+	model, err := theory.NewSequential(e.job(0, 0))
 	if err != nil {
 		return nil, err
 	}

@@ -2,71 +2,40 @@ package experiment
 
 import (
 	"context"
+	"crypto/rand"
+	"fmt"
 	"io"
 	"math"
 	"path/filepath"
-	"runtime"
-	"sync"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/impactsim/impactsim/internal/cluster"
-	"github.com/impactsim/impactsim/internal/column"
 	"github.com/impactsim/impactsim/internal/dispatch"
+	"github.com/impactsim/impactsim/internal/recorder"
 	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/version"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Special values of [Options.Tape].
-const (
-	TapeAuto int64 = 0 // as many episodes as fit in about 200 MB
-	TapeNone int64 = -1
-	TapeAll  int64 = math.MaxInt64
-)
-
-// Options say where and how to run. None of them changes a result.
-type Options struct {
-	// Dir is the run folder. Without one, nothing is written.
-	Dir string
-	// Overwrite allows an earlier run in Dir to be replaced.
-	Overwrite bool
-	// Tape is how many episodes to keep on tape in Dir.
-	Tape int64
-
-	// InProcess leaves out the bus. Otherwise the roles talk through an embedded NATS server.
-	InProcess bool
-	// Executable is the impactsim binary, to run each role on the bus as a process of its own.
-	// Without it they are goroutines, each with its own connection.
-	Executable string
-
-	// Progress is told, one call at a time, how many of the trades have been recorded.
-	Progress func(done, total int64)
-	// Log gets warnings, and whatever the roles' processes print.
-	Log io.Writer
-}
-
 // Run runs an experiment to its end. If it fails, or ctx ends, there is no result, and Dir holds
-// only the experiment and the whole batches of the tape.
+// what is needed to resume.
 func Run(ctx context.Context, e Experiment, options Options) (*Result, error) {
 	if err := e.Validate(); err != nil {
 		return nil, err
 	}
-	r := newRun(e.filled(), options)
-	if options.Dir != "" {
-		r.taped = r.experiment.tapedEpisodes(options.Tape)
+	if err := options.check(e); err != nil {
+		return nil, err
 	}
-	return r.complete(ctx, func(ctx context.Context) error {
-		if options.InProcess {
-			return r.simulate(ctx, cluster.InProcess(r.collector), runtime.GOMAXPROCS(0))
-		}
-		config := cluster.Config{Executable: options.Executable, Log: r.log, Store: r.collector}
-		return cluster.OnBus(ctx, config, func(ctx context.Context, simulator cluster.Simulator) error {
-			// A batch spends part of each tick waiting for the bus, so keep more going than there are cores.
-			return r.simulate(ctx, simulator, runtime.GOMAXPROCS(0)+2)
-		})
-	})
+	v := newVenue(options)
+	defer v.close()
+	return v.runAll(ctx, e)
+}
+
+// run runs one valid experiment. Of the options it uses Dir, Overwrite, Resume, Tape and Progress.
+func (v *venue) run(ctx context.Context, e Experiment, options Options) (*Result, error) {
+	r := newRun(e.filled(), options, v.log)
+	r.resumable = options.Dir != ""
+	return r.complete(ctx, func(ctx context.Context) error { return v.simulate(ctx, r) })
 }
 
 // run is one run or replay of a filled experiment.
@@ -74,30 +43,49 @@ type run struct {
 	experiment Experiment
 	options    Options
 	log        io.Writer
-	taped      int64
-	collector  *dispatch.Collector
+	// id names the run on the bus. earlierID is that of the run which it resumes.
+	id, earlierID string
+	resumable     bool
+	taped         int64
+
+	// sums are those of the first batches. While there is a collector they are its own.
+	sums           *recorder.Sums
+	batches        uint64
+	collector      *dispatch.Collector
+	checkpoints    checkpoints
+	begun          atomic.Bool
+	expectedTrades atomic.Int64
 }
 
-func newRun(e Experiment, options Options) *run {
-	r := &run{experiment: e, options: options, log: io.Discard}
-	if options.Log != nil {
-		r.log = &lockedWriter{writer: options.Log}
+func newRun(e Experiment, options Options, log io.Writer) *run {
+	r := &run{experiment: e, options: options, log: log, id: rand.Text(), sums: recorder.NewSums()}
+	if options.Dir != "" {
+		r.taped = e.tapedEpisodes(options.Tape)
 	}
-	r.collector = dispatch.NewCollector(r.tapeDir(), func(trades int64) {
-		if options.Progress != nil {
-			options.Progress(trades, e.Episodes*int64(e.Ticks))
-		}
-	})
+	r.expectedTrades.Store(e.Episodes * int64(e.Ticks))
 	return r
 }
 
 func (r *run) tapeDir() string { return filepath.Join(r.options.Dir, runfolder.Tape) }
 
-// complete claims the folder, works out the theory while collect fills the collector, and writes the result.
+func (r *run) logf(format string, args ...any) {
+	_, _ = fmt.Fprintf(r.log, format+"\n", args...) // a broken log must not stop the run
+}
+
+// episodes is how many are in the sums.
+func (r *run) episodes() int64 {
+	return min(r.experiment.Episodes, int64(r.batches)*int64(r.experiment.Lanes))
+}
+
+// complete takes the folder, works out the theory while collect does the run's work, and writes the result.
 func (r *run) complete(ctx context.Context, collect func(context.Context) error) (*Result, error) {
-	if err := r.prepareFolder(); err != nil {
+	release, err := r.takeFolder()
+	if err != nil {
 		return nil, err
 	}
+	defer release()
+	r.startCollector()
+
 	var curve []Point
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return collect(running) })
@@ -106,57 +94,72 @@ func (r *run) complete(ctx context.Context, collect func(context.Context) error)
 		return err
 	})
 	if err := group.Wait(); err != nil {
+		r.leaveUnfinished(ctx.Err() != nil)
 		return nil, err
 	}
-	result := newResult(r.experiment, curve, r.collector.Sums())
-	result.Summary.TapedEpisodes = r.taped
-	if r.options.Dir == "" {
-		return result, nil
+
+	measured := r.experiment
+	if measured.Episodes = r.episodes(); r.experiment.Precision > 0 && !r.isPrecise() {
+		r.logf("warning: the precision of %g was not reached within the limit of %d episodes", measured.Precision, measured.Episodes)
 	}
-	if err := result.write(r.options.Dir); err != nil {
+	result := newResult(measured, curve, r.sums)
+	result.Summary.TapedEpisodes = min(r.taped, measured.Episodes)
+	if err := r.finishFolder(result); err != nil {
 		return nil, err
 	}
 	return result, nil
 }
 
-func (r *run) prepareFolder() error {
-	if r.options.Dir == "" {
-		return nil
-	}
-	file := r.experiment.YAML()
-	if err := runfolder.Claim(r.options.Dir, file, r.options.Overwrite); err != nil {
-		return inputError{err}
-	}
-	if r.taped == 0 {
-		return nil
-	}
-	return tape.Create(r.tapeDir(), &pb.TapeHeader{
-		FormatVersion: tape.FormatVersion, WriterVersion: version.Number, Experiment: string(file), Episodes: uint64(r.taped),
+func (r *run) startCollector() {
+	r.collector = dispatch.NewCollector(dispatch.Collection{
+		TapeDir: r.tapeDir(), Sums: r.sums, Batches: r.batches, Trades: r.episodes() * int64(r.experiment.Ticks),
+		Progress: func(trades int64) {
+			if r.options.Progress != nil {
+				r.options.Progress(trades, max(trades, r.expectedTrades.Load()))
+			}
+		},
+		// A last batch that is short of lanes stays out of the checkpoint: a longer run fills it.
+		BeforeMerge: func() error { return r.checkpoint(r.batches+1 == r.experiment.batches()) },
+		AfterMerge: func() (enough bool, err error) {
+			r.batches++
+			enough = r.isPrecise()
+			return enough, r.checkpoint(enough || r.batches == r.experiment.batches())
+		},
 	})
 }
 
-// Memory grows with the lanes in flight, and so does what waits in the server.
-const (
-	maxLanesInFlight   = 2 * column.MaxLanes
-	maxBatchesInFlight = 16
-)
-
-func (r *run) simulate(ctx context.Context, simulator cluster.Simulator, inFlight int) error {
-	inFlight = min(inFlight, maxBatchesInFlight, maxLanesInFlight/r.experiment.Lanes)
-	return dispatch.Run(ctx, r.experiment.batches(), inFlight, func(ctx context.Context, batch uint64) error {
+func (r *run) work() dispatch.Work {
+	work := dispatch.Work{Batches: r.experiment.batches(), Collector: r.collector, Log: r.log}
+	if r.isPrecise() {
+		work.Batches = r.batches
+	}
+	work.Job = func(batch uint64) *pb.RunBatch {
+		r.begun.Store(true)
 		job := r.experiment.job(batch, r.taped)
-		return r.collector.Collect(job, func() error { return simulator(ctx, job) })
-	})
+		for _, seat := range job.GetSeats() {
+			if r.options.Wait < 0 {
+				seat.TimeoutSeconds = 0
+			}
+		}
+		return job
+	}
+	return work
 }
 
-// lockedWriter lets several processes share a log.
-type lockedWriter struct {
-	mutex  sync.Mutex
-	writer io.Writer
-}
+// minPreciseEpisodes keeps a few episodes that happen to agree from ending a run.
+const minPreciseEpisodes = 1000
 
-func (w *lockedWriter) Write(data []byte) (int, error) {
-	w.mutex.Lock()
-	defer w.mutex.Unlock()
-	return w.writer.Write(data)
+// isPrecise depends on the merged batches alone, so it stops a run at the same one however the
+// run is spread out. It also foresees how long the run will be.
+func (r *run) isPrecise() bool {
+	e := r.experiment
+	if e.Precision == 0 || r.episodes() < minPreciseEpisodes {
+		return false
+	}
+	peak := r.sums.PeakImpact(e.plan())
+	shortfall := peak.SE() / math.Abs(peak.Mean) / e.Precision
+	if needed := float64(r.episodes()) * shortfall * shortfall; needed < float64(e.Episodes) {
+		r.expectedTrades.Store(int64(needed) * int64(e.Ticks))
+	}
+	return shortfall < 1
 }

@@ -44,10 +44,10 @@ func (o *output) produce(name string, options experiment.Options, work func(expe
 	options.Dir, options.Overwrite, options.Progress, options.Log = dir, o.overwrite, progress.update, os.Stderr
 	result, err := work(options)
 	progress.finish(err == nil)
-	if errors.Is(err, experiment.ErrInput) {
-		return nil, err
+	if _, noCheckpoint := os.Stat(filepath.Join(dir, runfolder.Checkpoint)); err != nil && noCheckpoint == nil && !errors.Is(err, experiment.ErrInput) {
+		return nil, fmt.Errorf("%w\nThe run did not finish, so %s holds no result. To continue it, give --resume --out %[2]s", err, dir)
 	} else if err != nil {
-		return nil, fmt.Errorf("%w\nThe run did not finish, so %s holds no result", err, dir)
+		return nil, err
 	}
 	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))
 	return result, nil

@@ -44,6 +44,10 @@ func (p *progress) update(done, total int64) {
 			progressbar.OptionThrottle(80*time.Millisecond),
 			progressbar.OptionClearOnFinish())
 	}
+	if p.bar.GetMax64() != total { // a run to a given precision keeps revising it
+		p.bar.ChangeMax64(total)
+		p.bar.Describe(words.Plural(total, "trade"))
+	}
 	_ = p.bar.Set64(done) // a bar that cannot be drawn must not stop the run
 }
 

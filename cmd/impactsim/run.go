@@ -1,13 +1,18 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"os"
+	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/document"
+	"github.com/impactsim/impactsim/internal/runfolder"
 	"github.com/impactsim/impactsim/internal/words"
 )
 
@@ -16,13 +21,17 @@ const builtInExample = "name: decay"
 
 func init() { subcommands = append(subcommands, runCommand()) }
 
+type runFlags struct {
+	out               output
+	server            serverFlags
+	overrides         []string
+	tape, wait        string
+	inProcess, resume bool
+	workers           uint
+}
+
 func runCommand() *cobra.Command {
-	var (
-		out       output
-		overrides []string
-		tape      string
-		inProcess bool
-	)
+	var f runFlags
 	command := &cobra.Command{
 		Use:     "run [FILE]",
 		GroupID: "use",
@@ -31,45 +40,93 @@ func runCommand() *cobra.Command {
 
 It starts a private NATS server and five processes, prints the measured impact beside the theory,
 and leaves a folder with impact.csv, summary.json, report.html, the tape, and an experiment.yaml
-that shows every key in use.`,
+that shows every key in use.
+
+With --nats it uses that server or cluster instead, where workers on any machine share the run.
+` + serverHelp,
 		Example: `  impactsim run
   impactsim run examples/reverse.yaml --out runs/reverse
   impactsim run --set maker.prior=cutoff --set maker.cutoff=0.05
-  impactsim run --set episodes=1e6 --tape none --in-process`,
+  impactsim run --set episodes=1e6 --tape none --in-process
+  impactsim run --resume --out runs/reverse --set episodes=1e5
+  impactsim run big.yaml --nats nats://10.0.0.1:4222 --workers 0`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(command *cobra.Command, args []string) (err error) {
-			options := experiment.Options{InProcess: inProcess}
-			if options.Tape, err = parseTape(tape); err != nil {
-				return err
-			}
-			e, err := loadExperiment(args, overrides)
-			if err != nil {
-				return err
-			}
-			if options.Executable, err = os.Executable(); err != nil {
-				return err
-			}
-			result, err := out.produce(e.Name, options, func(options experiment.Options) (*experiment.Result, error) {
-				return experiment.Run(command.Context(), e, options)
-			})
-			if err == nil {
-				fmt.Println("Tape:  ", describeTape(result.Summary, options.Tape))
-			}
-			return err
-		},
+		RunE: f.run,
 	}
-	out.addFlags(command, "runs/NAME")
-	command.Flags().StringArrayVar(&overrides, "set", nil, "change one `key=value` of the experiment; may be repeated")
-	command.Flags().StringVar(&tape, "tape", "", "episodes to keep on tape: `all|none|N` (default: as many as fit in about 200 MB)")
-	command.Flags().BoolVar(&inProcess, "in-process", false, "run in one process, without the bus; the result is the same")
+	f.out.addFlags(command, "runs/NAME")
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringArrayVar(&f.overrides, "set", nil, "change one `key=value` of the experiment; may be repeated")
+	flags.StringVar(&f.tape, "tape", "", "episodes to keep on tape: `all|none|N` (default: as many as fit in about 200 MB)")
+	flags.BoolVar(&f.inProcess, "in-process", false, "run in one process, without the bus; the result is the same")
+	flags.BoolVar(&f.resume, "resume", false, "continue the run in --out, or extend it with more episodes")
+	flags.UintVar(&f.workers, "workers", 1, "start `N` replicas of each role here; 0 leaves the work to those on --nats")
+	addWaitFlag(command, &f.wait)
+	f.server.addTo(command, "use the NATS server at `URL`, which must have JetStream")
 	return command
 }
 
-func loadExperiment(args, overrides []string) (experiment.Experiment, error) {
-	if len(args) == 0 {
-		return experiment.Parse([]byte(builtInExample), overrides...)
+func (f *runFlags) options() (options experiment.Options, err error) {
+	options.InProcess, options.Resume = f.inProcess, f.resume
+	switch {
+	case f.resume && f.out.dir == "":
+		return options, usageErrorf("--resume needs --out, to say which run")
+	case f.workers == 0:
+		options.Workers = experiment.NoWorkers
+	case f.workers > 1:
+		options.Workers = int(min(f.workers, math.MaxInt32))
 	}
-	return experiment.Load(args[0], overrides...)
+	var faults [4]error
+	options.Tape, faults[0] = parseTape(f.tape)
+	options.Wait, faults[1] = parseWait(f.wait)
+	options.NATS, faults[2] = f.server.optional()
+	options.Executable, faults[3] = os.Executable()
+	return options, cmp.Or(faults[:]...)
+}
+
+func (f *runFlags) run(command *cobra.Command, args []string) error {
+	options, err := f.options()
+	if err != nil {
+		return err
+	}
+	e, err := f.load(args)
+	if err != nil {
+		return err
+	}
+	tuneCollector()
+	result, err := f.out.produce(e.Name, options, func(options experiment.Options) (*experiment.Result, error) {
+		return experiment.Run(command.Context(), e, options)
+	})
+	if err == nil {
+		fmt.Println("Tape:  ", describeTape(result.Summary, options.Tape))
+	}
+	return err
+}
+
+func (f *runFlags) load(args []string) (experiment.Experiment, error) {
+	switch {
+	case len(args) > 0:
+		return experiment.Load(args[0], f.overrides...)
+	case f.resume && runfolder.HoldsRun(f.out.dir):
+		return experiment.Load(filepath.Join(f.out.dir, runfolder.Experiment), f.overrides...)
+	default:
+		return experiment.Parse([]byte(builtInExample), f.overrides...)
+	}
+}
+
+func addWaitFlag(command *cobra.Command, wait *string) {
+	command.Flags().StringVar(wait, "wait", "1m", "wait this `TIME` for a missing agent or role; \"forever\" also lifts agents' timeouts")
+}
+
+func parseWait(flag string) (time.Duration, error) {
+	if flag == "forever" || flag == "0" {
+		return experiment.WaitForever, nil
+	}
+	wait, err := time.ParseDuration(flag)
+	if err != nil || wait <= 0 {
+		return 0, usageErrorf("--wait must be forever, or a time such as 30s or 5m, not %q", flag)
+	}
+	return wait, nil
 }
 
 func parseTape(flag string) (int64, error) {

@@ -1,35 +1,71 @@
-// Package bus puts the roles' interfaces on NATS. docs/protocol.md describes the traffic.
+// Package bus carries sessions between the roles over NATS. docs/protocol.md describes the traffic.
 package bus
 
-import "regexp"
+import (
+	"fmt"
+	"regexp"
+	"strings"
+)
 
-// Role is the name under which a role serves, and the third token of its subjects.
+// Protocol is the version of the traffic that this package speaks.
+const Protocol = 1
+
+// Prefix begins every subject.
+const Prefix = "impactsim.v1."
+
+// Role is the name under which replicas serve, and what follows the prefix in their subjects.
 type Role string
 
-// The five roles of a run.
+// The built-in roles.
 const (
 	Exchange Role = "exchange"
 	Maker    Role = "maker"
 	Noise    Role = "noise"
 	Executor Role = "executor"
 	Recorder Role = "recorder"
+	// Trader plays the built-in strategies, and is needed only by an experiment that has one.
+	Trader Role = "trader"
 )
 
-// Roles lists them.
-var Roles = []Role{Exchange, Maker, Noise, Executor, Recorder}
+// Roles lists the built-in roles.
+var Roles = []Role{Exchange, Maker, Noise, Executor, Recorder, Trader}
 
-// storeRole is served by the process that owns a run's folder.
-func storeRole(run string) Role { return Role("store." + run) }
+const agentPrefix = "agent."
 
-// validID keeps the names that go into subjects free of separators and wildcards.
-var validID = regexp.MustCompile(`^[A-Za-z0-9]{1,64}$`).MatchString
+// AgentRole is the role of the user's agent of that name.
+func AgentRole(name string) Role { return Role(agentPrefix + Escape(name)) }
 
-func (r Role) subject(suffix string) string { return "impactsim.v1." + string(r) + "." + suffix }
+// IsAgent reports whether the role is a user's.
+func (r Role) IsAgent() bool { return strings.HasPrefix(string(r), agentPrefix) }
 
-func (r Role) pingSubject() string { return r.subject("ping") }
+// RunRole is served by the process that owns a run's folder.
+func RunRole(run string) Role { return Role("run." + run) }
 
-func (r Role) openSubject() string { return r.subject("open") }
+// Escape makes any name one token of a subject. Escaping twice changes nothing more.
+func Escape(name string) string {
+	return unsafeInToken.ReplaceAllStringFunc(name, func(unsafe string) string {
+		return "%" + strings.ReplaceAll(fmt.Sprintf("% X", unsafe), " ", "%")
+	})
+}
 
-func (r Role) requestSubject(session string) string { return r.subject("request." + session) }
+var unsafeInToken = regexp.MustCompile(`[^A-Za-z0-9_%-]+`)
 
-func (r Role) replySubject(session string) string { return r.subject("reply." + session) }
+// ValidID keeps the ids that go into subjects free of separators and wildcards.
+var ValidID = regexp.MustCompile(`^[A-Za-z0-9]{1,64}$`).MatchString
+
+// pingToken stands where a session's id would. Ids that this package makes are longer.
+const pingToken = "ping"
+
+const statusSubject = Prefix + "status"
+
+func (r Role) subject(tokens ...string) string {
+	return Prefix + string(r) + "." + strings.Join(tokens, ".")
+}
+
+func (r Role) findSubject() string { return r.subject("find") }
+
+func (r Role) requestSubject(replica, session string) string {
+	return r.subject("to", replica, session)
+}
+
+func (r Role) replySubject(session string) string { return r.subject("reply", session) }

@@ -8,7 +8,7 @@ import (
 )
 
 // MaxLanes bounds a batch, and with it every allocation that a message can ask for.
-const MaxLanes = 1 << 17
+const MaxLanes = 1 << 16
 
 // CheckLanes reports a lane count that no batch can have.
 func CheckLanes(lanes uint32) error {
@@ -28,6 +28,9 @@ func Bit(bits []byte, lane int) uint32 { return uint32(bits[lane>>3]>>(lane&7)) 
 
 // Set sets a lane's bit.
 func Set(bits []byte, lane int) { bits[lane>>3] |= 1 << (lane & 7) }
+
+// Clear clears a lane's bit.
+func Clear(bits []byte, lane int) { bits[lane>>3] &^= 1 << (lane & 7) }
 
 // Sign returns +1 where a lane's bit is set and -1 where it is clear.
 func Sign(bits []byte, lane int) float64 { return float64(2*int32(Bit(bits, lane)) - 1) }

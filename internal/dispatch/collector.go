@@ -1,6 +1,7 @@
 package dispatch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,101 +12,142 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Collector is a run's store. It writes tape files as they come, and merges sums in batch order,
-// so that rounding does not depend on which batch finished first.
-type Collector struct {
-	tapeDir  string
-	progress func(trades int64)
-
-	mutex   sync.Mutex
-	running map[uint64]*runningBatch
-	waiting map[uint64]*pb.BatchSums
-	merged  uint64
-	trades  int64
-	sums    *recorder.Sums
+// Collection says what a collector starts from and whom it tells.
+type Collection struct {
+	TapeDir string
+	// Sums are those of the first Batches, which had that many Trades.
+	Sums    *recorder.Sums
+	Batches uint64
+	Trades  int64
+	// Progress is told the number of trades recorded so far.
+	Progress func(trades int64)
+	// BeforeMerge and AfterMerge may read the sums. If AfterMerge has enough, no more are merged.
+	BeforeMerge func() error
+	AfterMerge  func() (enough bool, err error)
 }
 
-type runningBatch struct {
+// Collector is a run's store. It commits a batch whole, from one attempt, once: tape files as they
+// come, and sums in batch order, so that rounding does not depend on which batch finished first.
+type Collector struct {
+	mutex    sync.Mutex
+	state    Collection
+	running  map[uint64]*attempt
+	waiting  map[uint64]*pb.BatchSums
+	attempts uint64
+	commits  uint64
+	enough   bool
+	broken   error // a merge failed, so the sums are not to be trusted
+}
+
+type attempt struct {
+	number           uint64
 	lanes, ticksDone uint32
 	file             *tape.BatchFile
+	committed        bool
+	failure          error // the collector's own, which no other attempt would mend
 }
 
-// NewCollector returns a collector that reports the number of trades recorded so far.
-func NewCollector(tapeDir string, progress func(trades int64)) *Collector {
-	return &Collector{
-		tapeDir: tapeDir, progress: progress,
-		running: map[uint64]*runningBatch{}, waiting: map[uint64]*pb.BatchSums{}, sums: recorder.NewSums(),
-	}
+// NewCollector returns a collector with no batch running.
+func NewCollector(start Collection) *Collector {
+	return &Collector{state: start, running: map[uint64]*attempt{}, waiting: map[uint64]*pb.BatchSums{}}
 }
 
-// Collect accepts a batch's deliveries while simulate runs, and fails unless they were complete.
+// Collect numbers an attempt in the job, and accepts its deliveries while simulate runs.
+// It succeeds if they were complete, whatever went wrong afterwards.
 func (c *Collector) Collect(job *pb.RunBatch, simulate func() error) error {
 	c.mutex.Lock()
-	c.running[job.GetBatch()] = &runningBatch{lanes: job.GetEpisodes().GetLanes()}
+	c.attempts++
+	a := &attempt{number: c.attempts, lanes: job.GetEpisodes().GetLanes()}
+	c.running[job.GetBatch()], job.Recorder.Attempt = a, a.number
 	c.mutex.Unlock()
 
 	err := simulate()
 
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	unfinished := c.running[job.GetBatch()]
-	if unfinished == nil {
-		return err
-	}
 	delete(c.running, job.GetBatch())
-	if unfinished.file != nil {
-		unfinished.file.Abandon()
+	if a.committed {
+		return nil
 	}
-	if err == nil {
-		err = errors.New("the recorder delivered no sums")
+	if a.file != nil {
+		a.file.Abandon()
 	}
-	return err
+	c.state.Trades -= int64(a.ticksDone) * int64(a.lanes)
+	return cmp.Or(a.failure, c.broken, err, errors.New("the recorder delivered no sums"))
 }
 
 // Deliver takes the next part of a batch's results.
 func (c *Collector) Deliver(_ context.Context, delivery *pb.Delivery) error {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	number := delivery.GetBatch()
-	batch := c.running[number]
-	if batch == nil {
-		return fmt.Errorf("batch %d is not running", number)
+	a := c.running[delivery.GetBatch()]
+	if a == nil || a.number != delivery.GetAttempt() || a.committed || a.failure != nil {
+		return fmt.Errorf("that attempt at batch %d is over", delivery.GetBatch())
 	}
-	if err := c.writeTape(batch, delivery); err != nil {
-		return fmt.Errorf("cannot write the tape: %w", err)
+	if err := c.writeTape(a, delivery); err != nil {
+		a.failure = fmt.Errorf("cannot write the tape: %w", err)
+		return a.failure
 	}
-	c.trades += int64(delivery.GetTicksDone()-batch.ticksDone) * int64(batch.lanes)
-	batch.ticksDone = delivery.GetTicksDone()
-	c.progress(c.trades)
-	if delivery.GetSums() == nil {
-		return nil
-	}
-
-	delete(c.running, number)
-	c.waiting[number] = delivery.GetSums()
-	for ; c.waiting[c.merged] != nil; c.merged++ {
-		if err := c.sums.Merge(c.waiting[c.merged]); err != nil {
-			return err
+	c.state.Trades += (int64(delivery.GetTicksDone()) - int64(a.ticksDone)) * int64(a.lanes)
+	a.ticksDone = delivery.GetTicksDone()
+	c.state.Progress(c.state.Trades)
+	if delivery.GetSums() != nil {
+		a.committed, c.waiting[delivery.GetBatch()] = true, delivery.GetSums()
+		c.commits++
+		if c.broken == nil {
+			c.broken = c.merge()
 		}
-		delete(c.waiting, c.merged)
 	}
-	return nil
+	return c.broken
 }
 
-func (c *Collector) writeTape(batch *runningBatch, delivery *pb.Delivery) (err error) {
+func (c *Collector) merge() (err error) {
+	for s := &c.state; c.waiting[s.Batches] != nil && !c.enough && err == nil; {
+		if err := s.BeforeMerge(); err != nil {
+			return err
+		}
+		if err := s.Sums.Merge(c.waiting[s.Batches]); err != nil {
+			return err
+		}
+		delete(c.waiting, s.Batches)
+		s.Batches++
+		c.enough, err = s.AfterMerge()
+	}
+	return err
+}
+
+func (c *Collector) writeTape(a *attempt, delivery *pb.Delivery) (err error) {
 	if len(delivery.GetTape()) == 0 {
 		return nil
 	}
-	if batch.file == nil {
-		if batch.file, err = tape.CreateBatch(c.tapeDir, delivery.GetBatch()); err != nil {
+	if a.file == nil {
+		if a.file, err = tape.CreateBatch(c.state.TapeDir, delivery.GetBatch()); err != nil {
 			return err
 		}
 	}
-	if err := batch.file.Append(delivery.GetTape()); err != nil || delivery.GetSums() == nil {
+	if err := a.file.Append(delivery.GetTape()); err != nil || delivery.GetSums() == nil {
 		return err
 	}
-	return batch.file.Commit()
+	return a.file.Commit()
 }
 
-// Sums returns the merged sums. Call it once every batch has been collected.
-func (c *Collector) Sums() *recorder.Sums { return c.sums }
+// Merged returns how many batches are in the sums, and whether those are enough.
+func (c *Collector) Merged() (batches uint64, enough bool, err error) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.state.Batches, c.enough, c.broken
+}
+
+// Commits returns how many batches have been committed, in any order.
+func (c *Collector) Commits() uint64 {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.commits
+}
+
+// Trades returns how many trades have been recorded.
+func (c *Collector) Trades() int64 {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.state.Trades
+}

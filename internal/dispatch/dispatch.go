@@ -1,38 +1,119 @@
-// Package dispatch hands out a run's batches and collects their results, in order.
+// Package dispatch hands out a run's batches, runs failed ones again, and commits their results in order.
 package dispatch
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
+	"sync"
+	"time"
 
-	"golang.org/x/sync/errgroup"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Run calls run for every batch, several at once. It stops at the first failure.
-// A batch starts only when all but a few before it are done, which bounds the results that wait
-// for their turn to be merged.
-func Run(ctx context.Context, batches uint64, inFlight int, run func(ctx context.Context, batch uint64) error) error {
-	group, running := errgroup.WithContext(ctx)
-	group.SetLimit(inFlight)
-	recent := make([]chan struct{}, 2*inFlight)
-	for batch := uint64(0); batch < batches && running.Err() == nil; batch++ {
-		slot := &recent[batch%uint64(len(recent))]
-		if *slot != nil {
-			<-*slot
+// Exchanges simulate batches.
+type Exchanges interface {
+	// Simulate makes one attempt, once there is room for it, and returns when the collector has the
+	// results. Every attempt at a batch gets the same ctx, which ends when the batch is done.
+	Simulate(ctx context.Context, job *pb.RunBatch) error
+	// Capacity is about how many batches can be under way at once.
+	Capacity() int
+}
+
+// Setback is a failure that another attempt may not meet.
+type Setback struct {
+	// Cause is the same for two failures if they have one cause. If it is empty, the failure says
+	// nothing about the batch, and does not count against it.
+	Cause string
+	Err   error
+}
+
+func (s *Setback) Error() string { return s.Err.Error() }
+
+func (s *Setback) Unwrap() error { return s.Err }
+
+// A batch may fail this often with no other batch committed meanwhile. Faults that strike at random
+// therefore do not end a run that is getting on, and a batch that cannot succeed always does.
+const (
+	maxFailuresOfOneCause = 3
+	maxFailures           = 20
+)
+
+const (
+	retryPause    = 50 * time.Millisecond
+	capacityCheck = 50 * time.Millisecond
+)
+
+// Work is the batches of a run.
+type Work struct {
+	Batches   uint64
+	Job       func(batch uint64) *pb.RunBatch
+	Collector *Collector
+	Log       io.Writer
+}
+
+// Run simulates every batch that the collector lacks, or until it has enough. It runs only so far
+// ahead of the first unfinished batch, which bounds the results that wait to be merged.
+func (w Work) Run(ctx context.Context, exchanges Exchanges) error {
+	var running sync.WaitGroup
+	defer running.Wait()
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+
+	finished, checks := make(chan struct{}, 1), time.Tick(capacityCheck)
+	next, _, _ := w.Collector.Merged()
+	for {
+		merged, enough, err := w.Collector.Merged()
+		if merged >= w.Batches || enough || err != nil {
+			return err
 		}
-		done := make(chan struct{})
-		*slot = done
-		group.Go(func() error {
-			defer close(done)
-			if err := run(running, batch); err != nil {
-				return fmt.Errorf("batch %d: %w", batch, err)
+		for ; next < min(w.Batches, merged+2*uint64(exchanges.Capacity())); next++ {
+			job := w.Job(next)
+			running.Go(func() {
+				if err := w.complete(ctx, exchanges, job); err != nil {
+					stop(fmt.Errorf("batch %d: %w", job.GetBatch(), err))
+				}
+				select {
+				case finished <- struct{}{}:
+				default:
+				}
+			})
+		}
+		select {
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		case <-finished:
+		case <-checks:
+		}
+	}
+}
+
+func (w Work) complete(ctx context.Context, exchanges Exchanges, job *pb.RunBatch) error {
+	ctx, done := context.WithCancel(ctx)
+	defer done()
+	failures, total, commits := map[string]int{}, 0, w.Collector.Commits()
+	for {
+		err := w.Collector.Collect(job, func() error { return exchanges.Simulate(ctx, job) })
+		setback, canRetry := errors.AsType[*Setback](err)
+		if !canRetry || ctx.Err() != nil {
+			return err
+		}
+		if now := w.Collector.Commits(); now != commits {
+			failures, total, commits = map[string]int{}, 0, now
+		}
+		if setback.Cause != "" {
+			failures[setback.Cause]++
+			total++
+			if failures[setback.Cause] >= maxFailuresOfOneCause || total >= maxFailures {
+				return fmt.Errorf("it failed %d times: %w", total, err)
 			}
-			return nil
-		})
+			_, _ = fmt.Fprintf(w.Log, "batch %d failed and will run again: %s\n", job.GetBatch(), setback.Cause)
+		}
+		select {
+		case <-ctx.Done():
+			return err
+		case <-time.After(retryPause):
+		}
 	}
-	err := group.Wait()
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
-	return err
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/impactsim/impactsim/internal/column"
-	"github.com/impactsim/impactsim/internal/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -19,9 +18,10 @@ func RunBatch(ctx context.Context, job *pb.RunBatch, participants Participants) 
 
 	b, err := openBatch(ctx, job, participants)
 	if err != nil {
-		return err
+		return fmt.Errorf("before tick 1: %w", err)
 	}
-	for tick := 1; tick <= int(job.GetTicks()); tick++ {
+	ticks := int(job.GetTicks())
+	for tick := 1; tick <= ticks; tick++ {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
@@ -29,90 +29,86 @@ func RunBatch(ctx context.Context, job *pb.RunBatch, participants Participants) 
 			return fmt.Errorf("tick %d: %w", tick, err)
 		}
 	}
-	if err := b.ledger.checkNetsToZero(); err != nil {
-		return err
+	if err := b.finish(ctx, ticks); err != nil {
+		return fmt.Errorf("after tick %d: %w", ticks, err)
 	}
-	end := &pb.BatchEnd{Fundamental: b.fundamental.values, Accounts: b.ledger.accounts}
-	return b.feed.Record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}})
+	return nil
 }
 
 type batch struct {
-	noise, executor *orderQueue
-	fundamental     *fundamental
-	market, twin    *market // twin is nil without twins
-	ledger          *ledger
-	feed            Feed
+	fundamental  *fundamental
+	market, twin *market // twin is nil without twins
+	ledger       *ledger
+	feed         Feed
 }
 
 func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants) (*batch, error) {
-	episodes := job.GetEpisodes()
-	lanes, ticks := int(episodes.GetLanes()), int(job.GetTicks())
+	f, err := openFloor(ctx, job, participants)
+	if err != nil {
+		return nil, err
+	}
 	b := &batch{
-		fundamental: newFundamental(random.FromKey(job.GetFundamentalKey()), episodes, job.GetVolatility()),
-		ledger:      newLedger(lanes),
+		fundamental: newFundamental(job, f.metaOrders.GetRate()),
+		ledger:      newLedger(f.accountNames(), int(job.GetEpisodes().GetLanes())),
 	}
-
-	noise, err := participants.OpenNoise(ctx, &pb.OpenNoise{Episodes: episodes, Key: job.GetNoiseKey()})
-	if err != nil {
-		return nil, err
-	}
-	b.noise = &orderQueue{name: "noise", trader: noise, lanes: lanes, lastTick: ticks}
-
-	executor, metaOrders, err := participants.OpenExecutor(ctx,
-		&pb.OpenExecutor{Episodes: episodes, Key: job.GetExecutorKey(), Spec: job.GetExecutor()})
-	if err != nil {
-		return nil, err
-	}
-	b.executor = &orderQueue{name: "executor", trader: executor, lanes: lanes, lastTick: ticks}
-
-	// The twin has a session of its own: side by side in one message, the two flows would differ
-	// just where the executor traded.
-	openMaker := &pb.OpenMaker{Lanes: episodes.GetLanes(), Spec: job.GetMaker()}
-	if b.market, err = openMarket(ctx, participants, openMaker); err != nil {
+	if b.market, err = f.openMarket(ctx, false); err != nil {
 		return nil, err
 	}
 	if job.GetTwin() {
-		if b.twin, err = openMarket(ctx, participants, openMaker); err != nil {
+		if b.twin, err = f.openMarket(ctx, true); err != nil {
 			return nil, err
 		}
 	}
-
 	if b.feed, err = participants.OpenRecorder(ctx, job.GetRecorder()); err != nil {
-		return nil, err
+		return nil, blame("recorder", nil, err)
 	}
-	return b, b.feed.Record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: &pb.BatchStart{
+	return b, b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: &pb.BatchStart{
 		Batch:        job.GetBatch(),
-		Episodes:     episodes,
+		Episodes:     job.GetEpisodes(),
 		Ticks:        job.GetTicks(),
 		Twin:         job.GetTwin(),
 		OpeningPrice: b.market.openingPrice,
 		Theta:        job.GetMaker().GetTheta(),
-		MetaOrders:   metaOrders,
+		MetaOrders:   f.metaOrders,
+		Mechanism:    job.GetMechanism(),
+		Accounts:     f.accountNames(),
 	}}})
 }
 
-func (b *batch) step(ctx context.Context, tick int) error {
-	noise, err := b.noise.next(ctx, tick)
-	if err != nil {
-		return err
-	}
-	executor, err := b.executor.next(ctx, tick)
-	if err != nil {
-		return err
-	}
+func (b *batch) record(ctx context.Context, record *pb.TapeRecord) error {
+	return blame("recorder", nil, b.feed.Record(ctx, record))
+}
+
+func (b *batch) step(ctx context.Context, tick int) (err error) {
 	record := &pb.Tick{Tick: uint32(tick), Fundamental: b.fundamental.values}
-	if record.Market, err = b.market.trade(ctx, tick, noise, executor); err != nil {
+	if record.Market, err = b.market.trade(ctx, tick, record.GetFundamental()); err != nil {
 		return err
 	}
-	b.ledger.settle(record.GetMarket(), b.fundamental.values)
+	b.ledger.settle(record.GetMarket(), record.GetFundamental())
 	if b.twin != nil {
-		if record.Twin, err = b.twin.trade(ctx, tick, noise, nil); err != nil {
+		if record.Twin, err = b.twin.trade(ctx, tick, record.GetFundamental()); err != nil {
 			return err
 		}
 	}
-	if err := b.feed.Record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: record}}); err != nil {
+	if err := b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: record}}); err != nil {
 		return err
 	}
 	b.fundamental.step(tick)
 	return nil
+}
+
+func (b *batch) finish(ctx context.Context, ticks int) error {
+	for _, m := range []*market{b.market, b.twin} {
+		if m != nil {
+			if err := m.finish(ctx, ticks, b.fundamental.values); err != nil {
+				return err
+			}
+		}
+	}
+	accounts, err := b.ledger.close()
+	if err != nil {
+		return err
+	}
+	end := &pb.BatchEnd{Fundamental: b.fundamental.values, Accounts: accounts}
+	return b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}})
 }

@@ -8,23 +8,17 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-const (
-	makerAccount = iota
-	noiseAccount
-	executorAccount
-)
-
 // ledger books both sides of every trade. Twins are not booked: they are what did not happen.
 type ledger struct {
-	accounts []*pb.Account
-	turnover float64 // of all lanes, which sets the scale of rounding in the cash
-	prices   []float64
-	takers   []uint16
+	accounts      []*pb.Account
+	prices, noise []float64 // scratch: this tick's prices, and what the noise traders bought
+	// turnover and volume, of all lanes, set the scale of rounding.
+	turnover, volume float64
 }
 
-func newLedger(lanes int) *ledger {
-	l := &ledger{prices: make([]float64, lanes), takers: make([]uint16, lanes)}
-	for _, name := range []string{makerAccount: "maker", noiseAccount: "noise", executorAccount: "executor"} {
+func newLedger(names []string, lanes int) *ledger {
+	l := &ledger{prices: make([]float64, lanes), noise: make([]float64, lanes)}
+	for _, name := range names {
 		l.accounts = append(l.accounts, &pb.Account{
 			Name:     name,
 			Cash:     make([]float64, lanes),
@@ -32,48 +26,55 @@ func newLedger(lanes int) *ledger {
 			Fills:    make([]uint32, lanes),
 		})
 	}
-	for lane := range l.takers {
-		l.takers[lane] = noiseAccount
-	}
 	return l
 }
 
 func (l *ledger) settle(tick *pb.MarketTick, fundamental []float64) {
+	column.TradePrices(l.prices, tick)
+	column.NetVolumes(l.noise, tick.GetTrades())
+	for lane, net := range l.noise {
+		l.prices[lane] += fundamental[lane]
+		l.book(MakerAccount, lane, -net)
+	}
 	for _, fills := range tick.GetFills() {
 		for lane := range column.SetLanes(fills.GetFilled()) {
-			l.takers[lane] = uint16(fills.GetAccount())
+			l.book(fills.GetAccount(), lane, l.noise[lane])
+			l.noise[lane] = 0
+		}
+		for lane, bought := range fills.GetVolume() {
+			l.book(fills.GetAccount(), lane, bought)
+			l.noise[lane] -= bought
 		}
 	}
-	column.TradePrices(l.prices, tick)
-	buy, maker, turnover := tick.GetTrades().GetBuy(), l.accounts[makerAccount], 0.0
-	for lane, offset := range l.prices {
-		bought, price := column.Sign(buy, lane), fundamental[lane]+offset
-		book(l.accounts[l.takers[lane]], lane, bought, price)
-		book(maker, lane, -bought, price)
-		l.takers[lane] = noiseAccount
-		turnover += math.Abs(price)
+	for lane, bought := range l.noise {
+		l.book(NoiseAccount, lane, bought)
 	}
-	l.turnover += turnover
 }
 
-func book(account *pb.Account, lane int, bought, price float64) {
-	account.Cash[lane] -= bought * price
+func (l *ledger) book(number uint32, lane int, bought float64) {
+	if bought == 0 {
+		return
+	}
+	account, paid := l.accounts[number], bought*l.prices[lane]
+	account.Cash[lane] -= paid
 	account.Position[lane] += bought
 	account.Fills[lane]++
+	l.turnover += math.Abs(paid)
+	l.volume += math.Abs(bought)
 }
 
-// checkNetsToZero allows cash to be off by rounding alone. Positions are whole, and net exactly.
-func (l *ledger) checkNetsToZero() error {
-	rounding := 1e-9 * l.turnover / float64(len(l.prices))
+// close returns the accounts, unless they are further from netting to zero than rounding explains.
+func (l *ledger) close() ([]*pb.Account, error) {
+	const rounding = 1e-12
 	for lane := range l.prices {
 		var cash, position float64
 		for _, account := range l.accounts {
 			cash += account.GetCash()[lane]
 			position += account.GetPosition()[lane]
 		}
-		if balanced := position == 0 && math.Abs(cash) <= rounding; !balanced {
-			return fmt.Errorf("the ledger of lane %d nets to %g in cash and %g in position", lane, cash, position)
+		if balanced := math.Abs(position) <= rounding*l.volume && math.Abs(cash) <= rounding*l.turnover; !balanced {
+			return nil, fmt.Errorf("the ledger of lane %d nets to %g in cash and %g in position", lane, cash, position)
 		}
 	}
-	return nil
+	return l.accounts, nil
 }

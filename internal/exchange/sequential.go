@@ -3,54 +3,113 @@ package exchange
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/impactsim/impactsim/internal/column"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// market is the sequential (Glosten-Milgrom) mechanism: one unit trades per lane and tick, at a
-// quote that the maker gave before it saw the order.
-type market struct {
-	maker        Maker
-	lanes        int
-	openingPrice float64
-	previous     *pb.Trades
+// sequential is the Glosten-Milgrom mechanism: one unit trades per lane and tick, at a quote that
+// the maker gave before it saw the order. If several traders want the tick, one is drawn. If none
+// does, the noise trader's order trades.
+type sequential struct{}
+
+// bidder is a trader with orders at this tick.
+type bidder struct {
+	*desk
+	buy, wants []byte
 }
 
-func openMarket(ctx context.Context, participants Participants, open *pb.OpenMaker) (*market, error) {
-	maker, opened, err := participants.OpenMaker(ctx, open)
+func (s sequential) trade(ctx context.Context, m *market, view *pb.TradeRequest) (*pb.MarketTick, error) {
+	quotes, err := m.maker.Quote(ctx, &pb.QuoteRequest{Tick: view.GetTick(), Previous: view.GetPrevious()})
+	if err == nil {
+		err = column.CheckQuotes(quotes, m.lanes)
+	}
+	if err != nil {
+		return nil, m.blameMaker(err)
+	}
+	view.Quotes = &pb.Quotes{Bid: quotes.GetBid(), Ask: quotes.GetAsk(), Level: quotes.GetLevel()}
+
+	noise, err := s.ask(ctx, m.noise, view, m.lanes)
 	if err != nil {
 		return nil, err
 	}
-	return &market{maker: maker, lanes: int(open.GetLanes()), openingPrice: opened.GetOpeningPrice()}, nil
-}
-
-// trade fills the executor's order where there is one, and the noise trader's elsewhere.
-// A twin has no executor.
-func (m *market) trade(ctx context.Context, tick int, noise, executor *pb.Orders) (*pb.MarketTick, error) {
-	quotes, err := m.maker.Quote(ctx, &pb.QuoteRequest{Tick: uint32(tick), Previous: m.previous})
-	if err != nil {
-		return nil, err
+	if err := checkEveryLane(noise.wants, m.lanes); err != nil {
+		return nil, m.noise.blame(err)
 	}
-	if err := column.CheckQuotes(quotes, m.lanes); err != nil {
-		return nil, fmt.Errorf("maker: %w", err)
-	}
-	for i, notBuying := range column.Not(noise.GetBuy(), m.lanes) {
-		if idle := notBuying &^ noise.GetSell()[i]; idle != 0 {
-			return nil, fmt.Errorf("noise: lane %d has no order", column.FirstLane(i, idle))
+	var bidders []bidder
+	for _, d := range m.traders {
+		b, err := s.ask(ctx, d, view, m.lanes)
+		if err != nil {
+			return nil, err
+		}
+		if d.filled = slices.Clone(b.wants); b.wants != nil {
+			bidders = append(bidders, b)
 		}
 	}
+	drawWinners(bidders, m.episodes.GetFirst(), int(view.GetTick()))
 
-	result := &pb.MarketTick{Quotes: quotes, Trades: &pb.Trades{Buy: noise.GetBuy()}}
-	if executor != nil {
-		buy, filled := column.NewBits(m.lanes), column.NewBits(m.lanes)
-		for i, executorBuy := range executor.GetBuy() {
-			filled[i] = executorBuy | executor.GetSell()[i]
-			buy[i] = executorBuy | noise.GetBuy()[i]&^filled[i]
+	buy := slices.Clone(noise.buy)
+	result := &pb.MarketTick{Quotes: quotes, Trades: &pb.Trades{Buy: buy}}
+	for _, b := range bidders {
+		for i, filled := range b.filled {
+			buy[i] = buy[i]&^filled | b.buy[i]&filled
+			b.wants[i] &^= filled
 		}
-		result.Trades.Buy = buy
-		result.Fills = []*pb.Fills{{Account: executorAccount, Filled: filled}}
+		if b.queue != nil {
+			b.queue.unfilled = b.wants
+		}
+		result.Fills = append(result.Fills, &pb.Fills{Account: b.account, Filled: b.filled})
 	}
-	m.previous = result.GetTrades()
 	return result, nil
+}
+
+func (sequential) ask(ctx context.Context, d *desk, view *pb.TradeRequest, lanes int) (bidder, error) {
+	orders, err := d.orders(ctx, view)
+	if err != nil {
+		return bidder{}, d.blame(err)
+	}
+	buy, sell, err := column.UnitOrders(orders, lanes)
+	wants := slices.Clone(buy)
+	for i := range wants {
+		wants[i] |= sell[i]
+	}
+	return bidder{d, buy, wants}, d.blame(err)
+}
+
+func checkEveryLane(wants []byte, lanes int) error {
+	if wants == nil {
+		wants = column.NewBits(lanes)
+	}
+	for lane := range column.SetLanes(column.Not(wants, lanes)) {
+		return fmt.Errorf("has no order in lane %d, but the noise must buy or sell in every lane at every tick", lane)
+	}
+	return nil
+}
+
+// drawWinners leaves each lane filled for at most one bidder, the one whose draw is highest.
+func drawWinners(bidders []bidder, first uint64, tick int) {
+	if len(bidders) < 2 {
+		return
+	}
+	taken, contested := make([]byte, len(bidders[0].wants)), make([]byte, len(bidders[0].wants))
+	for _, b := range bidders {
+		for i, wants := range b.wants {
+			contested[i] |= taken[i] & wants
+			taken[i] |= wants
+		}
+	}
+	for lane := range column.SetLanes(contested) {
+		winner, highest := 0, 0.0
+		for i, b := range bidders {
+			if column.Bit(b.wants, lane) == 0 {
+				continue
+			}
+			column.Clear(b.filled, lane)
+			if draw := b.priority.Uniform(first+uint64(lane), tick); draw > highest {
+				winner, highest = i, draw
+			}
+		}
+		column.Set(bidders[winner].filled, lane)
+	}
 }

@@ -10,14 +10,14 @@ import (
 // there are far fewer levels to price than lanes.
 type levels struct {
 	buys   []int    // the distinct counts, ascending
-	ofLane []uint32 // each lane's index into buys
+	ofLane []uint16 // each lane's index into buys
 
 	spareBuys []int
-	moves     []uint32 // by old level and side: first whether any lane made that move, then where it leads
+	moves     []uint16 // by old level and side: first whether any lane made that move, then where it leads
 }
 
 func newLevels(lanes int) *levels {
-	return &levels{buys: []int{0}, ofLane: make([]uint32, lanes)}
+	return &levels{buys: []int{0}, ofLane: make([]uint16, lanes)}
 }
 
 // add counts one more trade in every lane.
@@ -26,8 +26,7 @@ func (l *levels) add(buy []byte) {
 	clear(moves)
 	ofLane := l.ofLane
 	for lane, level := range ofLane {
-		move := 2*level + column.Bit(buy, lane)
-		ofLane[lane], moves[move] = move, 1
+		moves[2*uint32(level)+column.Bit(buy, lane)] = 1
 	}
 	next := l.spareBuys[:0]
 	for move, made := range moves {
@@ -37,10 +36,10 @@ func (l *levels) add(buy []byte) {
 		if buys := l.buys[move/2] + move%2; len(next) == 0 || next[len(next)-1] != buys {
 			next = append(next, buys)
 		}
-		moves[move] = uint32(len(next) - 1)
+		moves[move] = uint16(len(next) - 1)
 	}
-	for lane, move := range ofLane {
-		ofLane[lane] = moves[move]
+	for lane, level := range ofLane {
+		ofLane[lane] = moves[2*uint32(level)+column.Bit(buy, lane)]
 	}
 	l.buys, l.spareBuys, l.moves = next, l.buys, moves
 }

@@ -2,6 +2,7 @@ package marketmaker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/impactsim/impactsim/internal/column"
@@ -50,10 +51,15 @@ func (m *Maker) Quote(_ context.Context, request *pb.QuoteRequest) (*pb.Quotes, 
 	m.tick++
 
 	quotes := &m.quotes
-	quotes.Bid, quotes.Ask, quotes.Level = quotes.Bid[:0], quotes.Ask[:0], m.history.ofLane
+	quotes.Bid, quotes.Ask, quotes.Level = quotes.Bid[:0], quotes.Ask[:0], column.LevelBytes(m.history.ofLane)
 	for _, buys := range m.history.buys {
 		quotes.Bid = append(quotes.Bid, m.theta*m.belief.Side(m.tick, buys))
 		quotes.Ask = append(quotes.Ask, m.theta*m.belief.Side(m.tick, buys+1))
 	}
 	return quotes, nil
+}
+
+// Clear belongs to the batch mechanism.
+func (m *Maker) Clear(context.Context, *pb.ClearRequest) (*pb.Clearing, error) {
+	return nil, errors.New("asked to clear a sequential market")
 }

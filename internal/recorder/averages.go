@@ -65,7 +65,7 @@ func (a *averages) addTick(tick *pb.Tick) {
 
 	quotes := tick.GetMarket().GetQuotes()
 	bid, ask := quotes.GetBid(), quotes.GetAsk()
-	for lane, level := range quotes.GetLevel() {
+	for lane, level := range column.Levels(quotes.GetLevel()) {
 		sample[lane] = ask[level] - bid[level]
 	}
 	a.addSample(Spread)
@@ -92,5 +92,5 @@ func (a *averages) finish(end *pb.BatchEnd) *pb.BatchSums {
 		}
 		a.addSample(Profit)
 	}
-	return a.sums.message()
+	return a.sums.Message()
 }

@@ -62,6 +62,6 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	}
 	r.delivered = time.Now()
 	return r.store.Deliver(ctx, &pb.Delivery{
-		Batch: r.averages.start.GetBatch(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: sums,
+		Batch: r.averages.start.GetBatch(), Attempt: r.open.GetAttempt(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: sums,
 	})
 }

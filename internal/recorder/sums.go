@@ -60,7 +60,8 @@ func (s *Sums) Merge(batch *pb.BatchSums) error {
 	return nil
 }
 
-func (s *Sums) message() *pb.BatchSums {
+// Message returns the sums in a form that Merge restores exactly, from the sums of no episodes.
+func (s *Sums) Message() *pb.BatchSums {
 	batch := &pb.BatchSums{Moments: map[string]*pb.Moments{}, CoMoments: map[string]*pb.CoMoments{}, Accounts: s.Accounts}
 	for name, cells := range s.Moments {
 		m := &pb.Moments{}
@@ -74,4 +75,13 @@ func (s *Sums) message() *pb.BatchSums {
 		batch.CoMoments[name] = &pb.CoMoments{Count: c.Count, Mean: c.Mean, Products: c.Products}
 	}
 	return batch
+}
+
+// PeakImpact is the most precise measure of the impact as the meta-order ends: against twins if
+// there are any.
+func (s *Sums) PeakImpact(plan Plan) stats.Moments {
+	if paired := s.Moments[Paired]; len(paired) > 0 {
+		return paired[plan.Peak]
+	}
+	return s.Moments[Impact][plan.Peak]
 }

@@ -2,7 +2,6 @@
 package runfolder
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -37,10 +36,9 @@ func Claim(dir string, experiment []byte, overwrite bool) error {
 		return fmt.Errorf("cannot make the run folder: %w", err)
 	}
 	path := filepath.Join(dir, Experiment)
-	earlier, _ := os.ReadFile(path)
-	isRun := bytes.HasPrefix(earlier, []byte(mark))
+	isRun := HoldsRun(dir)
 	if isRun && overwrite {
-		if err := remove(dir); err != nil {
+		if err := Clear(dir); err != nil {
 			return err
 		}
 	}
@@ -49,7 +47,7 @@ func Claim(dir string, experiment []byte, overwrite bool) error {
 			continue
 		}
 		if isRun {
-			return fmt.Errorf("%s already holds a run; choose another --out, or replace it with --overwrite", dir)
+			return fmt.Errorf("%s already holds a run; choose another --out, continue it with --resume, or replace it with --overwrite", dir)
 		}
 		return fmt.Errorf("%s has a %s that is not from a run; choose another --out", dir, name)
 	}
@@ -62,11 +60,10 @@ func Claim(dir string, experiment []byte, overwrite bool) error {
 	return errors.Join(err, file.Close())
 }
 
-func remove(dir string) error {
-	for _, name := range results {
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
+// Clear deletes the files of the run in dir, and no others.
+func Clear(dir string) error {
+	if err := removeFiles(dir, append(results, Checkpoint)...); err != nil {
+		return err
 	}
 	if err := tape.Remove(filepath.Join(dir, Tape)); err != nil {
 		return err

@@ -8,25 +8,31 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"time"
 )
 
 // lifelineVariable tells a child that its standard input is a pipe which the parent holds open.
 // However the parent ends, the kernel closes the pipe.
 const lifelineVariable = "IMPACTSIM_EXIT_WITH_PARENT"
 
+// outputDelay is how long a dead child's own children may hold its output open.
+const outputDelay = 200 * time.Millisecond
+
 // Spec describes a child.
 type Spec struct {
-	Name    string
+	Name string
+	// Command is run without a shell. A relative path to the program starts from Dir.
 	Command []string
+	Dir     string
 	// Env is added to the parent's environment. Unlike arguments, other users cannot read it.
 	Env []string
-	// Log gets the child's output, each line labelled with its name.
-	Log io.Writer
+	// Log gets the child's output, each line labelled with its name and without the Secrets.
+	Log     io.Writer
+	Secrets []string
 }
 
 // Child is a running process.
 type Child struct {
-	name   string
 	cmd    *exec.Cmd
 	output *labelledLines
 	exited chan struct{}
@@ -35,9 +41,10 @@ type Child struct {
 // Start starts a child.
 func Start(spec Spec) (*Child, error) {
 	cmd := exec.Command(spec.Command[0], spec.Command[1:]...)
-	child := &Child{name: spec.Name, cmd: cmd, output: &labelledLines{label: spec.Name, log: spec.Log}, exited: make(chan struct{})}
-	cmd.Env = append(append(os.Environ(), spec.Env...), lifelineVariable+"=1")
-	cmd.Stdout, cmd.Stderr = child.output, child.output
+	child := &Child{cmd: cmd, output: newLabelledLines(spec), exited: make(chan struct{})}
+	cmd.Dir = spec.Dir
+	cmd.Env = append(append(cmd.Environ(), spec.Env...), lifelineVariable+"=1")
+	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = child.output, child.output, outputDelay
 	cmd.SysProcAttr = childAttributes()
 	if _, err := cmd.StdinPipe(); err != nil {
 		return nil, err
@@ -52,12 +59,13 @@ func Start(spec Spec) (*Child, error) {
 		started <- err
 		if err == nil {
 			_ = cmd.Wait() // Death reads the outcome from ProcessState
-			child.output.flush()
+			killGroup(cmd.Process)
+			child.output.finish()
 			close(child.exited)
 		}
 	}()
 	if err := <-started; err != nil {
-		return nil, fmt.Errorf("cannot start the %s process: %w", spec.Name, err)
+		return nil, err
 	}
 	return child, nil
 }
@@ -65,15 +73,25 @@ func Start(spec Spec) (*Child, error) {
 // Exited is closed when the child has ended.
 func (c *Child) Exited() <-chan struct{} { return c.exited }
 
-// Death says how the child ended, with the end of its output. Call it only after Exited.
-func (c *Child) Death() error {
-	return fmt.Errorf("the %s process (pid %d) died: %s%s", c.name, c.cmd.Process.Pid, c.cmd.ProcessState, c.output.lastWords())
+// Death says how the child ended. Call it only after Exited.
+func (c *Child) Death() string {
+	return fmt.Sprintf("(pid %d) died: %s", c.cmd.Process.Pid, c.cmd.ProcessState)
 }
 
-// Stop kills the child and waits for it. Roles hold nothing that is worth a gentler end.
+// WasKilled reports whether the child was ended from outside. Call it only after Exited.
+func (c *Child) WasKilled() bool { return wasKilled(c.cmd.ProcessState) }
+
+// LastWords is the end of the child's output so far, as a clause to end a message with.
+func (c *Child) LastWords() string { return c.output.lastWords() }
+
+// Stop kills the child, and whatever it started, and waits for it.
 func (c *Child) Stop() {
-	_ = c.cmd.Process.Kill() // fails only if it has ended already
-	<-c.exited
+	select {
+	case <-c.exited:
+	default:
+		killGroup(c.cmd.Process)
+		<-c.exited
+	}
 }
 
 // WhileParentLives returns a context that ends with the parent, if Start made this process.

@@ -9,6 +9,8 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
+const minAccounts = 3
+
 // Checker follows one batch, and refuses a record that is out of order or of the wrong shape.
 // What it has passed can be indexed by lane without further care.
 type Checker struct {
@@ -48,9 +50,18 @@ func (c *Checker) checkStart(start *pb.BatchStart) error {
 	if start.GetTicks() > MaxTicks {
 		return fmt.Errorf("the batch has %d ticks, and the limit is %d", start.GetTicks(), MaxTicks)
 	}
+	if err := column.CheckLanes(start.GetEpisodes().GetLanes()); err != nil {
+		return err
+	}
+	if len(start.GetAccounts()) < minAccounts {
+		return errors.New("the maker, the noise traders and the executor do not each have an account")
+	}
 	c.start = start
+	if orders := start.GetMetaOrders(); !(orders.GetSize() > 0 && len(orders.GetDuration()) == 0) && len(orders.GetDuration()) != c.lanes() {
+		return errors.New("the meta-orders have neither a size nor a duration in each lane")
+	}
 	return cmp.Or(
-		column.CheckLanes(start.GetEpisodes().GetLanes()),
+		column.CheckNumbers("the meta-orders' rate", start.GetMetaOrders().GetRate(), c.lanes()),
 		column.CheckBits("the meta-orders' side", start.GetMetaOrders().GetBuy(), c.lanes()),
 		column.CheckNumbers("opening price and theta", []float64{start.GetOpeningPrice(), start.GetTheta()}, 2),
 	)
@@ -71,20 +82,35 @@ func (c *Checker) checkTick(tick *pb.Tick) error {
 }
 
 func (c *Checker) checkMarket(market *pb.MarketTick) error {
+	inBatch := c.start.GetMechanism() == pb.Mechanism_MECHANISM_BATCH
+	bitLanes, volumeLanes := c.lanes(), 0
+	if inBatch {
+		bitLanes, volumeLanes = 0, c.lanes()
+	}
 	for _, fills := range market.GetFills() {
-		if err := column.CheckBits("fills", fills.GetFilled(), c.lanes()); err != nil {
+		if int(fills.GetAccount()) >= len(c.start.GetAccounts()) {
+			return fmt.Errorf("there is no account %d", fills.GetAccount())
+		}
+		if err := cmp.Or(column.CheckBits("fills", fills.GetFilled(), bitLanes), column.CheckNumbers("fills", fills.GetVolume(), volumeLanes)); err != nil {
 			return err
 		}
 	}
+	if inBatch && market.GetQuotes() != nil {
+		return errors.New("the batch mechanism has no quotes")
+	}
 	return cmp.Or(
-		column.CheckQuotes(market.GetQuotes(), c.lanes()),
-		column.CheckBits("trades", market.GetTrades().GetBuy(), c.lanes()),
+		column.CheckQuotes(market.GetQuotes(), bitLanes),
+		column.CheckTrades(market.GetTrades(), c.lanes(), inBatch),
+		column.CheckOptional("rate_estimate", market.GetRateEstimate(), volumeLanes),
 	)
 }
 
 func (c *Checker) checkEnd(end *pb.BatchEnd) error {
 	if end == nil {
 		return fmt.Errorf("the batch does not end after its %d ticks", c.ticks)
+	}
+	if len(end.GetAccounts()) != len(c.start.GetAccounts()) {
+		return fmt.Errorf("the batch ends with %d accounts, not %d", len(end.GetAccounts()), len(c.start.GetAccounts()))
 	}
 	for _, account := range end.GetAccounts() {
 		if len(account.GetFills()) != c.lanes() {

@@ -1,6 +1,8 @@
 package tape
 
 import (
+	"slices"
+
 	"google.golang.org/protobuf/proto"
 
 	"github.com/impactsim/impactsim/internal/column"
@@ -13,7 +15,8 @@ func narrow(record *pb.TapeRecord, lanes int) *pb.TapeRecord {
 	case *pb.TapeRecord_Start:
 		start := proto.CloneOf(body.Start)
 		start.Episodes.Lanes = uint32(lanes)
-		start.MetaOrders.Buy = column.Head(start.GetMetaOrders().GetBuy(), lanes)
+		orders := start.GetMetaOrders()
+		orders.Buy, orders.Rate, orders.Duration = headBits(orders.GetBuy(), lanes), head(orders.GetRate(), lanes), head(orders.GetDuration(), lanes)
 		return &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: start}}
 	case *pb.TapeRecord_Tick:
 		return &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{
@@ -36,37 +39,52 @@ func narrow(record *pb.TapeRecord, lanes int) *pb.TapeRecord {
 	}
 }
 
+// head and headBits leave an empty column empty.
+func head[T any](values []T, lanes int) []T { return values[:min(lanes, len(values))] }
+
+func headBits(bits []byte, lanes int) []byte {
+	if len(bits) == 0 {
+		return nil
+	}
+	return column.Head(bits, lanes)
+}
+
 func narrowMarket(market *pb.MarketTick, lanes int) *pb.MarketTick {
 	if market == nil {
 		return nil
 	}
+	trades := market.GetTrades()
 	narrowed := &pb.MarketTick{
-		Quotes: narrowQuotes(market.GetQuotes(), lanes),
-		Trades: &pb.Trades{Buy: column.Head(market.GetTrades().GetBuy(), lanes)},
+		Quotes:       narrowQuotes(market.GetQuotes(), lanes),
+		Trades:       &pb.Trades{Buy: headBits(trades.GetBuy(), lanes), Volume: head(trades.GetVolume(), lanes), Price: head(trades.GetPrice(), lanes)},
+		RateEstimate: head(market.GetRateEstimate(), lanes),
 	}
 	for _, fills := range market.GetFills() {
-		narrowed.Fills = append(narrowed.Fills, &pb.Fills{Account: fills.GetAccount(), Filled: column.Head(fills.GetFilled(), lanes)})
+		narrowed.Fills = append(narrowed.Fills,
+			&pb.Fills{Account: fills.GetAccount(), Filled: headBits(fills.GetFilled(), lanes), Volume: head(fills.GetVolume(), lanes)})
 	}
 	return narrowed
 }
 
 // narrowQuotes drops the rows that only other lanes use.
 func narrowQuotes(quotes *pb.Quotes, lanes int) *pb.Quotes {
-	used := make([]bool, len(quotes.GetBid()))
-	for _, level := range quotes.GetLevel()[:lanes] {
-		used[level] = true
+	if quotes == nil {
+		return nil
 	}
-	narrowed := &pb.Quotes{Level: make([]uint32, lanes)}
-	newLevel := make([]uint32, len(used))
-	for level := range used {
-		if used[level] {
-			newLevel[level] = uint32(len(narrowed.Bid))
-			narrowed.Bid = append(narrowed.Bid, quotes.Bid[level])
-			narrowed.Ask = append(narrowed.Ask, quotes.Ask[level])
+	levels := slices.Clone(column.Levels(quotes.GetLevel())[:lanes])
+	used := slices.Compact(slices.Sorted(slices.Values(levels)))
+	for lane, level := range levels {
+		row, _ := slices.BinarySearch(used, level)
+		levels[lane] = uint16(row)
+	}
+	rows := func(table []float64) (kept []float64) {
+		for _, level := range head(used, len(table)) {
+			kept = append(kept, table[level])
 		}
+		return kept
 	}
-	for lane := range narrowed.Level {
-		narrowed.Level[lane] = newLevel[quotes.Level[lane]]
+	return &pb.Quotes{
+		Bid: rows(quotes.GetBid()), Ask: rows(quotes.GetAsk()), Level: column.LevelBytes(levels),
+		RateAfterSale: rows(quotes.GetRateAfterSale()), RateAfterBuy: rows(quotes.GetRateAfterBuy()),
 	}
-	return narrowed
 }

@@ -18,11 +18,7 @@ import (
 // ReadHeader returns the header of the tape in a folder.
 func ReadHeader(dir string) (*pb.TapeHeader, error) {
 	path := filepath.Join(dir, headerName)
-	var header *pb.TapeHeader
-	err := readMessages(path, func(next *pb.TapeHeader) error {
-		header = next
-		return nil
-	})
+	header, err := ReadMessage[pb.TapeHeader](path)
 	switch version := header.GetFormatVersion(); {
 	case err != nil:
 		return nil, err

@@ -2,6 +2,7 @@ package tape
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,18 +13,33 @@ import (
 
 // Create starts a tape in a folder, by writing its header.
 func Create(dir string, header *pb.TapeHeader) error {
-	var f framer
-	if err := f.add(header); err != nil {
-		return err
-	}
-	frame, err := f.frame()
+	frame, err := EncodeMessage(header)
 	if err != nil {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(dir, headerName), frame, 0o666)
+	path := filepath.Join(dir, headerName)
+	if err := os.WriteFile(path+partialSuffix, frame, 0o666); err != nil {
+		return err
+	}
+	return os.Rename(path+partialSuffix, path)
+}
+
+// RemoveFrom deletes a batch and all later ones, whole or not.
+func RemoveFrom(dir string, first uint64) error {
+	entries, err := os.ReadDir(dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	for _, entry := range entries {
+		var batch uint64
+		if _, foreign := fmt.Sscanf(entry.Name(), batchPrefix+"%d"+extension, &batch); foreign == nil && batch >= first {
+			err = errors.Join(err, os.Remove(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return err
 }
 
 // Remove deletes a tape's files, and its folder unless something else is in it.

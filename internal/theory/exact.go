@@ -2,6 +2,8 @@
 package theory
 
 import (
+	"math"
+
 	"github.com/impactsim/impactsim/internal/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -19,8 +21,12 @@ type Sequential struct {
 	limit      limitCurve
 }
 
-// NewSequential returns the theory of a market with that maker, executor and fundamental.
-func NewSequential(maker *pb.MakerSpec, executor *pb.ExecutorSpec, volatility float64) (*Sequential, error) {
+// NewSequential returns the theory of the market that a job describes.
+func NewSequential(job *pb.RunBatch) (*Sequential, error) {
+	maker, executor, volatility := job.GetMaker(), job.GetExecutor(), job.GetVolatility()
+	if job.GetVolatilityFollowsRate() {
+		volatility *= math.Sqrt(executor.GetRate().GetMin())
+	}
 	belief, err := marketmaker.NewBelief(maker)
 	if err != nil {
 		return nil, err
@@ -31,10 +37,10 @@ func NewSequential(maker *pb.MakerSpec, executor *pb.ExecutorSpec, volatility fl
 // drift is the mean sign of the trade at a tick, under a buy meta-order.
 func (s *Sequential) drift(tick int) float64 {
 	switch {
-	case tick <= int(s.executor.GetDuration()):
-		return s.executor.GetRate()
+	case tick <= int(s.executor.GetDuration().GetMin()):
+		return s.executor.GetRate().GetMin()
 	case s.executor.GetAfter() == pb.After_AFTER_REVERSE:
-		return -s.executor.GetRate()
+		return -s.executor.GetRate().GetMin()
 	default:
 		return 0
 	}
@@ -42,7 +48,7 @@ func (s *Sequential) drift(tick int) float64 {
 
 // flow describes the first ticks under a buy meta-order.
 func (s *Sequential) flow(ticks int) []stretch {
-	active := min(ticks, int(s.executor.GetDuration()))
+	active := min(ticks, int(s.executor.GetDuration().GetMin()))
 	return []stretch{{active, s.drift(active)}, {ticks - active, s.drift(ticks)}}
 }
 

@@ -27,23 +27,191 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// How orders become trades.
+type Mechanism int32
+
+const (
+	// Not valid.
+	Mechanism_MECHANISM_UNSPECIFIED Mechanism = 0
+	// One unit trades per tick, at a quote that the maker gave before it saw the order.
+	Mechanism_MECHANISM_SEQUENTIAL Mechanism = 1
+	// Every order of a tick trades at one price, which the maker sets from their net volume.
+	Mechanism_MECHANISM_BATCH Mechanism = 2
+)
+
+// Enum value maps for Mechanism.
+var (
+	Mechanism_name = map[int32]string{
+		0: "MECHANISM_UNSPECIFIED",
+		1: "MECHANISM_SEQUENTIAL",
+		2: "MECHANISM_BATCH",
+	}
+	Mechanism_value = map[string]int32{
+		"MECHANISM_UNSPECIFIED": 0,
+		"MECHANISM_SEQUENTIAL":  1,
+		"MECHANISM_BATCH":       2,
+	}
+)
+
+func (x Mechanism) Enum() *Mechanism {
+	p := new(Mechanism)
+	*p = x
+	return p
+}
+
+func (x Mechanism) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Mechanism) Descriptor() protoreflect.EnumDescriptor {
+	return file_impactsim_v1_market_proto_enumTypes[0].Descriptor()
+}
+
+func (Mechanism) Type() protoreflect.EnumType {
+	return &file_impactsim_v1_market_proto_enumTypes[0]
+}
+
+func (x Mechanism) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Mechanism.Descriptor instead.
+func (Mechanism) EnumDescriptor() ([]byte, []int) {
+	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{0}
+}
+
+// Consecutive episodes, one per lane.
+type Episodes struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The episode in lane 0. An experiment's episodes count from 0.
+	First uint64 `protobuf:"varint,1,opt,name=first,proto3" json:"first,omitempty"`
+	// How many lanes: 1 to 65,536.
+	Lanes         uint32 `protobuf:"varint,2,opt,name=lanes,proto3" json:"lanes,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Episodes) Reset() {
+	*x = Episodes{}
+	mi := &file_impactsim_v1_market_proto_msgTypes[0]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Episodes) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Episodes) ProtoMessage() {}
+
+func (x *Episodes) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_market_proto_msgTypes[0]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Episodes.ProtoReflect.Descriptor instead.
+func (*Episodes) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{0}
+}
+
+func (x *Episodes) GetFirst() uint64 {
+	if x != nil {
+		return x.First
+	}
+	return 0
+}
+
+func (x *Episodes) GetLanes() uint32 {
+	if x != nil {
+		return x.Lanes
+	}
+	return 0
+}
+
+// The key of one Philox4x64-10 random stream. It is a hash of the seed and the stream's name,
+// so that no role needs the seed.
+type StreamKey struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The key's first word.
+	Low uint64 `protobuf:"fixed64,1,opt,name=low,proto3" json:"low,omitempty"`
+	// The key's second word.
+	High          uint64 `protobuf:"fixed64,2,opt,name=high,proto3" json:"high,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StreamKey) Reset() {
+	*x = StreamKey{}
+	mi := &file_impactsim_v1_market_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StreamKey) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StreamKey) ProtoMessage() {}
+
+func (x *StreamKey) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_market_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StreamKey.ProtoReflect.Descriptor instead.
+func (*StreamKey) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *StreamKey) GetLow() uint64 {
+	if x != nil {
+		return x.Low
+	}
+	return 0
+}
+
+func (x *StreamKey) GetHigh() uint64 {
+	if x != nil {
+		return x.High
+	}
+	return 0
+}
+
 // The maker's quotes for one tick, as a table: lanes with the same history share a row.
-// Prices are offsets from the fundamental, so lane i's ask is its fundamental plus ask[level[i]].
+// Prices are offsets from the fundamental, so a lane's ask is its fundamental plus ask[its level].
 type Quotes struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The price at which the maker buys, per row.
 	Bid []float64 `protobuf:"fixed64,1,rep,packed,name=bid,proto3" json:"bid,omitempty"`
 	// The price at which the maker sells, per row.
 	Ask []float64 `protobuf:"fixed64,2,rep,packed,name=ask,proto3" json:"ask,omitempty"`
-	// The row that applies, per lane.
-	Level         []uint32 `protobuf:"varint,3,rep,packed,name=level,proto3" json:"level,omitempty"`
+	// The row that applies: one little-endian 16-bit number per lane.
+	Level []byte `protobuf:"bytes,3,opt,name=level,proto3" json:"level,omitempty"`
+	// Per row, the maker's estimate of the meta-order's rate after a sale. Empty if it has none.
+	RateAfterSale []float64 `protobuf:"fixed64,4,rep,packed,name=rate_after_sale,json=rateAfterSale,proto3" json:"rate_after_sale,omitempty"`
+	// The same after a buy.
+	RateAfterBuy  []float64 `protobuf:"fixed64,5,rep,packed,name=rate_after_buy,json=rateAfterBuy,proto3" json:"rate_after_buy,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Quotes) Reset() {
 	*x = Quotes{}
-	mi := &file_impactsim_v1_market_proto_msgTypes[0]
+	mi := &file_impactsim_v1_market_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -55,7 +223,7 @@ func (x *Quotes) String() string {
 func (*Quotes) ProtoMessage() {}
 
 func (x *Quotes) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_market_proto_msgTypes[0]
+	mi := &file_impactsim_v1_market_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -68,7 +236,7 @@ func (x *Quotes) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Quotes.ProtoReflect.Descriptor instead.
 func (*Quotes) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{0}
+	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Quotes) GetBid() []float64 {
@@ -85,27 +253,43 @@ func (x *Quotes) GetAsk() []float64 {
 	return nil
 }
 
-func (x *Quotes) GetLevel() []uint32 {
+func (x *Quotes) GetLevel() []byte {
 	if x != nil {
 		return x.Level
 	}
 	return nil
 }
 
-// One trader's orders for one tick, of one unit each. A lane with neither bit set has no order.
+func (x *Quotes) GetRateAfterSale() []float64 {
+	if x != nil {
+		return x.RateAfterSale
+	}
+	return nil
+}
+
+func (x *Quotes) GetRateAfterBuy() []float64 {
+	if x != nil {
+		return x.RateAfterBuy
+	}
+	return nil
+}
+
+// One trader's orders for one tick: as volumes, as bits, or with every field empty for none.
 type Orders struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Bit column: the lanes in which the trader buys.
+	// Bit column: the lanes in which the trader buys one unit.
 	Buy []byte `protobuf:"bytes,1,opt,name=buy,proto3" json:"buy,omitempty"`
-	// Bit column: the lanes in which the trader sells.
-	Sell          []byte `protobuf:"bytes,2,opt,name=sell,proto3" json:"sell,omitempty"`
+	// Bit column: the lanes in which it sells one unit.
+	Sell []byte `protobuf:"bytes,2,opt,name=sell,proto3" json:"sell,omitempty"`
+	// Per lane, the volume to buy; negative to sell. The sequential mechanism takes -1, 0 and 1 only.
+	Volume        []float64 `protobuf:"fixed64,3,rep,packed,name=volume,proto3" json:"volume,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Orders) Reset() {
 	*x = Orders{}
-	mi := &file_impactsim_v1_market_proto_msgTypes[1]
+	mi := &file_impactsim_v1_market_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -117,7 +301,7 @@ func (x *Orders) String() string {
 func (*Orders) ProtoMessage() {}
 
 func (x *Orders) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_market_proto_msgTypes[1]
+	mi := &file_impactsim_v1_market_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -130,7 +314,7 @@ func (x *Orders) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Orders.ProtoReflect.Descriptor instead.
 func (*Orders) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{1}
+	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Orders) GetBuy() []byte {
@@ -147,18 +331,29 @@ func (x *Orders) GetSell() []byte {
 	return nil
 }
 
-// One tick of the public tape: one trade per lane, and no word of who made it.
+func (x *Orders) GetVolume() []float64 {
+	if x != nil {
+		return x.Volume
+	}
+	return nil
+}
+
+// One tick of the public tape, with no word of who traded.
 type Trades struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Bit column: set for a buy at the ask, clear for a sale at the bid.
-	Buy           []byte `protobuf:"bytes,1,opt,name=buy,proto3" json:"buy,omitempty"`
+	// Sequential mechanism. Bit column: set for a buy at the ask, clear for a sale at the bid.
+	Buy []byte `protobuf:"bytes,1,opt,name=buy,proto3" json:"buy,omitempty"`
+	// Batch mechanism. Per lane, the net volume that the traders bought.
+	Volume []float64 `protobuf:"fixed64,2,rep,packed,name=volume,proto3" json:"volume,omitempty"`
+	// Batch mechanism. Per lane, the clearing price, as an offset from that tick's fundamental.
+	Price         []float64 `protobuf:"fixed64,3,rep,packed,name=price,proto3" json:"price,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Trades) Reset() {
 	*x = Trades{}
-	mi := &file_impactsim_v1_market_proto_msgTypes[2]
+	mi := &file_impactsim_v1_market_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -170,7 +365,7 @@ func (x *Trades) String() string {
 func (*Trades) ProtoMessage() {}
 
 func (x *Trades) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_market_proto_msgTypes[2]
+	mi := &file_impactsim_v1_market_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -183,7 +378,7 @@ func (x *Trades) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Trades.ProtoReflect.Descriptor instead.
 func (*Trades) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{2}
+	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Trades) GetBuy() []byte {
@@ -193,48 +388,16 @@ func (x *Trades) GetBuy() []byte {
 	return nil
 }
 
-// What the executor was asked to do in each lane. It is private: only the recorder is told.
-type MetaOrders struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// Bit column: set for a buy meta-order, clear for a sell.
-	Buy           []byte `protobuf:"bytes,1,opt,name=buy,proto3" json:"buy,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *MetaOrders) Reset() {
-	*x = MetaOrders{}
-	mi := &file_impactsim_v1_market_proto_msgTypes[3]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *MetaOrders) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*MetaOrders) ProtoMessage() {}
-
-func (x *MetaOrders) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_market_proto_msgTypes[3]
+func (x *Trades) GetVolume() []float64 {
 	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
+		return x.Volume
 	}
-	return mi.MessageOf(x)
+	return nil
 }
 
-// Deprecated: Use MetaOrders.ProtoReflect.Descriptor instead.
-func (*MetaOrders) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_market_proto_rawDescGZIP(), []int{3}
-}
-
-func (x *MetaOrders) GetBuy() []byte {
+func (x *Trades) GetPrice() []float64 {
 	if x != nil {
-		return x.Buy
+		return x.Price
 	}
 	return nil
 }
@@ -243,19 +406,31 @@ var File_impactsim_v1_market_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_market_proto_rawDesc = "" +
 	"\n" +
-	"\x19impactsim/v1/market.proto\x12\fimpactsim.v1\"B\n" +
+	"\x19impactsim/v1/market.proto\x12\fimpactsim.v1\"6\n" +
+	"\bEpisodes\x12\x14\n" +
+	"\x05first\x18\x01 \x01(\x04R\x05first\x12\x14\n" +
+	"\x05lanes\x18\x02 \x01(\rR\x05lanes\"1\n" +
+	"\tStreamKey\x12\x10\n" +
+	"\x03low\x18\x01 \x01(\x06R\x03low\x12\x12\n" +
+	"\x04high\x18\x02 \x01(\x06R\x04high\"\x90\x01\n" +
 	"\x06Quotes\x12\x10\n" +
 	"\x03bid\x18\x01 \x03(\x01R\x03bid\x12\x10\n" +
 	"\x03ask\x18\x02 \x03(\x01R\x03ask\x12\x14\n" +
-	"\x05level\x18\x03 \x03(\rR\x05level\".\n" +
+	"\x05level\x18\x03 \x01(\fR\x05level\x12&\n" +
+	"\x0frate_after_sale\x18\x04 \x03(\x01R\rrateAfterSale\x12$\n" +
+	"\x0erate_after_buy\x18\x05 \x03(\x01R\frateAfterBuy\"F\n" +
 	"\x06Orders\x12\x10\n" +
 	"\x03buy\x18\x01 \x01(\fR\x03buy\x12\x12\n" +
-	"\x04sell\x18\x02 \x01(\fR\x04sell\"\x1a\n" +
+	"\x04sell\x18\x02 \x01(\fR\x04sell\x12\x16\n" +
+	"\x06volume\x18\x03 \x03(\x01R\x06volume\"H\n" +
 	"\x06Trades\x12\x10\n" +
-	"\x03buy\x18\x01 \x01(\fR\x03buy\"\x1e\n" +
-	"\n" +
-	"MetaOrders\x12\x10\n" +
-	"\x03buy\x18\x01 \x01(\fR\x03buyB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x03buy\x18\x01 \x01(\fR\x03buy\x12\x16\n" +
+	"\x06volume\x18\x02 \x03(\x01R\x06volume\x12\x14\n" +
+	"\x05price\x18\x03 \x03(\x01R\x05price*U\n" +
+	"\tMechanism\x12\x19\n" +
+	"\x15MECHANISM_UNSPECIFIED\x10\x00\x12\x18\n" +
+	"\x14MECHANISM_SEQUENTIAL\x10\x01\x12\x13\n" +
+	"\x0fMECHANISM_BATCH\x10\x02B?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_market_proto_rawDescOnce sync.Once
@@ -269,12 +444,15 @@ func file_impactsim_v1_market_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_market_proto_rawDescData
 }
 
-var file_impactsim_v1_market_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_impactsim_v1_market_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_impactsim_v1_market_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_impactsim_v1_market_proto_goTypes = []any{
-	(*Quotes)(nil),     // 0: impactsim.v1.Quotes
-	(*Orders)(nil),     // 1: impactsim.v1.Orders
-	(*Trades)(nil),     // 2: impactsim.v1.Trades
-	(*MetaOrders)(nil), // 3: impactsim.v1.MetaOrders
+	(Mechanism)(0),    // 0: impactsim.v1.Mechanism
+	(*Episodes)(nil),  // 1: impactsim.v1.Episodes
+	(*StreamKey)(nil), // 2: impactsim.v1.StreamKey
+	(*Quotes)(nil),    // 3: impactsim.v1.Quotes
+	(*Orders)(nil),    // 4: impactsim.v1.Orders
+	(*Trades)(nil),    // 5: impactsim.v1.Trades
 }
 var file_impactsim_v1_market_proto_depIdxs = []int32{
 	0, // [0:0] is the sub-list for method output_type
@@ -294,13 +472,14 @@ func file_impactsim_v1_market_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_market_proto_rawDesc), len(file_impactsim_v1_market_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   4,
+			NumEnums:      1,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_impactsim_v1_market_proto_goTypes,
 		DependencyIndexes: file_impactsim_v1_market_proto_depIdxs,
+		EnumInfos:         file_impactsim_v1_market_proto_enumTypes,
 		MessageInfos:      file_impactsim_v1_market_proto_msgTypes,
 	}.Build()
 	File_impactsim_v1_market_proto = out.File

@@ -217,7 +217,12 @@ type BatchStart struct {
 	// The asset's true value is the fundamental plus theta for a buy meta-order, minus it for a sell.
 	Theta float64 `protobuf:"fixed64,6,opt,name=theta,proto3" json:"theta,omitempty"`
 	// Each lane's meta-order.
-	MetaOrders    *MetaOrders `protobuf:"bytes,7,opt,name=meta_orders,json=metaOrders,proto3" json:"meta_orders,omitempty"`
+	MetaOrders *MetaOrders `protobuf:"bytes,7,opt,name=meta_orders,json=metaOrders,proto3" json:"meta_orders,omitempty"`
+	// The market's mechanism.
+	Mechanism Mechanism `protobuf:"varint,8,opt,name=mechanism,proto3,enum=impactsim.v1.Mechanism" json:"mechanism,omitempty"`
+	// The names of the ledger's accounts: the maker, the noise traders, the executor, and then the
+	// other traders.
+	Accounts      []string `protobuf:"bytes,9,rep,name=accounts,proto3" json:"accounts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -301,6 +306,20 @@ func (x *BatchStart) GetMetaOrders() *MetaOrders {
 	return nil
 }
 
+func (x *BatchStart) GetMechanism() Mechanism {
+	if x != nil {
+		return x.Mechanism
+	}
+	return Mechanism_MECHANISM_UNSPECIFIED
+}
+
+func (x *BatchStart) GetAccounts() []string {
+	if x != nil {
+		return x.Accounts
+	}
+	return nil
+}
+
 // One tick of every lane.
 type Tick struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -374,15 +393,17 @@ func (x *Tick) GetTwin() *MarketTick {
 	return nil
 }
 
-// One tick of one market. Each trade is at the standing quote of its side.
+// One tick of one market.
 type MarketTick struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The quotes that stood before the trade.
+	// Sequential mechanism. The quotes that stood before the trade, which is at that of its side.
 	Quotes *Quotes `protobuf:"bytes,1,opt,name=quotes,proto3" json:"quotes,omitempty"`
 	// The trades.
 	Trades *Trades `protobuf:"bytes,2,opt,name=trades,proto3" json:"trades,omitempty"`
-	// Who traded with the maker. A lane that no entry names was a noise trader's.
-	Fills         []*Fills `protobuf:"bytes,3,rep,name=fills,proto3" json:"fills,omitempty"`
+	// Who traded with the maker. What no entry accounts for was the noise traders'.
+	Fills []*Fills `protobuf:"bytes,3,rep,name=fills,proto3" json:"fills,omitempty"`
+	// Batch mechanism. Per lane, the maker's estimate of the meta-order's rate. Empty if it has none.
+	RateEstimate  []float64 `protobuf:"fixed64,4,rep,packed,name=rate_estimate,json=rateEstimate,proto3" json:"rate_estimate,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -438,13 +459,22 @@ func (x *MarketTick) GetFills() []*Fills {
 	return nil
 }
 
+func (x *MarketTick) GetRateEstimate() []float64 {
+	if x != nil {
+		return x.RateEstimate
+	}
+	return nil
+}
+
 // The trades of one tick that were one trader's.
 type Fills struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The trader, as an index into BatchEnd.accounts.
+	// The trader, as an index into BatchStart.accounts.
 	Account uint32 `protobuf:"varint,1,opt,name=account,proto3" json:"account,omitempty"`
-	// Bit column: the lanes in which its order was filled.
-	Filled        []byte `protobuf:"bytes,2,opt,name=filled,proto3" json:"filled,omitempty"`
+	// Sequential mechanism. Bit column: the lanes in which its order was filled.
+	Filled []byte `protobuf:"bytes,2,opt,name=filled,proto3" json:"filled,omitempty"`
+	// Batch mechanism. Per lane, the volume that it bought.
+	Volume        []float64 `protobuf:"fixed64,3,rep,packed,name=volume,proto3" json:"volume,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -489,6 +519,13 @@ func (x *Fills) GetAccount() uint32 {
 func (x *Fills) GetFilled() []byte {
 	if x != nil {
 		return x.Filled
+	}
+	return nil
+}
+
+func (x *Fills) GetVolume() []float64 {
+	if x != nil {
+		return x.Volume
 	}
 	return nil
 }
@@ -551,7 +588,7 @@ func (x *BatchEnd) GetAccounts() []*Account {
 // One participant's holdings, which start at zero.
 type Account struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// "maker", "noise" or "executor".
+	// "maker", "noise", "executor", or an agent's name.
 	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
 	// Per lane, money received less money paid.
 	Cash []float64 `protobuf:"fixed64,2,rep,packed,name=cash,proto3" json:"cash,omitempty"`
@@ -625,7 +662,7 @@ var File_impactsim_v1_tape_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\n" +
-	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/roles.proto\"\x96\x01\n" +
+	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\x96\x01\n" +
 	"\n" +
 	"TapeHeader\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12%\n" +
@@ -639,7 +676,7 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\x05start\x18\x01 \x01(\v2\x18.impactsim.v1.BatchStartH\x00R\x05start\x12(\n" +
 	"\x04tick\x18\x02 \x01(\v2\x12.impactsim.v1.TickH\x00R\x04tick\x12*\n" +
 	"\x03end\x18\x03 \x01(\v2\x16.impactsim.v1.BatchEndH\x00R\x03endB\b\n" +
-	"\x06record\"\xf6\x01\n" +
+	"\x06record\"\xc9\x02\n" +
 	"\n" +
 	"BatchStart\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x122\n" +
@@ -649,20 +686,24 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\ropening_price\x18\x05 \x01(\x01R\fopeningPrice\x12\x14\n" +
 	"\x05theta\x18\x06 \x01(\x01R\x05theta\x129\n" +
 	"\vmeta_orders\x18\a \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
-	"metaOrders\"\x9c\x01\n" +
+	"metaOrders\x125\n" +
+	"\tmechanism\x18\b \x01(\x0e2\x17.impactsim.v1.MechanismR\tmechanism\x12\x1a\n" +
+	"\baccounts\x18\t \x03(\tR\baccounts\"\x9c\x01\n" +
 	"\x04Tick\x12\x12\n" +
 	"\x04tick\x18\x01 \x01(\rR\x04tick\x12 \n" +
 	"\vfundamental\x18\x02 \x03(\x01R\vfundamental\x120\n" +
 	"\x06market\x18\x03 \x01(\v2\x18.impactsim.v1.MarketTickR\x06market\x12,\n" +
-	"\x04twin\x18\x04 \x01(\v2\x18.impactsim.v1.MarketTickR\x04twin\"\x93\x01\n" +
+	"\x04twin\x18\x04 \x01(\v2\x18.impactsim.v1.MarketTickR\x04twin\"\xb8\x01\n" +
 	"\n" +
 	"MarketTick\x12,\n" +
 	"\x06quotes\x18\x01 \x01(\v2\x14.impactsim.v1.QuotesR\x06quotes\x12,\n" +
 	"\x06trades\x18\x02 \x01(\v2\x14.impactsim.v1.TradesR\x06trades\x12)\n" +
-	"\x05fills\x18\x03 \x03(\v2\x13.impactsim.v1.FillsR\x05fills\"9\n" +
+	"\x05fills\x18\x03 \x03(\v2\x13.impactsim.v1.FillsR\x05fills\x12#\n" +
+	"\rrate_estimate\x18\x04 \x03(\x01R\frateEstimate\"Q\n" +
 	"\x05Fills\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\rR\aaccount\x12\x16\n" +
-	"\x06filled\x18\x02 \x01(\fR\x06filled\"_\n" +
+	"\x06filled\x18\x02 \x01(\fR\x06filled\x12\x16\n" +
+	"\x06volume\x18\x03 \x03(\x01R\x06volume\"_\n" +
 	"\bBatchEnd\x12 \n" +
 	"\vfundamental\x18\x01 \x03(\x01R\vfundamental\x121\n" +
 	"\baccounts\x18\x02 \x03(\v2\x15.impactsim.v1.AccountR\baccounts\"c\n" +
@@ -696,8 +737,9 @@ var file_impactsim_v1_tape_proto_goTypes = []any{
 	(*Account)(nil),    // 7: impactsim.v1.Account
 	(*Episodes)(nil),   // 8: impactsim.v1.Episodes
 	(*MetaOrders)(nil), // 9: impactsim.v1.MetaOrders
-	(*Quotes)(nil),     // 10: impactsim.v1.Quotes
-	(*Trades)(nil),     // 11: impactsim.v1.Trades
+	(Mechanism)(0),     // 10: impactsim.v1.Mechanism
+	(*Quotes)(nil),     // 11: impactsim.v1.Quotes
+	(*Trades)(nil),     // 12: impactsim.v1.Trades
 }
 var file_impactsim_v1_tape_proto_depIdxs = []int32{
 	2,  // 0: impactsim.v1.TapeRecord.start:type_name -> impactsim.v1.BatchStart
@@ -705,17 +747,18 @@ var file_impactsim_v1_tape_proto_depIdxs = []int32{
 	6,  // 2: impactsim.v1.TapeRecord.end:type_name -> impactsim.v1.BatchEnd
 	8,  // 3: impactsim.v1.BatchStart.episodes:type_name -> impactsim.v1.Episodes
 	9,  // 4: impactsim.v1.BatchStart.meta_orders:type_name -> impactsim.v1.MetaOrders
-	4,  // 5: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
-	4,  // 6: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
-	10, // 7: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
-	11, // 8: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
-	5,  // 9: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
-	7,  // 10: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	10, // 5: impactsim.v1.BatchStart.mechanism:type_name -> impactsim.v1.Mechanism
+	4,  // 6: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
+	4,  // 7: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
+	11, // 8: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
+	12, // 9: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
+	5,  // 10: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
+	7,  // 11: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
+	12, // [12:12] is the sub-list for method output_type
+	12, // [12:12] is the sub-list for method input_type
+	12, // [12:12] is the sub-list for extension type_name
+	12, // [12:12] is the sub-list for extension extendee
+	0,  // [0:12] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_tape_proto_init() }
@@ -723,8 +766,8 @@ func file_impactsim_v1_tape_proto_init() {
 	if File_impactsim_v1_tape_proto != nil {
 		return
 	}
+	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_market_proto_init()
-	file_impactsim_v1_roles_proto_init()
 	file_impactsim_v1_tape_proto_msgTypes[1].OneofWrappers = []any{
 		(*TapeRecord_Start)(nil),
 		(*TapeRecord_Tick)(nil),

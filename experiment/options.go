@@ -1,0 +1,62 @@
+package experiment
+
+import (
+	"io"
+	"math"
+	"time"
+
+	"github.com/impactsim/impactsim/agent"
+)
+
+// Special values of [Options.Tape].
+const (
+	TapeAuto int64 = 0 // as many episodes as fit in about 200 MB
+	TapeNone int64 = -1
+	TapeAll  int64 = math.MaxInt64
+)
+
+// NoWorkers, as [Options.Workers], leaves all the work to processes that are already on the server.
+const NoWorkers = -1
+
+// WaitForever, as [Options.Wait], also lifts the agents' timeouts, so that one can stand in a debugger.
+const WaitForever time.Duration = -1
+
+// Options say where and how to run. None of them changes a result.
+type Options struct {
+	// Dir is the run folder. Without one, nothing is written.
+	Dir string
+	// Overwrite allows an earlier run in Dir to be replaced.
+	Overwrite bool
+	// Resume continues the run in Dir. The experiment may differ from its own only by more episodes.
+	Resume bool
+	// Tape is how many episodes to keep on tape in Dir.
+	Tape int64
+
+	// InProcess has the built-in roles and Agents call each other, without the bus.
+	InProcess bool
+	// Executable is the impactsim binary, to run each role on the bus as a process of its own.
+	// Without it they are goroutines, each with its own connection.
+	Executable string
+	// NATS is an existing server with JetStream. Without a URL, a private server is embedded.
+	NATS Server
+	// Workers is how many replicas of each role and agent to start; 0 is one.
+	Workers int
+	// Wait is how long a role or an agent that is not on the bus is waited for; 0 is a minute.
+	Wait time.Duration
+	// Agents are Go agents that run in this process, by their names in the experiment.
+	Agents map[string]agent.Agent
+
+	// Progress is told, one call at a time, how many of the trades have been recorded.
+	Progress func(done, total int64)
+	// Log gets warnings, and whatever the roles' processes print.
+	Log io.Writer
+}
+
+// Server says how to reach a NATS server or cluster.
+type Server struct {
+	URL            string // several are separated by commas
+	Token          string
+	User, Password string
+	Creds, NKey    string // a credentials file, or an nkey seed file
+	CA, Cert, Key  string // files for TLS
+}

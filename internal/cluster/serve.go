@@ -1,0 +1,71 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/impactsim/impactsim/internal/bus"
+	"github.com/impactsim/impactsim/internal/plugin"
+	"github.com/impactsim/impactsim/internal/queue"
+	"github.com/impactsim/impactsim/internal/roles"
+)
+
+// serverStartTime is how long a role waits for a server that is started along with it.
+const serverStartTime = 3 * time.Second
+
+func connect(ctx context.Context, address bus.Address, name string) (*bus.Conn, error) {
+	for start := time.Now(); ; time.Sleep(slowestPoll) {
+		conn, err := bus.Connect(address, name)
+		if !errors.Is(err, bus.ErrUnreachable) || address.Private || time.Since(start) > serverStartTime || ctx.Err() != nil {
+			return conn, err
+		}
+	}
+}
+
+// Serve is the whole life of one replica of each of some built-in roles, each on a connection of
+// its own. It returns nil when ctx ends. An empty replica id is made up.
+func Serve(ctx context.Context, address bus.Address, replica string, served ...bus.Role) error {
+	group, running := errgroup.WithContext(ctx)
+	for _, role := range served {
+		group.Go(func() error { return serveRole(running, address, replica, role) })
+	}
+	if err := group.Wait(); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+func serveRole(ctx context.Context, address bus.Address, replica string, role bus.Role) error {
+	conn, err := connect(ctx, address, string(role))
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	ctx, stop := conn.WhileConnected(ctx)
+	defer stop()
+	listener, err := conn.Listen(ctx, role, replica, roles.BuiltIn(conn, role))
+	if err != nil {
+		return err
+	}
+	err = conn.ReportStatus(ctx, listener.Status)
+	if err == nil && role == bus.Exchange {
+		err = queue.Take(ctx, conn, listener.Replica, batchesPerWorker())
+	}
+	if err != nil {
+		return err
+	}
+	return listener.Wait()
+}
+
+// ServeAgent is the same for a user's Go agent.
+func ServeAgent(ctx context.Context, address bus.Address, name string, agent plugin.Agent) error {
+	conn, err := connect(ctx, address, "agent "+bus.Escape(name))
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return roles.ServeAgent(ctx, conn, name, agent)
+}

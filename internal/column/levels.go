@@ -1,0 +1,16 @@
+//go:build !(mips || mips64 || ppc64 || s390x)
+
+package column
+
+import "unsafe"
+
+// Levels views a level column as its numbers. Converting it instead, at every hop, would cost as
+// much as quoting does. The view is right on little-endian machines, so no other can build this.
+func Levels(column []byte) []uint16 {
+	return unsafe.Slice((*uint16)(unsafe.Pointer(unsafe.SliceData(column))), len(column)/2)
+}
+
+// LevelBytes is the inverse of Levels.
+func LevelBytes(levels []uint16) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(levels))), 2*len(levels))
+}

@@ -1,0 +1,62 @@
+package executor
+
+import (
+	"math"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// RateAt is the rate at a tick of a meta-order with that mean rate and duration. It is negative
+// where the executor trades against the meta-order's side.
+func RateAt(spec *pb.ExecutorSpec, rate float64, duration, tick int) float64 {
+	if tick > duration {
+		return rateAfter(spec, rate)
+	}
+	length, left := float64(duration), float64(duration-tick)
+	switch spec.GetSchedule() {
+	case pb.Schedule_SCHEDULE_FRONT_LOADED:
+		return rate * (2*left + 1) / length
+	case pb.Schedule_SCHEDULE_ALMGREN_CHRISS:
+		// The fall over this tick of sinh(κ left)/sinh(κ length), in a form that cannot overflow.
+		kappa := spec.GetUrgency() / length
+		fall := -math.Expm1(-kappa) * (math.Exp(-kappa*float64(tick-1)) + math.Exp(-kappa*(length+left)))
+		return rate * length * fall / -math.Expm1(-2*spec.GetUrgency())
+	case pb.Schedule_SCHEDULE_LEGS:
+		for _, leg := range spec.GetLegs() {
+			if tick -= int(leg.GetTicks()); tick <= 0 {
+				return leg.GetRate()
+			}
+		}
+		return 0
+	default:
+		return rate
+	}
+}
+
+func rateAfter(spec *pb.ExecutorSpec, rate float64) float64 {
+	if spec.GetAfter() == pb.After_AFTER_REVERSE {
+		return -rate
+	}
+	return 0
+}
+
+// Quantile is the value that a draw falls below with probability p.
+func Quantile(draw *pb.Draw, p float64) float64 {
+	low, high, power := draw.GetMin(), draw.GetMax(), 1-draw.GetExponent()
+	switch law := draw.GetLaw(); {
+	case law == pb.DrawLaw_DRAW_LAW_UNIFORM:
+		return low + p*(high-low)
+	case law == pb.DrawLaw_DRAW_LAW_LOG_UNIFORM || law == pb.DrawLaw_DRAW_LAW_POWER && power == 0:
+		return low * math.Pow(high/low, p)
+	case law == pb.DrawLaw_DRAW_LAW_POWER && power > 0:
+		// Each form measures from the end that has the weight, so that no power overflows.
+		return high * math.Exp(math.Log1p((1-p)*math.Expm1(power*math.Log(low/high)))/power)
+	case law == pb.DrawLaw_DRAW_LAW_POWER:
+		return low * math.Exp(math.Log1p(p*math.Expm1(power*math.Log(high/low)))/power)
+	default:
+		return low
+	}
+}
+
+// IsFixed reports whether every episode has the same value. An absent draw is fixed.
+func IsFixed(draw *pb.Draw) bool { return draw == nil || draw.GetLaw() == pb.DrawLaw_DRAW_LAW_FIXED }

@@ -1,0 +1,67 @@
+// Package roles connects the exchange to the other roles: by calls in this process, or by sessions
+// on the bus. Both reach the same code.
+package roles
+
+import (
+	"context"
+
+	"github.com/impactsim/impactsim/internal/exchange"
+	"github.com/impactsim/impactsim/internal/executor"
+	"github.com/impactsim/impactsim/internal/marketmaker"
+	"github.com/impactsim/impactsim/internal/noise"
+	"github.com/impactsim/impactsim/internal/plugin"
+	"github.com/impactsim/impactsim/internal/recorder"
+	"github.com/impactsim/impactsim/internal/strategy"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Local opens the roles in this process.
+type Local struct {
+	Store recorder.Store
+	// Agents are the user's own, by name. Any other is reached through Remote.
+	Agents map[string]plugin.Agent
+	Remote Remote
+}
+
+// OpenMaker implements [exchange.Participants].
+func (l Local) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, *pb.MakerOpened, error) {
+	if agent, here := l.Agents[seat.GetName()]; here {
+		return plugin.OpenMaker(ctx, agent, open)
+	} else if seat != nil {
+		return l.Remote.OpenMaker(ctx, seat, open)
+	}
+	maker, err := marketmaker.New(open)
+	if err != nil {
+		return nil, nil, err
+	}
+	return maker, maker.Opened(), nil
+}
+
+// OpenNoise implements [exchange.Participants].
+func (Local) OpenNoise(_ context.Context, open *pb.OpenNoise) (exchange.Planner, error) {
+	return noise.New(open)
+}
+
+// OpenExecutor implements [exchange.Participants].
+func (Local) OpenExecutor(_ context.Context, open *pb.OpenExecutor) (exchange.Planner, *pb.MetaOrders, error) {
+	e, err := executor.New(open)
+	if err != nil {
+		return nil, nil, err
+	}
+	return e, e.MetaOrders(), nil
+}
+
+// OpenTrader implements [exchange.Participants].
+func (l Local) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrader) (exchange.Trader, error) {
+	if agent, here := l.Agents[seat.GetName()]; here {
+		return plugin.OpenTrader(ctx, agent, open)
+	} else if seat != nil && seat.GetKind() == "" {
+		return l.Remote.OpenTrader(ctx, seat, open)
+	}
+	return strategy.New(open)
+}
+
+// OpenRecorder implements [exchange.Participants].
+func (l Local) OpenRecorder(_ context.Context, open *pb.OpenRecorder) (exchange.Feed, error) {
+	return recorder.New(open, l.Store), nil
+}

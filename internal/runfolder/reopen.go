@@ -1,0 +1,35 @@
+package runfolder
+
+import (
+	"bytes"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Checkpoint is the file from which a run is resumed.
+const Checkpoint = "checkpoint.pb.zst"
+
+// HoldsRun reports whether a run has claimed dir.
+func HoldsRun(dir string) bool {
+	experiment, _ := os.ReadFile(filepath.Join(dir, Experiment))
+	return bytes.HasPrefix(experiment, []byte(mark))
+}
+
+// Reopen marks the run in dir as unfinished, with a new experiment file.
+func Reopen(dir string, experiment []byte) error {
+	if err := removeFiles(dir, results...); err != nil {
+		return err
+	}
+	return Write(dir, Experiment, append([]byte(mark), experiment...))
+}
+
+func removeFiles(dir string, names ...string) error {
+	for _, name := range names {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
