@@ -36,7 +36,9 @@ func (p *Point) columns() []pointColumn {
 
 // write puts the summary last, so that a folder which has one is complete.
 func (r *Result) write(dir string) error {
-	page, err := r.report().HTML()
+	report := r.report()
+	report.Sections = slices.Insert(report.Sections, len(report.Sections)-1, r.episodeSections(dir)...)
+	page, err := report.HTML()
 	if err != nil {
 		return err
 	}

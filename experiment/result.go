@@ -44,7 +44,7 @@ func (e Experiment) plan() recorder.Plan { return recorder.NewPlan(e.Ticks, e.pe
 
 // predict returns a curve with only its theory filled in.
 func (e Experiment) predict(ctx context.Context) ([]Point, error) {
-	model, err := theory.NewSequential(e.job(0, 0))
+	model, err := theory.New(e.job(0, 0))
 	if err != nil {
 		return nil, err
 	}

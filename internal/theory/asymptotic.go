@@ -12,7 +12,7 @@ import (
 // Asymptotic is the paper's large-t impact: the limit of the belief as a function of
 // ξ = imbalance/√t, averaged over a normal ξ of unit variance. With a flat prior and even odds
 // that is θ erf(mean imbalance / 2√t).
-func (s *Sequential) Asymptotic(tick int) float64 {
+func (s *Model) Asymptotic(tick int) float64 {
 	var imbalance float64
 	for _, part := range s.flow(tick) {
 		imbalance += float64(part.ticks) * part.drift

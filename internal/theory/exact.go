@@ -11,8 +11,8 @@ import (
 // Prediction holds the expected values of impact.csv's measured columns at one tick.
 type Prediction struct{ Impact, Paired, Variance, Spread float64 }
 
-// Sequential predicts the sequential mechanism. It keeps scratch space, so it serves one goroutine.
-type Sequential struct {
+// Model predicts one experiment. It keeps scratch space, so it serves one goroutine.
+type Model struct {
 	maker      *pb.MakerSpec
 	executor   *pb.ExecutorSpec
 	volatility float64
@@ -21,8 +21,8 @@ type Sequential struct {
 	limit      limitCurve
 }
 
-// NewSequential returns the theory of the market that a job describes.
-func NewSequential(job *pb.RunBatch) (*Sequential, error) {
+// New returns the theory of the market that a job describes.
+func New(job *pb.RunBatch) (*Model, error) {
 	maker, executor, volatility := job.GetMaker(), job.GetExecutor(), job.GetVolatility()
 	if job.GetVolatilityFollowsRate() {
 		volatility *= math.Sqrt(executor.GetRate().GetMin())
@@ -31,11 +31,11 @@ func NewSequential(job *pb.RunBatch) (*Sequential, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Sequential{maker: maker, executor: executor, volatility: volatility, belief: belief, limit: newLimitCurve(maker)}, nil
+	return &Model{maker: maker, executor: executor, volatility: volatility, belief: belief, limit: newLimitCurve(maker)}, nil
 }
 
 // drift is the mean sign of the trade at a tick, under a buy meta-order.
-func (s *Sequential) drift(tick int) float64 {
+func (s *Model) drift(tick int) float64 {
 	switch {
 	case tick <= int(s.executor.GetDuration().GetMin()):
 		return s.executor.GetRate().GetMin()
@@ -47,13 +47,13 @@ func (s *Sequential) drift(tick int) float64 {
 }
 
 // flow describes the first ticks under a buy meta-order.
-func (s *Sequential) flow(ticks int) []stretch {
+func (s *Model) flow(ticks int) []stretch {
 	active := min(ticks, int(s.executor.GetDuration().GetMin()))
 	return []stretch{{active, s.drift(active)}, {ticks - active, s.drift(ticks)}}
 }
 
 // Exact sums the maker's belief over the law of the number of buys, with no limit taken.
-func (s *Sequential) Exact(tick int) Prediction {
+func (s *Model) Exact(tick int) Prediction {
 	theta, opening := s.maker.GetTheta(), 2*s.maker.GetProbBuy()-1
 	var move, square, spread, twinMove float64
 	market := s.laws.of(s.flow(tick - 1))
