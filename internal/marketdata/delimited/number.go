@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"bytes"
+	"encoding/binary"
 	"math"
 	"strconv"
 	"strings"
@@ -37,31 +38,54 @@ func (m Mark) Parse(cell []byte) (Decimal, bool) {
 	return m.parsePlain(m.ungroup(bytes.ReplaceAll(norm.NFKC.Bytes(cell), []byte("\u2212"), []byte("-"))))
 }
 
-func (m Mark) parsePlain(cell []byte) (number Decimal, ok bool) {
-	if len(cell) > 0 && (cell[0] == '-' || cell[0] == '+') {
-		number.Negative, cell = cell[0] == '-', cell[1:]
+// digitRun adds the digits from cell[at] on to value, while it has room for them. It returns
+// where the run ends, and how many of its digits did not fit.
+func digitRun(cell []byte, at int, value uint64) (sum uint64, end, lost int) {
+	for at+8 <= len(cell) && value < 1e11 {
+		// Eight digits at once: each step joins neighbours into lanes twice as wide.
+		word := binary.LittleEndian.Uint64(cell[at:]) ^ 0x3030303030303030
+		if (word|(word+0x0606060606060606))&0xF0F0F0F0F0F0F0F0 != 0 {
+			break
+		}
+		word = (word*10 + word>>8) & 0x00FF00FF00FF00FF
+		word = (word*100 + word>>16) & 0x0000FFFF0000FFFF
+		value, at = value*1e8+(word*10000+word>>32)&0xFFFFFFFF, at+8
 	}
-	fraction := 0 // 1 after the mark
-	for i, b := range cell {
-		switch {
-		case b-'0' <= 9:
-			ok = true
-			if number.Digits < 1e18 {
-				number.Digits, number.Exponent = number.Digits*10+uint64(b-'0'), number.Exponent-fraction
-			} else {
-				number.Exponent += 1 - fraction
-			}
-		case b == byte(m) && fraction == 0:
-			fraction = 1
-		case b|0x20 == 'e' && ok:
-			power, err := strconv.Atoi(string(cell[i+1:]))
-			number.Exponent += power
-			return number, err == nil && power > -200 && number.Exponent < 200 && power < 200
-		default:
-			return number, false
+	for ; at < len(cell) && cell[at]-'0' <= 9; at++ {
+		if value < 1e18 {
+			value = value*10 + uint64(cell[at]-'0')
+		} else {
+			lost++
 		}
 	}
-	return number, ok && number.Exponent < 200
+	return value, at, lost
+}
+
+// maxExponent keeps every number, and any sum of them, finite.
+const maxExponent = 200
+
+func (m Mark) parsePlain(cell []byte) (Decimal, bool) {
+	negative := len(cell) > 0 && cell[0] == '-'
+	if negative || (len(cell) > 0 && cell[0] == '+') {
+		cell = cell[1:]
+	}
+	value, at, exponent := digitRun(cell, 0, 0)
+	count := at
+	if at < len(cell) && cell[at] == byte(m) {
+		var lost int
+		value, at, lost = digitRun(cell, at+1, value)
+		exponent, count = exponent-(at-1-count-lost), at-1
+	}
+	if at < len(cell) {
+		if cell[at]|0x20 != 'e' {
+			return Decimal{}, false
+		}
+		power, err := strconv.ParseInt(string(cell[at+1:]), 10, 16)
+		if exponent += int(power); err != nil {
+			return Decimal{}, false
+		}
+	}
+	return Decimal{value, exponent, negative}, count > 0 && exponent > -maxExponent && exponent < maxExponent
 }
 
 // ungroup takes out the marks between thousands, if the groups are of three digits.

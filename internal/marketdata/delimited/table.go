@@ -2,9 +2,11 @@ package delimited
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"slices"
 
 	"github.com/impactsim/impactsim/internal/textfile"
@@ -167,10 +169,10 @@ func (t *Table) split() (length, lines int, openQuote bool) {
 	text, start := t.unread, 0
 	t.cells, t.Unfinished, lines = t.cells[:0], false, 1
 	for i := 0; i < len(text); i++ {
-		b := text[i]
-		if !t.special[b] {
-			continue
+		if i = t.nextSpecial(text, i); i == len(text) {
+			break
 		}
+		b := text[i]
 		if b == '"' {
 			// A quote means something only at the start of a cell, or doubled inside a quoted one.
 			if before := trimSpace(text[start:i]); len(before) > 0 && (before[0] != '"' || text[i-1] != '"') {
@@ -197,11 +199,34 @@ func (t *Table) split() (length, lines int, openQuote bool) {
 	return len(text), lines, openQuote
 }
 
+// nextSpecial finds the next separator, line end or quote, eight bytes at a time.
+func (t *Table) nextSpecial(text []byte, at int) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; at+8 <= len(text); at++ {
+		word := binary.LittleEndian.Uint64(text[at:])
+		differs := word ^ (ones * uint64(t.Separator))
+		// The lowest high bit that is left marks the first separator or byte below '#'.
+		found := ((differs-ones)&^differs | (word-ones*'#')&^word) & highs
+		if found == 0 {
+			at += 7
+		} else if at += bits.TrailingZeros64(found) / 8; t.special[text[at]] {
+			return at
+		}
+	}
+	for at < len(text) && !t.special[text[at]] {
+		at++
+	}
+	return at
+}
+
 func trim(cell []byte) []byte {
-	plain := func(b byte) bool { return b > '"' && b < 0x7F }
-	if len(cell) == 0 || (plain(cell[0]) && plain(cell[len(cell)-1])) {
+	if len(cell) == 0 || (int8(cell[0]) > '"' && int8(cell[len(cell)-1]) > '"') {
 		return cell
 	}
+	return unquote(cell)
+}
+
+func unquote(cell []byte) []byte {
 	cell = trimSpace(cell)
 	if last := len(cell) - 1; last > 0 && cell[0] == '"' && cell[last] == '"' {
 		return trimSpace(cell[1:last])

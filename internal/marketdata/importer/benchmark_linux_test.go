@@ -2,9 +2,9 @@ package importer
 
 import (
 	"bufio"
-	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"syscall"
 	"testing"
 	"time"
@@ -27,10 +27,7 @@ func BenchmarkImport(b *testing.B) {
 			file := must(os.Create(path))
 			text := bufio.NewWriter(file)
 			for row := range rows {
-				i := order.trade(row)
-				mixed := uint64(i) * 0x9E3779B97F4A7C15 >> 32
-				must(fmt.Fprintf(text, "%d,%d.%02d000000,0.%05d000,%d,%[5]d,%d,%s,True\n",
-					3800000000+i, 87000+i/5000%900, mixed%100, 1+mixed%9973, 5700000000+i, 1767225600000000+i/3*25000, [2]string{"False", "True"}[mixed>>31]))
+				must(text.Write(appendAggTrade(text.AvailableBuffer(), int64(order.trade(row)))))
 			}
 			must(0, text.Flush())
 			must(0, file.Close())
@@ -52,4 +49,17 @@ func usage() (cpu time.Duration, peakMB float64) {
 	var used syscall.Rusage
 	must(0, syscall.Getrusage(syscall.RUSAGE_SELF, &used))
 	return time.Duration(used.Utime.Nano() + used.Stime.Nano()), float64(used.Maxrss) * 1024 / 1e6
+}
+
+func appendAggTrade(line []byte, i int64) []byte {
+	mixed := int64(uint64(i) * 0x9E3779B97F4A7C15 >> 32)
+	add := func(number int64, after string) { line = append(strconv.AppendInt(line, number, 10), after...) }
+	add(3800000000+i, ",")
+	add(87000+i/5000%900, ".")
+	add(10+mixed%90, "000000,0.")
+	add(10000+mixed%89989, "000,")
+	add(5700000000+i, ",")
+	add(5700000000+i, ",")
+	add(1767225600000000+i/3*25000, [2]string{",False,True\n", ",True,True\n"}[mixed>>31])
+	return line
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"container/heap"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -14,8 +15,8 @@ import (
 )
 
 const (
-	defaultRunRecords = 1 << 18
-	recordBytes       = 6*8 + 2*4 + 2
+	defaultRunRecords = 1 << 16
+	maxRecordBytes    = 1 + 4*8 + 3*binary.MaxVarintLen64
 	mergeBufferBytes  = 32 << 20 // shared out among the runs
 )
 
@@ -35,28 +36,51 @@ func (r *record) rank() uint64 {
 	return 0
 }
 
-func (r *record) encode(out *[recordBytes]byte) {
-	for i, word := range [6]uint64{uint64(r.Time), math.Float64bits(r.Price), math.Float64bits(r.Size), math.Float64bits(r.Bid), math.Float64bits(r.Ask), r.id} {
-		binary.LittleEndian.PutUint64(out[8*i:], word)
-	}
-	binary.LittleEndian.PutUint32(out[48:], r.Trader)
-	binary.LittleEndian.PutUint32(out[52:], r.file)
-	out[56], out[57] = byte(r.Sign), 0
+const (
+	countsFlag = 4 << iota // above the two bits of the sign
+	hiddenFlag
+	quotedFlag
+)
+
+// appendTo writes a record against the one before it in its run. A run is of one file.
+func (r *record) appendTo(out []byte, previous *record) []byte {
+	flags := byte(r.Sign + 1)
 	if r.idCounts {
-		out[57] |= 1
+		flags |= countsFlag
 	}
 	if r.hidden {
-		out[57] |= 2
+		flags |= hiddenFlag
 	}
+	if r.Bid != 0 {
+		flags |= quotedFlag
+	}
+	number := func(value float64) { out = binary.LittleEndian.AppendUint64(out, math.Float64bits(value)) }
+	out = append(out, flags)
+	number(r.Price)
+	number(r.Size)
+	if r.Bid != 0 {
+		number(r.Bid)
+		number(r.Ask)
+	}
+	out = binary.AppendUvarint(out, uint64(r.Time-previous.Time))
+	out = binary.AppendUvarint(out, r.id-previous.id)
+	return binary.AppendUvarint(out, uint64(r.Trader))
 }
 
-func (r *record) decode(in []byte) {
-	word := func(i int) uint64 { return binary.LittleEndian.Uint64(in[8*i:]) }
-	r.Time, r.id = int64(word(0)), word(5)
-	r.Price, r.Size = math.Float64frombits(word(1)), math.Float64frombits(word(2))
-	r.Bid, r.Ask = math.Float64frombits(word(3)), math.Float64frombits(word(4))
-	r.Trader, r.file = binary.LittleEndian.Uint32(in[48:]), binary.LittleEndian.Uint32(in[52:])
-	r.Sign, r.Inferred, r.idCounts, r.hidden = int8(in[56]), false, in[57]&1 != 0, in[57]&2 != 0
+// decodeNext turns a record into the one after it, and returns how many bytes that took.
+func (r *record) decodeNext(in []byte) int {
+	at := 1
+	number := func() float64 { at += 8; return math.Float64frombits(binary.LittleEndian.Uint64(in[at-8:])) }
+	whole := func() uint64 { value, size := binary.Uvarint(in[at:]); at += size; return value }
+	r.Sign, r.Inferred, r.idCounts, r.hidden = int8(in[0]&3)-1, false, in[0]&countsFlag != 0, in[0]&hiddenFlag != 0
+	r.Price, r.Size, r.Bid, r.Ask = number(), number(), 0, 0
+	if in[0]&quotedFlag != 0 {
+		r.Bid, r.Ask = number(), number()
+	}
+	r.Time += int64(whole())
+	r.id += whole()
+	r.Trader = uint32(whole())
+	return at
 }
 
 // key is a record's place in the tape. place breaks ties, and so makes the sort stable.
@@ -94,7 +118,8 @@ func (o fileOrder) stepsAgainst() int64 {
 // sorter is an external merge sort: sorted runs go to one scratch file and are merged from it.
 type sorter struct {
 	file       *os.File
-	writer     *bufio.Writer
+	encoded    []byte
+	written    int64 // bytes
 	runRecords int
 	pending    []record
 	keys       []key
@@ -103,14 +128,17 @@ type sorter struct {
 	order      fileOrder
 }
 
-type run struct{ start, records int64 }
+type run struct {
+	start, bytes, records int64
+	file                  uint32
+}
 
 func newSorter(path string, runRecords int) (*sorter, error) {
 	file, err := os.Create(path)
 	if err != nil {
 		return nil, err
 	}
-	return &sorter{file: file, writer: bufio.NewWriterSize(file, 1<<18), runRecords: cmp.Or(runRecords, defaultRunRecords)}, nil
+	return &sorter{file: file, runRecords: cmp.Or(runRecords, defaultRunRecords)}, nil
 }
 
 func (s *sorter) close() { _ = s.file.Close() } // it is scratch
@@ -157,16 +185,15 @@ func (s *sorter) spill() error {
 		s.keys = append(s.keys, key{s.pending[i].Time, s.pending[i].rank(), i})
 	}
 	slices.SortFunc(s.keys, compareKeys)
-	var encoded [recordBytes]byte
+	encoded, previous := s.encoded[:0], &record{}
 	for _, k := range s.keys {
-		s.pending[k.place].encode(&encoded)
-		if _, err := s.writer.Write(encoded[:]); err != nil {
-			return err
-		}
+		encoded, previous = s.pending[k.place].appendTo(encoded, previous), &s.pending[k.place]
 	}
-	s.runs = append(s.runs, run{s.records, int64(len(s.pending))})
-	s.records, s.pending = s.records+int64(len(s.pending)), s.pending[:0]
-	return nil
+	r := run{start: s.written, bytes: int64(len(encoded)), records: int64(len(s.pending)), file: previous.file}
+	s.runs, s.written, s.records = append(s.runs, r), s.written+r.bytes, s.records+r.records
+	s.pending, s.encoded = s.pending[:0], encoded
+	_, err := s.file.Write(encoded)
+	return err
 }
 
 // cursor is the next record of a run.
@@ -178,13 +205,13 @@ type cursor struct {
 }
 
 func (c *cursor) advance() error {
-	encoded, err := c.from.Peek(recordBytes)
-	if err != nil {
+	encoded, err := c.from.Peek(maxRecordBytes)
+	if err != nil && (len(encoded) == 0 || !errors.Is(err, io.EOF)) {
 		return err
 	}
-	c.record.decode(encoded)
+	size := c.record.decodeNext(encoded)
 	c.key.time, c.key.rank, c.left = c.record.Time, c.record.rank(), c.left-1
-	_, err = c.from.Discard(recordBytes)
+	_, err = c.from.Discard(size)
 	return err
 }
 
@@ -200,17 +227,14 @@ func (h *cursors) Pop() any {
 	return last
 }
 
-// merge gives every record in order. visit may change it.
+// merge gives every record in order. visit may change all of it but its time, id and file.
 func (s *sorter) merge(visit func(*record) error) error {
-	if err := s.writer.Flush(); err != nil {
-		return err
-	}
-	s.pending, s.keys = nil, nil
+	s.pending, s.keys, s.encoded = nil, nil, nil
 	var next cursors
 	for place, r := range s.runs {
-		section := io.NewSectionReader(s.file, r.start*recordBytes, r.records*recordBytes)
-		size := min(max(mergeBufferBytes/len(s.runs), 1<<12), 1<<17, int(section.Size()))
-		c := &cursor{key: key{place: place}, from: bufio.NewReaderSize(section, size), left: r.records}
+		section := io.NewSectionReader(s.file, r.start, r.bytes)
+		size := min(max(mergeBufferBytes/len(s.runs), 1<<12), 1<<17, int(r.bytes)+maxRecordBytes)
+		c := &cursor{key: key{place: place}, record: record{file: r.file}, from: bufio.NewReaderSize(section, size), left: r.records}
 		if err := c.advance(); err != nil {
 			return err
 		}
