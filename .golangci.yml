@@ -10,7 +10,6 @@ linters:
     - bodyclose
     - copyloopvar
     - durationcheck
-    - errname
     - errorlint
     - gocheckcompilerdirectives
     - gocritic
@@ -33,6 +32,7 @@ linters:
         - fmt.Fprintln
     gocritic:
       disabled-checks:
+        - ifElseChain # a matter of taste
         - offBy1 # objects to slicing at an index that is known to be found
     nolintlint:
       require-explanation: true
