@@ -15,10 +15,10 @@ const (
 	TapeAll  int64 = math.MaxInt64
 )
 
-// NoWorkers, as [Options.Workers], leaves all the work to processes that are already on the server.
+// NoWorkers as [Options.Workers] leaves all the work to processes that are already on the server.
 const NoWorkers = -1
 
-// WaitForever, as [Options.Wait], also lifts the agents' timeouts, so that one can stand in a debugger.
+// WaitForever as [Options.Wait] also lifts the agents' timeouts, so that one can stand in a debugger.
 const WaitForever time.Duration = -1
 
 // Options say where and how to run. None of them changes a result.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -110,7 +111,7 @@ func (c *Cluster) keepProcess(m *member, spec supervise.Spec) {
 	env := append(c.address.Env(), spec.Env...)
 	for quickExits := 0; c.ctx.Err() == nil; time.Sleep(restartPause) {
 		replica, started := rand.Text(), time.Now()
-		spec.Env = append(env, ReplicaVariable+"="+replica)
+		spec.Env = slices.Concat(env, []string{ReplicaVariable + "=" + replica})
 		child, err := supervise.Start(spec)
 		if err != nil {
 			c.fail(fmt.Errorf("cannot start %s: %w", m.title, err))
