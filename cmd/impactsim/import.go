@@ -49,7 +49,7 @@ all files are put in time order, and exact repeats of a trade id are left out.`,
 			}
 			fmt.Printf("%s\nFolder:  %s\n", importer.Describe(summary), dir)
 			for _, warning := range summary.Warnings {
-				fmt.Fprintln(os.Stderr, "Warning:", warning)
+				fmt.Fprintln(os.Stderr, "warning:", warning)
 			}
 			return nil
 		},

@@ -1,0 +1,105 @@
+package analysis
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/impactsim/impactsim/internal/runfolder"
+)
+
+const (
+	// participation is the calibrated executor's share of the volume.
+	participation = 0.05
+	minDuration   = 16
+)
+
+// calibrated is an experiment whose market matches the tape at one window, a tick being one order:
+// it has the same variance of net volume, slope of price against that, and variance of price.
+func (r *Result) calibrated() []byte {
+	horizon, hasImpact := r.windows.Horizon()
+	duration := max(minDuration, int(horizon))
+	var text strings.Builder
+	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
+	key := func(name string, value any, comment string) {
+		line("  %-22s # %s", fmt.Sprintf("%s: %v", name, value), comment)
+	}
+
+	line("# Calibrated by impactsim analyze. A tick is one order of the tape, and prices are in %s.", r.flow.PriceUnit())
+	line("name: %q\nepisodes: 4096\nticks: %d", runfolder.Slug(r.Name)+"-calibrated", 3*duration)
+	line("market:")
+	if r.flow.UnitSizes {
+		line("  mechanism: sequential")
+	} else {
+		line("  mechanism: batch")
+	}
+	if hasImpact {
+		key("theta", short(r.windows.Theta.At(horizon).Value), fmt.Sprintf("gives the tape's slope of price against net volume over %v orders", horizon))
+	} else {
+		key("theta", 1, "NOT CALIBRATED: the tape shows no clear impact")
+	}
+	if volatility := r.windows.Volatility.At(horizon); volatility.Known() {
+		key("volatility", short(volatility.Value), "gives the rest of the price's variance")
+	} else {
+		key("alpha", 1, "NOT CALIBRATED: the data is too thin")
+	}
+
+	meanSize, rmsSize := r.sizeMoments()
+	line("noise:")
+	summed, eta := r.windows.Background.At(horizon), r.memoryExponent.Value
+	scaleNote := fmt.Sprintf("gives the tape's variance of net volume over %v orders", horizon)
+	switch {
+	case r.flow.UnitSizes:
+		line("  kind: unit")
+	case !summed.Known() || summed.Value == 0:
+		line("  kind: gaussian")
+		key("scale", short(rmsSize), "the root mean square of an order's size")
+	case eta >= 0.05 && eta <= 0.95:
+		line("  kind: long-memory")
+		key("eta", short(eta), "the exponent of the signs' autocorrelation")
+		key("scale", short(summed.Value/math.Sqrt(longMemoryVariance(int(horizon), eta))), scaleNote)
+	default:
+		line("  kind: gaussian")
+		key("scale", short(summed.Value/math.Sqrt(horizon)), scaleNote)
+	}
+	line("executor:")
+	if rate, ticks := r.executorMeans(); rate > 0 && ticks <= 3*duration {
+		key("rate", short(rate), "the mean of the tape's executor")
+		line("  duration: %d", ticks)
+	} else {
+		key("rate", short(participation*meanSize), fmt.Sprintf("%v%% of the tape's volume: put your own order here", 100*participation))
+		line("  duration: %d", duration)
+	}
+	return []byte(text.String())
+}
+
+// longMemoryVariance is the variance of a sum of unit normals with correlation (1 + lag²)^(-eta/2).
+func longMemoryVariance(terms int, eta float64) float64 {
+	variance := float64(terms)
+	for lag := 1; lag < terms; lag++ {
+		variance += 2 * float64(terms-lag) * math.Pow(1+float64(lag*lag), -eta/2)
+	}
+	return variance
+}
+
+func (r *Result) sizeMoments() (mean, rms float64) {
+	var sum, squares float64
+	for _, s := range r.flow.Sessions {
+		for _, size := range s.Size {
+			sum, squares = sum+size, squares+size*size
+		}
+	}
+	orders := float64(max(1, r.flow.Orders))
+	return cmp.Or(sum/orders, 1), cmp.Or(math.Sqrt(squares/orders), 1)
+}
+
+// executorMeans are zero for a real tape.
+func (r *Result) executorMeans() (rate float64, duration int) {
+	var volume float64
+	var ticks, count int
+	for m := range r.flow.Executors() {
+		volume, ticks, count = volume+m.Size, ticks+m.End, count+1
+	}
+	return volume / float64(max(1, ticks)), ticks / max(1, count)
+}

@@ -1,0 +1,156 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/impactsim/impactsim/internal/marketdata/formats"
+	"github.com/impactsim/impactsim/internal/marketdata/measure"
+	"github.com/impactsim/impactsim/internal/words"
+)
+
+// finding is a row of estimates.csv.
+type finding struct {
+	key, label string
+	measure.Estimate
+	note string // what it rests on, or why it is not known
+}
+
+func short(value float64) string { return fmt.Sprintf("%.4g", value) }
+
+func fitted(key, label string, fit measure.Fit, over string) finding {
+	if !fit.Known() {
+		return finding{key, label, fit.Estimate, fit.Why}
+	}
+	return finding{key, label, fit.Estimate, fmt.Sprintf(over, short(fit.From), short(fit.To))}
+}
+
+func measured(key, label string, estimate measure.Estimate, note string) finding {
+	if !estimate.Known() {
+		note = "the data is too thin"
+	}
+	return finding{key, label, estimate, note}
+}
+
+func (r *Result) findings() []finding {
+	unit, p := r.flow.PriceUnit(), r.predictions
+	horizon, _ := r.windows.Horizon()
+	atHorizon := fmt.Sprintf(", at a window of %v", horizon)
+	sizes := "sizes of %s to %s of a day's volume"
+	if r.flow.Simulated {
+		sizes = "sizes %s to %s"
+	}
+	list := []finding{
+		fitted("sign_exponent", "Sign autocorrelation exponent", r.memoryExponent, "lags %s to %s"),
+		measured("response", "Response to one order", r.response.At(1).Estimate, unit),
+		fitted("volume_tail_exponent", "Volume tail exponent", r.tailExponent, "sizes %s to %s"),
+		measured("lambda", "Kyle's lambda", r.windows.Lambda.At(horizon).Estimate, unit+" per unit of volume"+atHorizon),
+		fitted("lambda_exponent", "Its exponent against window", r.windows.LambdaExponent, "windows %s to %s"),
+		measured("theta", "Theta", r.windows.Theta.At(horizon).Estimate, unit+atHorizon),
+		measured("volatility", "Volatility", r.windows.Volatility.At(horizon).Estimate, unit+" per √order"+atHorizon),
+		measured("mean_impact", "Mean meta-order impact", r.impact.Mean, fmt.Sprintf("%s, over %s", unit, words.Plural(r.impact.Count, "meta-order"))),
+		fitted("impact_exponent", "Meta-order impact exponent", r.impact.Exponent, sizes),
+		fitted("impact_left", "Share of the impact left", r.share, "at %[2]s durations from the start"),
+		fitted("variance_constant", "Constant term of the variance", p.Constant, unit+" squared, orders %s to %s"),
+	}
+	if !r.flow.Simulated {
+		list = append(list, fitted("variance_excess", "Its excess over any start", p.Excess, unit+" squared, orders %s to %s"))
+	}
+	return append(list, fitted("spread_exponent", "Spread exponent", p.SpreadExponent, "orders %s to %s"))
+}
+
+// rounded gives a value and its interval to the second digit of the standard error.
+func rounded(e measure.Estimate) (value, interval string) {
+	if !e.Known() {
+		return "-", "-"
+	}
+	write := short
+	if decimals := 1 - math.Floor(math.Log10(e.SE)); decimals <= 7 {
+		write = func(number float64) string { return fmt.Sprintf("%.*f", max(0, int(decimals)), number) }
+	}
+	return write(e.Value), write(e.Low) + " to " + write(e.High)
+}
+
+func (r *Result) findingsTable() [][]string {
+	table := [][]string{{"Estimate", "Value", "95% interval", "Note"}}
+	for _, f := range r.findings() {
+		value, interval := rounded(f.Estimate)
+		table = append(table, []string{f.label, value, interval, f.note})
+	}
+	return table
+}
+
+func (r *Result) describeMetaOrders() string {
+	count, end := words.Plural(r.impact.Count, "meta-order"), "the market's next order"
+	if r.options.MetaEnd == ownNextTrade {
+		end = "that trader's next order"
+	}
+	switch r.source {
+	case fromExecutor:
+		return count + " from the executor, one in each episode."
+	case fromExecutions:
+		return fmt.Sprintf("%s from %s.", count, formats.Printable(r.options.Executions))
+	case fromTraderIDs:
+		return fmt.Sprintf("%s from trader ids: runs of two or more orders on one side, each measured until %s.", count, end)
+	default:
+		return fmt.Sprintf("%s, synthetic: the orders were dealt at random to %s, and each run of two or more on one side is measured until %s.", count, words.Plural(r.traders(), "trader"), end)
+	}
+}
+
+// verdict sets a fit beside a prediction that has the given sign.
+func verdict(what string, fit measure.Fit, predicted, sign float64) string {
+	if !fit.Known() {
+		return fmt.Sprintf("Not tested: %s.", fit.Why)
+	}
+	value, interval := rounded(fit.Estimate)
+	text := fmt.Sprintf("%s is %s (%s)", what, value, interval)
+	zero, matches := fit.Low <= 0 && fit.High >= 0, fit.Low <= predicted && fit.High >= predicted
+	switch {
+	case !zero && fit.Value*sign < 0:
+		return text + ", which has the opposite sign to the prediction."
+	case math.IsNaN(predicted):
+		return text + "; theta is not known, so no size is predicted."
+	case zero && matches:
+		return fmt.Sprintf("%s: the data is too thin to tell the predicted %.3g from zero.", text, predicted)
+	case zero:
+		return fmt.Sprintf("%s: no sign of the predicted %.3g.", text, predicted)
+	case matches:
+		return fmt.Sprintf("%s, in line with the predicted %.3g.", text, predicted)
+	default:
+		return fmt.Sprintf("%s: the predicted sign, but the predicted %.3g is outside the interval.", text, predicted)
+	}
+}
+
+// predictedConstant is θ²/3.
+func (r *Result) predictedConstant() float64 {
+	if horizon, hasImpact := r.windows.Horizon(); hasImpact {
+		return math.Pow(r.windows.Theta.At(horizon).Value, 2) / 3
+	}
+	return math.NaN()
+}
+
+func (r *Result) varianceVerdict() string {
+	if r.flow.Simulated {
+		return verdict("The constant", r.predictions.Constant, r.predictedConstant(), 1)
+	}
+	return verdict("The excess constant", r.predictions.Excess, r.predictedConstant(), 1)
+}
+
+func (r *Result) spreadVerdict() string {
+	return verdict("The exponent", r.predictions.SpreadExponent, -0.5, -1)
+}
+
+// String is what the command prints.
+func (r *Result) String() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "%s\n%s\n%s\n\n", formats.Printable(r.Name), strings.Join(r.flow.Notes, "\n"), r.describeMetaOrders())
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range r.findingsTable() {
+		_, _ = fmt.Fprintln(table, strings.Join(row, "\t")) // a Builder does not fail
+	}
+	_ = table.Flush()
+	fmt.Fprintf(&text, "\nConstant term of the variance. %s\nNarrowing spread. %s\n", r.varianceVerdict(), r.spreadVerdict())
+	return text.String()
+}

@@ -1,0 +1,213 @@
+package analysis
+
+import (
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/marketdata/measure"
+	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/version"
+)
+
+const (
+	estimatesFile  = "estimates.csv" // marks a folder as an analysis
+	experimentFile = runfolder.Experiment
+)
+
+// outputs are in the order of writing, so that a folder with a summary is whole. A nil content
+// is a file that this analysis does not have.
+var outputs = []struct {
+	name    string
+	content func(*Result) ([]byte, error)
+}{
+	{estimatesFile, (*Result).estimatesCSV},
+	{"sign_autocorrelation.csv", func(r *Result) ([]byte, error) { return curvesCSV("lag", named{"autocorrelation", r.memory}) }},
+	{"response.csv", func(r *Result) ([]byte, error) { return curvesCSV("lag", named{"response", r.response}) }},
+	{"volume_tail.csv", func(r *Result) ([]byte, error) { return curvesCSV("size", named{"share_larger", r.volumes}) }},
+	{"aggregate_impact.csv", (*Result).aggregateCSV},
+	{"lambda.csv", func(r *Result) ([]byte, error) {
+		return curvesCSV("window", named{"lambda", r.windows.Lambda}, named{"slope", r.windows.Slope})
+	}},
+	{"meta_impact.csv", func(r *Result) ([]byte, error) { return curvesCSV("size", named{"impact", r.impact.Curve}) }},
+	{"meta_decay.csv", func(r *Result) ([]byte, error) { return curvesCSV("durations", named{"impact", r.decay}) }},
+	{"meta_variance.csv", func(r *Result) ([]byte, error) {
+		return curvesCSV("t", named{"variance", r.predictions.Variance}, named{"any_start", r.predictions.Anywhere})
+	}},
+	{"meta_spread.csv", func(r *Result) ([]byte, error) { return curvesCSV("t", named{"spread", r.predictions.Spread}) }},
+	{"meta_orders.csv", (*Result).executionsCSV},
+	{experimentFile, func(r *Result) ([]byte, error) { return r.calibrated(), nil }},
+	{runfolder.Report, func(r *Result) ([]byte, error) { return r.report().HTML() }},
+	{runfolder.Summary, (*Result).summaryJSON},
+}
+
+// CheckFolder reports a folder in which an analysis would replace something unasked. Only an
+// earlier analysis can be replaced at all.
+func CheckFolder(dir string, overwrite bool) error {
+	for _, output := range outputs {
+		if _, err := os.Lstat(filepath.Join(dir, output.name)); err != nil {
+			continue
+		}
+		switch earlier, _ := os.ReadFile(filepath.Join(dir, estimatesFile)); {
+		case !bytes.HasPrefix(earlier, []byte(estimatesHeader)):
+			return marketdata.InputErrorf("%s has a %s that is not from an analysis; choose another --out", dir, output.name)
+		case !overwrite:
+			return marketdata.InputErrorf("%s already holds an analysis; choose another --out, or replace it with --overwrite", dir)
+		}
+		break
+	}
+	return nil
+}
+
+// Write fills the folder.
+func (r *Result) Write(dir string, overwrite bool) (err error) {
+	contents := make([][]byte, len(outputs))
+	for i, output := range outputs {
+		if contents[i], err = output.content(r); err != nil {
+			return err
+		}
+	}
+	if err := CheckFolder(dir, overwrite); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return marketdata.InputErrorf("cannot make the folder: %w", err)
+	}
+	for _, output := range slices.Backward(outputs) {
+		if err := os.Remove(filepath.Join(dir, output.name)); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	for i, output := range outputs {
+		if contents[i] == nil {
+			continue
+		}
+		if err := runfolder.Write(dir, output.name, contents[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func cell(number float64) string {
+	if math.IsNaN(number) {
+		return ""
+	}
+	return strconv.FormatFloat(number+0, 'g', 10, 64) // adding 0 turns -0 into 0
+}
+
+func estimateCells(e measure.Estimate) []string {
+	return []string{cell(e.Value), cell(e.Low), cell(e.High), cell(e.SE)}
+}
+
+func estimateNames(name string) []string {
+	return []string{name, name + "_low", name + "_high", name + "_se"}
+}
+
+func toCSV(rows [][]string) ([]byte, error) {
+	var text bytes.Buffer
+	err := csv.NewWriter(&text).WriteAll(rows)
+	return text.Bytes(), err
+}
+
+type named struct {
+	name  string
+	curve measure.Curve
+}
+
+// curvesCSV has a row for each point of the first curve.
+func curvesCSV(x string, curves ...named) ([]byte, error) {
+	header := []string{x}
+	for _, c := range curves {
+		header = append(header, estimateNames(c.name)...)
+	}
+	rows := [][]string{append(header, "count")}
+	for _, point := range curves[0].curve {
+		row := []string{cell(point.X)}
+		for _, c := range curves {
+			row = append(row, estimateCells(c.curve.At(point.X).Estimate)...)
+		}
+		rows = append(rows, append(row, strconv.Itoa(point.Count)))
+	}
+	return toCSV(rows)
+}
+
+const estimatesHeader = "estimate,value,low,high,se,note\n"
+
+func (r *Result) estimatesCSV() ([]byte, error) {
+	var rows [][]string
+	for _, f := range r.findings() {
+		rows = append(rows, slices.Concat([]string{f.key}, estimateCells(f.Estimate), []string{f.note}))
+	}
+	text, err := toCSV(rows)
+	return append([]byte(estimatesHeader), text...), err
+}
+
+func (r *Result) aggregateCSV() ([]byte, error) {
+	rows := [][]string{slices.Concat([]string{"window", "net_volume"}, estimateNames("price_change"), []string{"count"})}
+	for _, aggregate := range r.windows.Aggregate {
+		for _, point := range aggregate.Curve {
+			rows = append(rows, slices.Concat([]string{strconv.Itoa(aggregate.Window), cell(point.X)}, estimateCells(point.Estimate), []string{strconv.Itoa(point.Count)}))
+		}
+	}
+	return toCSV(rows)
+}
+
+func (r *Result) executionsCSV() ([]byte, error) {
+	if r.executions == nil {
+		return nil, nil
+	}
+	instant := func(nanoseconds int64) string { return time.Unix(0, nanoseconds).UTC().Format(time.RFC3339Nano) }
+	rows := [][]string{{"line", "start", "end", "sign", "size", "market_orders", "impact", "day_volume", "day_range"}}
+	for _, e := range r.executions {
+		rows = append(rows, []string{
+			strconv.Itoa(e.Line), instant(e.First), instant(e.Last), strconv.Itoa(int(e.Sign)), cell(e.Size),
+			strconv.Itoa(e.End - e.Start), cell(e.Move(e.End - e.Start)), cell(e.Day.Volume), cell(e.Day.Range),
+		})
+	}
+	return toCSV(rows)
+}
+
+type estimateJSON struct {
+	Value *float64 `json:"value"`
+	Low   *float64 `json:"low"`
+	High  *float64 `json:"high"`
+	SE    *float64 `json:"se"`
+	Note  string   `json:"note"`
+}
+
+func (r *Result) summaryJSON() ([]byte, error) {
+	estimates := map[string]estimateJSON{}
+	for _, f := range r.findings() {
+		if estimates[f.key] = (estimateJSON{Note: f.note}); f.Known() {
+			estimates[f.key] = estimateJSON{&f.Value, &f.Low, &f.High, &f.SE, f.note}
+		}
+	}
+	text, err := json.MarshalIndent(struct {
+		Version    string                  `json:"version"`
+		Tape       string                  `json:"tape"`
+		Seed       uint64                  `json:"seed"`
+		Shuffled   bool                    `json:"shuffled"`
+		Orders     int                     `json:"orders"`
+		Sessions   int                     `json:"sessions"`
+		Blocks     int                     `json:"blocks"`
+		PriceUnit  string                  `json:"price_unit"`
+		MetaOrders int                     `json:"meta_orders"`
+		Source     source                  `json:"meta_order_source"`
+		Estimates  map[string]estimateJSON `json:"estimates"`
+		Notes      []string                `json:"notes"`
+		Warnings   []string                `json:"warnings"`
+	}{
+		version.Number, r.dir, r.options.Seed, r.options.ShuffleSigns, r.flow.Orders, len(r.flow.Sessions), r.tape.Blocks, r.flow.PriceUnit(),
+		r.impact.Count, r.source, estimates, append(slices.Clone(r.flow.Notes), r.describeMetaOrders()), r.Warnings,
+	}, "", "  ")
+	return append(text, '\n'), err
+}

@@ -1,0 +1,178 @@
+package flow
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/words"
+)
+
+const (
+	basisPoints = 1e4
+	day         = int64(24 * time.Hour)
+	// A market was closed if no trade came for both closure and closureRatio times the mean gap.
+	closure      = time.Hour
+	closureRatio = 200
+	// Mids are used if this share of the trades has a quote.
+	quotedShare = 0.9
+)
+
+// ImportedOptions say how trades become orders.
+type ImportedOptions struct {
+	MaxTrades   int
+	KeepSweeps  bool // do not merge trades of one time, side and trader
+	TradePrices bool // even if there are mids
+}
+
+// FromImported reads a real tape. Unsigned trades are not orders, but they move the price.
+func FromImported(ctx context.Context, tape *marketdata.Tape, options ImportedOptions) (*Flow, error) {
+	summary := tape.Summary
+	b := builder{options: options, hasTraders: summary.Traders > 0, hasQuotes: summary.Quoted > 0}
+	b.flow.Mids = !options.TradePrices && float64(summary.Quoted) >= quotedShare*float64(summary.Trades)
+	b.closure = max(closure, summary.LastTime.Sub(summary.FirstTime)/time.Duration(max(summary.Trades, closureRatio))*closureRatio)
+	b.reserve(int(max(0, min(summary.Trades, int64(options.MaxTrades), 1<<24))))
+	read := 0
+	for trade, err := range tape.Trades() {
+		if err != nil {
+			return nil, err
+		}
+		if read%(1<<16) == 0 && ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		if read == options.MaxTrades {
+			b.flow.Warnings = append(b.flow.Warnings, fmt.Sprintf("only the first %s of %s were read; --max-trades sets how many", words.Count(read), words.Plural(summary.Trades, "trade")))
+			break
+		}
+		b.add(trade)
+		read++
+	}
+	b.endSession()
+	if b.unsigned == read {
+		return nil, marketdata.InputErrorf("no trade of this tape has a side; import it again with --infer tick or --infer quote")
+	}
+	b.describe(read)
+	return &b.flow, nil
+}
+
+type builder struct {
+	flow                  Flow
+	options               ImportedOptions
+	hasTraders, hasQuotes bool
+	closure               time.Duration
+
+	session  Session // being filled; its slices are the unused end of one allocation each
+	last     marketdata.Trade
+	lastSign marketdata.Trade // the last signed trade
+	price    float64          // the last mid or trade price; 0 at the start of a session
+
+	unsigned, inferred, merged int
+}
+
+func (b *builder) reserve(orders int) {
+	b.session = Session{Sign: make([]int8, 0, orders), Size: make([]float64, 0, orders), Price: make([]float64, 0, orders+1), Time: make([]int64, 0, orders)}
+	if b.hasQuotes {
+		b.session.Spread = make([]float32, 0, orders)
+	}
+	if b.hasTraders {
+		b.session.Trader = make([]uint32, 0, orders)
+	}
+}
+
+func (b *builder) add(trade marketdata.Trade) {
+	if b.last.Price != 0 && time.Duration(trade.Time-b.last.Time) > b.closure {
+		b.endSession()
+	}
+	if b.flow.Mids && trade.Bid > 0 {
+		b.price = (trade.Bid + trade.Ask) / 2
+	}
+	if trade.Inferred {
+		b.inferred++
+	}
+	s, previous := &b.session, b.lastSign
+	switch {
+	case trade.Sign == 0:
+		b.unsigned++
+	case !b.options.KeepSweeps && trade.Time == previous.Time && trade.Sign == previous.Sign && trade.Trader == previous.Trader:
+		if b.merged++; len(s.Size) > 0 {
+			s.Size[len(s.Size)-1] += trade.Size
+		}
+	case b.price != 0: // else nothing says where the price was before it
+		b.addOrder(trade)
+	}
+	if b.last = trade; trade.Sign != 0 {
+		b.lastSign = trade
+	}
+	if !b.flow.Mids {
+		b.price = trade.Price
+	}
+}
+
+func (b *builder) addOrder(trade marketdata.Trade) {
+	s := &b.session
+	s.Sign, s.Size, s.Time = append(s.Sign, trade.Sign), append(s.Size, trade.Size), append(s.Time, trade.Time)
+	s.Price = append(s.Price, basisPoints*math.Log(b.price))
+	if b.hasQuotes {
+		s.Spread = append(s.Spread, float32(basisPoints*math.Log(trade.Ask/trade.Bid))) // 0/0 without a quote
+	}
+	if b.hasTraders {
+		s.Trader = append(s.Trader, trade.Trader)
+	}
+}
+
+func (b *builder) endSession() {
+	s := &b.session
+	orders := len(s.Sign)
+	if b.flow.Mids {
+		orders-- // the mid after the last order is not on the tape
+	} else if orders > 0 {
+		s.Price = append(s.Price, basisPoints*math.Log(b.price))
+	}
+	if orders > 0 {
+		done := &Session{Sign: head(s.Sign, orders), Size: head(s.Size, orders), Price: head(s.Price, orders+1), Spread: head(s.Spread, orders), Time: head(s.Time, orders), Trader: head(s.Trader, orders)}
+		done.findDays()
+		b.flow.add(done)
+	}
+	b.session = Session{Sign: rest(s.Sign), Size: rest(s.Size), Price: rest(s.Price), Spread: rest(s.Spread), Time: rest(s.Time), Trader: rest(s.Trader)}
+	b.price = 0
+}
+
+func head[T any](column []T, length int) []T { return slices.Clip(column[:min(length, len(column))]) }
+
+func rest[T any](column []T) []T { return column[len(column):] }
+
+func (s *Session) findDays() {
+	for from := 0; from < len(s.Time); {
+		midnight := time.Unix(0, s.Time[from]).Truncate(time.Duration(day)).UnixNano() + day
+		to, _ := slices.BinarySearch(s.Time, midnight)
+		prices := s.Price[from : to+1]
+		d := Day{From: from, To: to, Range: slices.Max(prices) - slices.Min(prices)}
+		for _, size := range s.Size[from:to] {
+			d.Volume += size
+		}
+		s.Days, from = append(s.Days, d), to
+	}
+}
+
+func (b *builder) describe(trades int) {
+	f := &b.flow
+	note := func(format string, args ...any) { f.Notes = append(f.Notes, fmt.Sprintf(format, args...)) }
+	note("%s make %s in %s.", words.Plural(trades, "trade"), words.Plural(f.Orders, "order"), words.Plural(len(f.Sessions), "session"))
+	if b.merged > 0 {
+		note("%s joined the order before, having its time and side.", words.Plural(b.merged, "trade"))
+	}
+	if b.inferred > 0 {
+		note("The side of %s is inferred from prices, which biases impact upwards.", words.Plural(b.inferred, "trade"))
+	}
+	if b.unsigned > 0 {
+		note("Without a side, and so left out: %s.", words.Plural(b.unsigned, "trade"))
+	}
+	if f.Mids {
+		note("Prices are mids, in basis points (bp).")
+	} else {
+		note("Prices are those of trades, in basis points (bp), so short horizons include the bounce between bid and ask.")
+	}
+}

@@ -1,0 +1,169 @@
+package flow
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/impactsim/impactsim/internal/column"
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/internal/words"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// tapeDir takes a run folder, or the tape folder itself.
+func tapeDir(dir string) string {
+	if _, err := os.Stat(filepath.Join(dir, runfolder.Tape)); err == nil {
+		return filepath.Join(dir, runfolder.Tape)
+	}
+	return dir
+}
+
+// IsRun reports whether dir has a simulated tape.
+func IsRun(dir string) bool {
+	_, err := tape.ReadHeader(tapeDir(dir))
+	return err == nil
+}
+
+// FromRun reads as many whole episodes of a simulated tape as have maxTrades trades, and at least
+// one. Twins are left out, as no real tape has them.
+func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
+	if info, err := os.Stat(dir); err != nil {
+		return nil, marketdata.InputErrorf("%w", err)
+	} else if !info.IsDir() {
+		return nil, marketdata.InputErrorf("%s is a file; make a tape of it first, with 'impactsim import %[1]s --out DIR'", dir)
+	}
+	stored := tapeDir(dir)
+	header, err := tape.ReadHeader(stored)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, marketdata.InputErrorf("there is no tape in %s; give a folder from import, or that of a run that did not use --tape none", dir)
+	} else if err != nil {
+		return nil, marketdata.InputErrorf("%w", err)
+	}
+
+	f := &Flow{Simulated: true}
+	full := false
+	for batch := uint64(0); !full && uint64(len(f.Sessions)) < header.GetEpisodes() && tape.HasBatch(stored, batch); batch++ {
+		reader := batchReader{ctx: ctx, flow: f, room: maxTrades - f.Orders}
+		if err := tape.ReadBatch(stored, batch, reader.read); ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		} else if err != nil {
+			return nil, marketdata.InputErrorf("%w", err)
+		}
+		for _, s := range reader.sessions {
+			f.add(s)
+		}
+		full = maxTrades-f.Orders < int(reader.start.GetTicks())
+	}
+	if len(f.Sessions) == 0 {
+		return nil, marketdata.InputErrorf("the tape in %s is cut off before the end of its first batch", dir)
+	}
+	if read := uint64(len(f.Sessions)); read < header.GetEpisodes() {
+		cause := "the tape is cut off"
+		if full {
+			cause = "--max-trades sets how many"
+		}
+		f.Warnings = append(f.Warnings, fmt.Sprintf("only the first %s of the tape's %s were read; %s", words.Count(read), words.Plural(header.GetEpisodes(), "episode"), cause))
+	}
+	f.Notes = []string{fmt.Sprintf("%s of %s, each tick one order. Windows begin with the episode.", words.Plural(len(f.Sessions), "simulated episode"), words.Plural(len(f.Sessions[0].Sign), "tick"))}
+	return f, nil
+}
+
+// batchReader turns a batch's columns, one for each tick, into sessions, one for each lane.
+type batchReader struct {
+	ctx     context.Context
+	flow    *Flow
+	room    int // in trades
+	checker tape.Checker
+
+	start           *pb.BatchStart
+	executor        int // its account
+	sessions        []*Session
+	prices, volumes []float64
+}
+
+func (b *batchReader) read(record *pb.TapeRecord) error {
+	if b.ctx.Err() != nil {
+		return b.ctx.Err()
+	}
+	if err := b.checker.Check(record); err != nil {
+		return err
+	}
+	switch body := record.GetRecord().(type) {
+	case *pb.TapeRecord_Start:
+		b.begin(body.Start)
+	case *pb.TapeRecord_Tick:
+		b.addTick(body.Tick)
+	case *pb.TapeRecord_End:
+		b.findDurations()
+	}
+	return nil
+}
+
+func (b *batchReader) begin(start *pb.BatchStart) {
+	lanes, ticks := int(start.GetEpisodes().GetLanes()), int(start.GetTicks())
+	b.start, b.executor = start, slices.Index(start.GetAccounts(), "executor")
+	b.prices, b.volumes = make([]float64, lanes), make([]float64, lanes)
+	b.flow.UnitSizes = start.GetMechanism() == pb.Mechanism_MECHANISM_SEQUENTIAL
+	for lane := range min(lanes, max(1, b.room/ticks)) {
+		s := &Session{
+			Sign: make([]int8, ticks), Size: make([]float64, ticks), Price: make([]float64, ticks+1), Executed: make([]float32, ticks),
+			Side: int8(column.Sign(start.GetMetaOrders().GetBuy(), lane)),
+		}
+		if s.Price[0] = start.GetOpeningPrice(); b.flow.UnitSizes {
+			s.Spread = make([]float32, ticks)
+		}
+		b.sessions = append(b.sessions, s)
+	}
+}
+
+func (b *batchReader) addTick(tick *pb.Tick) {
+	i, market := int(tick.GetTick())-1, tick.GetMarket()
+	column.TradePrices(b.prices, market)
+	column.NetVolumes(b.volumes, market.GetTrades())
+	for lane, s := range b.sessions {
+		s.Price[i+1] = tick.GetFundamental()[lane] + b.prices[lane]
+		if volume := b.volumes[lane]; volume > 0 {
+			s.Sign[i], s.Size[i] = 1, volume
+		} else if volume < 0 {
+			s.Sign[i], s.Size[i] = -1, -volume
+		}
+	}
+	if quotes := market.GetQuotes(); b.flow.UnitSizes {
+		for lane, level := range column.Levels(quotes.GetLevel()[:2*len(b.sessions)]) {
+			b.sessions[lane].Spread[i] = float32(quotes.GetAsk()[level] - quotes.GetBid()[level])
+		}
+	}
+	for _, fills := range market.GetFills() {
+		if int(fills.GetAccount()) != b.executor {
+			continue
+		}
+		for lane, s := range b.sessions {
+			if b.flow.UnitSizes {
+				s.Executed[i] = float32(b.volumes[lane]) * float32(column.Bit(fills.GetFilled(), lane))
+			} else {
+				s.Executed[i] = float32(fills.GetVolume()[lane])
+			}
+		}
+	}
+}
+
+func (b *batchReader) findDurations() {
+	orders := b.start.GetMetaOrders()
+	for lane, s := range b.sessions {
+		if durations := orders.GetDuration(); len(durations) > 0 {
+			s.Duration = min(int(durations[lane]), len(s.Sign))
+			continue
+		}
+		// Executed has only a float32's precision.
+		for traded := 0.0; s.Duration < len(s.Sign) && traded < orders.GetSize()*(1-1e-6); s.Duration++ {
+			traded += float64(s.Side) * float64(s.Executed[s.Duration])
+		}
+	}
+}

@@ -1,0 +1,198 @@
+// Package measure takes the statistics of an order flow, each with a block-bootstrap interval.
+//
+// The flow is cut into consecutive blocks, and every statistic is a function of sums that are
+// kept block by block. Drawing blocks with replacement (Carlstein's bootstrap) then needs no
+// second pass over the orders.
+package measure
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/impactsim/impactsim/internal/marketdata/flow"
+)
+
+const (
+	// Replicates is how many times the blocks are drawn.
+	Replicates = 1000
+
+	ordersPerBlock       = 1000
+	minBlocks, maxBlocks = 20, 50
+	episodeBlocks        = 100
+	longestLag           = 1024
+
+	// A point needs this many observations, from this many blocks.
+	minCount         = 20
+	minBlocksOfPoint = 5
+)
+
+// Estimate is a value with its 95% percentile interval and standard error. All are NaN if the
+// data is too thin.
+type Estimate struct{ Value, Low, High, SE float64 }
+
+// Unknown is the estimate of data that is too thin.
+func Unknown() Estimate { return Estimate{math.NaN(), math.NaN(), math.NaN(), math.NaN()} }
+
+// Known reports whether there is a value.
+func (e Estimate) Known() bool { return !math.IsNaN(e.Value) }
+
+// Clear reports whether the value is three standard errors above zero.
+func (e Estimate) Clear() bool { return e.Value > 3*e.SE }
+
+// Tape measures one flow.
+type Tape struct {
+	Blocks, BlockLength int
+
+	flow   *flow.Flow
+	maxLag int
+	draws  [][]float64 // how often each replicate has each block
+}
+
+// New cuts a flow into blocks. Simulated episodes are independent, so a block is whole episodes
+// where there are enough of them.
+func New(f *flow.Flow, seed uint64) *Tape {
+	t := &Tape{flow: f}
+	ceil := func(a, b int) int { return max(1, (a+b-1)/b) }
+	t.BlockLength = ceil(f.Orders, min(max(f.Orders/ordersPerBlock, minBlocks), maxBlocks))
+	t.maxLag = min(longestLag, t.BlockLength/4)
+	if episodes := len(f.Sessions); f.Simulated && episodes >= minBlocks {
+		t.BlockLength, t.maxLag = f.Orders/episodes*ceil(episodes, episodeBlocks), longestLag
+	}
+	t.Blocks = ceil(f.Orders, t.BlockLength)
+	rng := flow.Generator(seed, "bootstrap")
+	for range Replicates {
+		draw := make([]float64, t.Blocks)
+		for range t.Blocks {
+			draw[rng.IntN(t.Blocks)]++
+		}
+		t.draws = append(t.draws, draw)
+	}
+	return t
+}
+
+// piece is the orders of one session that are in one block.
+type piece struct {
+	*flow.Session
+	from, to, block int
+}
+
+func (t *Tape) pieces() iter.Seq[piece] {
+	return func(yield func(piece) bool) {
+		for _, s := range t.flow.Sessions {
+			for from := 0; from < len(s.Sign); {
+				block := t.blockOf(s, from)
+				to := min(len(s.Sign), (block+1)*t.BlockLength-s.First)
+				if !yield(piece{s, from, to, block}) {
+					return
+				}
+				from = to
+			}
+		}
+	}
+}
+
+func (t *Tape) blockOf(s *flow.Session, order int) int { return (s.First + order) / t.BlockLength }
+
+// sums are the running sums of one point of a curve, by block. The first is always a count.
+type sums [][]float64
+
+func (t *Tape) newSums(width int) sums {
+	s := make(sums, t.Blocks)
+	for block := range s {
+		s[block] = make([]float64, width)
+	}
+	return s
+}
+
+func (t *Tape) newCurveSums(points, width int) []sums {
+	curve := make([]sums, points)
+	for i := range curve {
+		curve[i] = t.newSums(width)
+	}
+	return curve
+}
+
+func (s sums) add(block int, values ...float64) {
+	for i, value := range values {
+		s[block][i] += value
+	}
+}
+
+func (s sums) total(column int) (total float64) {
+	for _, block := range s {
+		total += block[column]
+	}
+	return total
+}
+
+func (s sums) enough() bool {
+	blocks := 0
+	for _, block := range s {
+		if block[0] > 0 {
+			blocks++
+		}
+	}
+	return s.total(0) >= minCount && blocks >= minBlocksOfPoint
+}
+
+// sample is a statistic of the data, and then of each replicate.
+type sample []float64
+
+func (t *Tape) sampleOf(s sums, statistic func(totals []float64) float64) sample {
+	totals := make([]float64, len(s[0]))
+	values := make(sample, 1+Replicates)
+	for r := range values {
+		clear(totals)
+		for block, inBlock := range s {
+			if r == 0 {
+				floats.Add(totals, inBlock)
+			} else {
+				floats.AddScaled(totals, t.draws[r-1][block], inBlock)
+			}
+		}
+		values[r] = statistic(totals)
+	}
+	return values
+}
+
+func (t *Tape) mean(s sums, column int) sample {
+	return t.sampleOf(s, func(totals []float64) float64 { return totals[column] / totals[0] })
+}
+
+// combine is a function of several statistics, replicate by replicate.
+func combine(of []sample, function func(values []float64) float64) sample {
+	combined, values := make(sample, 1+Replicates), make([]float64, len(of))
+	for r := range combined {
+		for i := range of {
+			values[i] = of[i][r]
+		}
+		combined[r] = function(values)
+	}
+	return combined
+}
+
+// estimate is unknown if more replicates have no value than fit in one tail of the interval.
+func (s sample) estimate() Estimate {
+	notFinite := func(value float64) bool { return math.IsNaN(value) || math.IsInf(value, 0) }
+	values := slices.DeleteFunc(slices.Clone(s[1:]), notFinite)
+	if notFinite(s[0]) || len(values) < Replicates*975/1000 {
+		return Unknown()
+	}
+	slices.Sort(values)
+	return Estimate{s[0], stat.Quantile(0.025, stat.Empirical, values, nil), stat.Quantile(0.975, stat.Empirical, values, nil), stat.StdDev(values, nil)}
+}
+
+// logGrid has the whole numbers nearest to the powers of 2^(1/perOctave), up to a limit.
+func logGrid(limit, perOctave int) (grid []int) {
+	for k := 0; ; k++ {
+		next := int(math.Round(math.Exp2(float64(k) / float64(perOctave))))
+		if next > limit {
+			return slices.Compact(grid)
+		}
+		grid = append(grid, next)
+	}
+}
