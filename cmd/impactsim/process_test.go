@@ -7,10 +7,8 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -18,89 +16,31 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"github.com/impactsim/impactsim/internal/rig"
 	"github.com/impactsim/impactsim/internal/testbinary"
 )
 
-// Generous, since it is only ever reached by a test that fails.
-const processPatience = 60 * time.Second
-
 // liveRun is an `impactsim run` that is too long to finish, seen from outside through /proc.
 type liveRun struct {
-	command *exec.Cmd
-	dir     string // its working directory, which also has its stdout and stderr
-	roles   []int
-	exited  chan struct{}
+	*rig.Process
+	dir   string
+	roles []int
 }
 
 // startLiveRun returns once trades are being recorded.
 func startLiveRun(t *testing.T) *liveRun {
 	t.Helper()
-	r := &liveRun{dir: t.TempDir(), exited: make(chan struct{})}
-	r.command = exec.CommandContext(t.Context(), testbinary.Path(t), "run", "--out", "out", "--tape", "none",
+	r := &liveRun{dir: t.TempDir()}
+	r.Process = rig.Start(t, r.dir, nil, testbinary.Path(t), "run", "--out", "out", "--tape", "none",
 		"--set", "episodes=1e7", "--set", "lanes=64", "--set", "ticks=20")
-	create := func(name string) *os.File {
-		file, err := os.Create(filepath.Join(r.dir, name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { _ = file.Close() })
-		return file
-	}
-	r.command.Dir, r.command.Stdout, r.command.Stderr = r.dir, create("stdout"), create("stderr")
-	// A group of its own, as a shell would give it.
-	r.command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
-	if err := r.command.Start(); err != nil {
-		t.Fatal(err)
-	}
-	go func() {
-		_ = r.command.Wait() // tests read ProcessState
-		close(r.exited)
-	}()
-	t.Cleanup(func() { <-r.exited })
-
-	r.await(t, "progress", func() bool { return strings.Contains(r.printed("stderr"), "% of") || r.hasExited() })
-	processes, _ := filepath.Glob("/proc/[0-9]*")
-	for _, path := range processes {
-		pid, _ := strconv.Atoi(filepath.Base(path))
-		if _, parent := procStat(pid); parent == r.command.Process.Pid {
-			r.roles = append(r.roles, pid)
-		}
-	}
-	if len(r.roles) == 0 {
-		t.Fatalf("the run has no processes:\n%s", r.printed("stderr"))
+	r.AwaitLog("% of")
+	if r.roles = r.Children(); len(r.roles) == 0 {
+		t.Fatalf("the run has no processes:\n%s", r.Stderr())
 	}
 	return r
 }
 
-func (r *liveRun) printed(stream string) string {
-	text, _ := os.ReadFile(filepath.Join(r.dir, stream))
-	return string(text)
-}
-
-func (r *liveRun) hasExited() bool {
-	select {
-	case <-r.exited:
-		return true
-	default:
-		return false
-	}
-}
-
-func (r *liveRun) rolesAreGone() bool {
-	return !slices.ContainsFunc(r.roles, func(pid int) bool {
-		running, _ := procStat(pid)
-		return running
-	})
-}
-
-func (r *liveRun) await(t *testing.T, what string, happened func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(processPatience); !happened(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s:\n%s", what, r.printed("stderr"))
-		}
-	}
-}
+func (r *liveRun) rolesAreGone() bool { return !slices.ContainsFunc(r.roles, rig.IsRunning) }
 
 func (r *liveRun) checkLeftNoResult(t *testing.T) {
 	t.Helper()
@@ -109,7 +49,7 @@ func (r *liveRun) checkLeftNoResult(t *testing.T) {
 			t.Errorf("%s exists: %v, want %v", name, err == nil, want)
 		}
 	}
-	if stdout := r.printed("stdout"); stdout != "" {
+	if stdout := r.Stdout(); stdout != "" {
 		t.Errorf("it printed a result: %s", stdout)
 	}
 }
@@ -119,13 +59,13 @@ func (r *liveRun) checkLeftNoResult(t *testing.T) {
 func (r *liveRun) server(t *testing.T) (url, secret string) {
 	t.Helper()
 	var addresses []*net.TCPAddr
-	for _, pid := range append([]int{r.command.Process.Pid}, r.roles...) {
-		addresses = append(addresses, procListeners(t, pid)...)
+	for _, pid := range append([]int{r.PID()}, r.roles...) {
+		addresses = append(addresses, rig.Listeners(t, pid)...)
 	}
 	if len(addresses) != 1 || !addresses[0].IP.IsLoopback() {
 		t.Fatalf("the run listens on %v", addresses)
 	}
-	for _, variable := range procStrings(r.roles[0], "environ") {
+	for _, variable := range rig.Environment(r.roles[0]) {
 		if value, found := strings.CutPrefix(variable, "NATS_TOKEN="); found {
 			secret = value
 		}
@@ -137,7 +77,7 @@ func (r *liveRun) server(t *testing.T) (url, secret string) {
 }
 
 func joinServer(url, secret string) error {
-	conn, err := nats.Connect(url, nats.Token(secret), nats.Timeout(processPatience))
+	conn, err := nats.Connect(url, nats.Token(secret), nats.Timeout(rig.Patience))
 	if err == nil {
 		conn.Close()
 	}
@@ -147,10 +87,10 @@ func joinServer(url, secret string) error {
 func TestRunIsFiveProcessesOnAPrivateServer(t *testing.T) {
 	r := startLiveRun(t)
 	url, secret := r.server(t)
-	visible := r.printed("stderr") + r.printed("out/experiment.yaml") + fmt.Sprint(procStrings(r.command.Process.Pid, "cmdline"))
+	visible := r.Stderr() + rig.Read(t, r.dir, "out/experiment.yaml") + fmt.Sprint(rig.Arguments(r.PID()))
 	var roles []string
 	for _, pid := range r.roles {
-		arguments := procStrings(pid, "cmdline")
+		arguments := rig.Arguments(pid)
 		roles, visible = append(roles, arguments[1]), visible+fmt.Sprint(arguments)
 	}
 	if slices.Sort(roles); !slices.Equal(roles, []string{"exchange", "executor", "maker", "noise", "recorder"}) {
@@ -172,8 +112,8 @@ func TestRunIsFiveProcessesOnAPrivateServer(t *testing.T) {
 	if err := joinServer(url, secret); err != nil {
 		t.Errorf("a client with the secret got %v", err)
 	}
-	if r.hasExited() {
-		t.Errorf("the run was disturbed:\n%s", r.printed("stderr"))
+	if r.HasExited() {
+		t.Errorf("the run was disturbed:\n%s", r.Stderr())
 	}
 }
 
@@ -182,15 +122,15 @@ func TestInterruptStopsARunCleanly(t *testing.T) {
 		t.Run(signal.String(), func(t *testing.T) {
 			r := startLiveRun(t)
 			// A terminal sends Ctrl-C to the whole group.
-			if err := syscall.Kill(-r.command.Process.Pid, signal); err != nil {
+			if err := syscall.Kill(-r.PID(), signal); err != nil {
 				t.Fatal(err)
 			}
-			r.await(t, "the run to end", r.hasExited)
+			status := r.Wait()
 			if !r.rolesAreGone() {
 				t.Error("the run ended before its processes")
 			}
-			stderr := r.printed("stderr")
-			if status := r.command.ProcessState.ExitCode(); status != 1 || !strings.Contains(stderr, "interrupted") ||
+			stderr := r.Stderr()
+			if status != 1 || !strings.Contains(stderr, "interrupted") ||
 				strings.Contains(stderr, "died") || strings.Contains(stderr, "goroutine") {
 				t.Errorf("exit status %d, with\n%s", status, stderr)
 			}
@@ -201,9 +141,11 @@ func TestInterruptStopsARunCleanly(t *testing.T) {
 
 func TestNoRoleOutlivesAKilledRun(t *testing.T) {
 	r := startLiveRun(t)
-	if err := r.command.Process.Kill(); err != nil {
-		t.Fatal(err)
+	r.Kill()
+	for deadline := time.Now().Add(rig.Patience); !r.rolesAreGone(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("a role is still running")
+		}
 	}
-	r.await(t, "the roles to end", r.rolesAreGone)
 	r.checkLeftNoResult(t)
 }

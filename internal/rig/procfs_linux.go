@@ -1,6 +1,4 @@
-//go:build linux
-
-package main
+package rig
 
 import (
 	"encoding/binary"
@@ -19,7 +17,48 @@ func procFile(pid int, name string) string {
 	return string(content)
 }
 
-func procStrings(pid int, name string) []string { return strings.Split(procFile(pid, name), "\x00") }
+// Arguments are a process's, from the program's name on.
+func Arguments(pid int) []string { return strings.Split(procFile(pid, "cmdline"), "\x00") }
+
+// Environment is a process's, as NAME=value settings.
+func Environment(pid int) []string { return strings.Split(procFile(pid, "environ"), "\x00") }
+
+// IsRunning reports whether there is such a process.
+func IsRunning(pid int) bool {
+	running, _ := procStat(pid)
+	return running
+}
+
+// Children returns the running children of the process.
+func (p *Process) Children() []int {
+	var children []int
+	processes, _ := filepath.Glob("/proc/[0-9]*")
+	for _, path := range processes {
+		pid, _ := strconv.Atoi(filepath.Base(path))
+		if running, parent := procStat(pid); running && parent == p.PID() {
+			children = append(children, pid)
+		}
+	}
+	return children
+}
+
+// Child returns a child that was started with that subcommand, or 0.
+func (p *Process) Child(subcommand string) int {
+	for _, pid := range p.Children() {
+		if arguments := Arguments(pid); len(arguments) > 1 && arguments[1] == subcommand {
+			return pid
+		}
+	}
+	return 0
+}
+
+// PeakMemory is the most that a process has had resident so far, in bytes.
+func PeakMemory(pid int) float64 {
+	var kilobytes float64
+	_, rest, _ := strings.Cut(procFile(pid, "status"), "VmHWM:")
+	_, _ = fmt.Sscan(rest, &kilobytes) // 0 for a process that is gone
+	return 1024 * kilobytes
+}
 
 // procStat does not count a zombie as running: a container may have nobody to reap an orphan.
 func procStat(pid int) (running bool, parent int) {
@@ -32,9 +71,9 @@ func procStat(pid int) (running bool, parent int) {
 	return afterName[0] != "Z" && afterName[0] != "X", parent
 }
 
-// procListeners returns the TCP addresses on which a process listens.
-func procListeners(t *testing.T, pid int) []*net.TCPAddr {
-	t.Helper()
+// Listeners returns the TCP addresses on which a process listens.
+func Listeners(tb testing.TB, pid int) []*net.TCPAddr {
+	tb.Helper()
 	owns := map[string]bool{}
 	descriptors, _ := filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", pid))
 	for _, descriptor := range descriptors {
@@ -53,7 +92,7 @@ func procListeners(t *testing.T, pid int) []*net.TCPAddr {
 		address := &net.TCPAddr{}
 		var printed []byte
 		if _, err := fmt.Sscanf(fields[local], "%X:%X", &printed, &address.Port); err != nil {
-			t.Fatalf("%q: %v", line, err)
+			tb.Fatalf("%q: %v", line, err)
 		}
 		// The kernel prints each four bytes as a number in this machine's byte order.
 		for ; len(printed) >= 4; printed = printed[4:] {
