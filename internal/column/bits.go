@@ -2,6 +2,7 @@
 package column
 
 import (
+	"encoding/binary"
 	"fmt"
 	"iter"
 	mathbits "math/bits"
@@ -74,12 +75,22 @@ func CheckBits(name string, bits []byte, lanes int) error {
 // FirstLane returns the lowest lane that is set in a column's byte at that index.
 func FirstLane(index int, set byte) int { return 8*index + mathbits.TrailingZeros8(set) }
 
+// word returns a column's first 64 lanes.
+func word(bits []byte) uint64 {
+	if len(bits) >= 8 {
+		return binary.LittleEndian.Uint64(bits)
+	}
+	var padded [8]byte
+	copy(padded[:], bits)
+	return binary.LittleEndian.Uint64(padded[:])
+}
+
 // SetLanes yields the lanes whose bit is set, in order.
 func SetLanes(bits []byte) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for i, set := range bits {
-			for ; set != 0; set &= set - 1 {
-				if !yield(FirstLane(i, set)) {
+		for i := 0; i < len(bits); i += 8 {
+			for set := word(bits[i:]); set != 0; set &= set - 1 {
+				if !yield(8*i + mathbits.TrailingZeros64(set)) {
 					return
 				}
 			}

@@ -39,8 +39,9 @@ func checkOrders(orders *pb.Orders, lanes int) error {
 	if err := cmp.Or(CheckBits("buy", orders.GetBuy(), lanes), CheckBits("sell", orders.GetSell(), lanes)); err != nil {
 		return err
 	}
+	sell := orders.GetSell()
 	for i, buy := range orders.GetBuy() {
-		if both := buy & orders.GetSell()[i]; both != 0 {
+		if both := buy & sell[i]; both != 0 {
 			return fmt.Errorf("lane %d both buys and sells", FirstLane(i, both))
 		}
 	}
@@ -60,15 +61,13 @@ func UnitOrders(orders *pb.Orders, lanes int) (buy, sell []byte, err error) {
 	}
 	buy, sell = NewBits(lanes), NewBits(lanes)
 	for lane, volume := range orders.GetVolume() {
-		switch volume {
-		case 0:
-		case 1:
-			Set(buy, lane)
-		case -1:
-			Set(sell, lane)
-		default:
+		if volume*volume*volume != volume {
 			return nil, nil, fmt.Errorf("ordered %g in lane %d, but the sequential mechanism takes only -1, 0 or 1", volume, lane)
 		}
+		// No branch on the side, which would be mispredicted in every other lane.
+		code := byte(int(volume) + 1)
+		buy[lane>>3] |= code >> 1 << (lane & 7)
+		sell[lane>>3] |= (2 - code) >> 1 << (lane & 7)
 	}
 	return buy, sell, nil
 }

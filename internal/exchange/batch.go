@@ -105,10 +105,6 @@ func (b *batch) finish(ctx context.Context, ticks int) error {
 			}
 		}
 	}
-	accounts, err := b.ledger.close()
-	if err != nil {
-		return err
-	}
-	end := &pb.BatchEnd{Fundamental: b.fundamental.values, Accounts: accounts}
+	end := &pb.BatchEnd{Fundamental: b.fundamental.values, Accounts: b.ledger.close()}
 	return b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}})
 }

@@ -1,80 +1,107 @@
 package exchange
 
 import (
-	"fmt"
-	"math"
-
 	"github.com/impactsim/impactsim/internal/column"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// ledger books both sides of every trade. Twins are not booked: they are what did not happen.
+// ledger books every trade. Each is with the maker, and is the noise traders' unless it is another's,
+// so those two accounts follow at the close from the whole flow and the others.
+// Twins are not booked: they are what did not happen.
 type ledger struct {
-	accounts      []*pb.Account
-	prices, noise []float64 // scratch: this tick's prices, and what the noise traders bought
-	// turnover and volume, of all lanes, set the scale of rounding.
-	turnover, volume float64
+	accounts []*pb.Account
+	// flow is all the traders together.
+	flow   *pb.Account
+	ticks  uint32
+	prices []float64 // scratch, as offsets from the fundamental
+	// buys counts each lane's buys in the sequential mechanism; it is nil in the other.
+	buys *column.Counter
+}
+
+func newAccount(name string, lanes int) *pb.Account {
+	return &pb.Account{Name: name, Cash: make([]float64, lanes), Position: make([]float64, lanes), Fills: make([]uint32, lanes)}
 }
 
 func newLedger(names []string, lanes int) *ledger {
-	l := &ledger{prices: make([]float64, lanes), noise: make([]float64, lanes)}
+	l := &ledger{flow: newAccount("", lanes), prices: make([]float64, lanes)}
 	for _, name := range names {
-		l.accounts = append(l.accounts, &pb.Account{
-			Name:     name,
-			Cash:     make([]float64, lanes),
-			Position: make([]float64, lanes),
-			Fills:    make([]uint32, lanes),
-		})
+		l.accounts = append(l.accounts, newAccount(name, lanes))
 	}
 	return l
 }
 
 func (l *ledger) settle(tick *pb.MarketTick, fundamental []float64) {
+	l.ticks++
 	column.TradePrices(l.prices, tick)
-	column.NetVolumes(l.noise, tick.GetTrades())
-	for lane, net := range l.noise {
-		l.prices[lane] += fundamental[lane]
-		l.book(MakerAccount, lane, -net)
+	if tick.GetQuotes() != nil {
+		l.settleUnits(tick, fundamental)
+	} else {
+		l.settleVolumes(tick, fundamental)
+	}
+}
+
+func (l *ledger) settleUnits(tick *pb.MarketTick, fundamental []float64) {
+	buy, prices, cash := tick.GetTrades().GetBuy(), l.prices, l.flow.GetCash()
+	if l.buys == nil {
+		l.buys = column.NewCounter(len(prices))
+	}
+	l.buys.Add(buy)
+	for i, set := range buy[:len(prices)/8] {
+		c, f, p, s := (*[8]float64)(cash[8*i:]), (*[8]float64)(fundamental[8*i:]), (*[8]float64)(prices[8*i:]), &column.Signs[set]
+		c[0], c[1] = c[0]-s[0]*(f[0]+p[0]), c[1]-s[1]*(f[1]+p[1])
+		c[2], c[3] = c[2]-s[2]*(f[2]+p[2]), c[3]-s[3]*(f[3]+p[3])
+		c[4], c[5] = c[4]-s[4]*(f[4]+p[4]), c[5]-s[5]*(f[5]+p[5])
+		c[6], c[7] = c[6]-s[6]*(f[6]+p[6]), c[7]-s[7]*(f[7]+p[7])
+	}
+	for lane := len(prices) &^ 7; lane < len(prices); lane++ {
+		cash[lane] -= column.Sign(buy, lane) * (fundamental[lane] + prices[lane])
 	}
 	for _, fills := range tick.GetFills() {
+		account := l.accounts[fills.GetAccount()]
 		for lane := range column.SetLanes(fills.GetFilled()) {
-			l.book(fills.GetAccount(), lane, l.noise[lane])
-			l.noise[lane] = 0
+			book(account, lane, column.Sign(buy, lane), fundamental[lane]+prices[lane])
 		}
-		for lane, bought := range fills.GetVolume() {
-			l.book(fills.GetAccount(), lane, bought)
-			l.noise[lane] -= bought
-		}
-	}
-	for lane, bought := range l.noise {
-		l.book(NoiseAccount, lane, bought)
 	}
 }
 
-func (l *ledger) book(number uint32, lane int, bought float64) {
-	if bought == 0 {
-		return
+func (l *ledger) settleVolumes(tick *pb.MarketTick, fundamental []float64) {
+	bookAll := func(account *pb.Account, volumes []float64) {
+		for lane, bought := range volumes {
+			if bought != 0 {
+				book(account, lane, bought, fundamental[lane]+l.prices[lane])
+			}
+		}
 	}
-	account, paid := l.accounts[number], bought*l.prices[lane]
-	account.Cash[lane] -= paid
+	bookAll(l.flow, tick.GetTrades().GetVolume())
+	for _, fills := range tick.GetFills() {
+		bookAll(l.accounts[fills.GetAccount()], fills.GetVolume())
+	}
+}
+
+func book(account *pb.Account, lane int, bought, price float64) {
+	account.Cash[lane] -= bought * price
 	account.Position[lane] += bought
 	account.Fills[lane]++
-	l.turnover += math.Abs(paid)
-	l.volume += math.Abs(bought)
 }
 
-// close returns the accounts, unless they are further from netting to zero than rounding explains.
-func (l *ledger) close() ([]*pb.Account, error) {
-	const rounding = 1e-12
-	for lane := range l.prices {
-		var cash, position float64
-		for _, account := range l.accounts {
-			cash += account.GetCash()[lane]
-			position += account.GetPosition()[lane]
-		}
-		if balanced := math.Abs(position) <= rounding*l.volume && math.Abs(cash) <= rounding*l.turnover; !balanced {
-			return nil, fmt.Errorf("the ledger of lane %d nets to %g in cash and %g in position", lane, cash, position)
+// close returns the accounts.
+func (l *ledger) close() []*pb.Account {
+	maker, noise, flow := l.accounts[MakerAccount], l.accounts[NoiseAccount], l.flow
+	if l.buys != nil {
+		for lane, buys := range l.buys.Counts() {
+			flow.Position[lane], flow.Fills[lane] = 2*float64(buys)-float64(l.ticks), l.ticks
 		}
 	}
-	return l.accounts, nil
+	for lane := range l.prices {
+		maker.Cash[lane], maker.Position[lane], maker.Fills[lane] = -flow.Cash[lane], -flow.Position[lane], flow.Fills[lane]
+		noise.Cash[lane], noise.Position[lane], noise.Fills[lane] = flow.Cash[lane], flow.Position[lane], l.ticks
+		for _, other := range l.accounts[ExecutorAccount:] {
+			noise.Cash[lane] -= other.Cash[lane]
+			noise.Position[lane] -= other.Position[lane]
+			if l.buys != nil {
+				noise.Fills[lane] -= other.Fills[lane]
+			}
+		}
+	}
+	return l.accounts
 }

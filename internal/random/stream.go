@@ -39,21 +39,61 @@ const (
 	bitBlocks  = 1
 )
 
+const (
+	rounds                   = 10
+	multiplier0, multiplier1 = 0xD2E7470EE14C6C93, 0xCA5A826395121157
+	keyStep0, keyStep1       = 0x9E3779B97F4A7C15, 0xBB67AE8584CAA73B
+)
+
+func round(c0, c1, c2, c3, k0, k1 uint64) (w0, w1, w2, w3 uint64) {
+	high0, low0 := bits.Mul64(multiplier0, c0)
+	high1, low1 := bits.Mul64(multiplier1, c2)
+	return c1 ^ k0 ^ high1, low1, c3 ^ k1 ^ high0, low0
+}
+
 // block encrypts the counter (group of episodes, tick, draw, use).
 func (s Stream) block(c0, c1, c2, c3 uint64) (w0, w1, w2, w3 uint64) {
-	const (
-		multiplier0, multiplier1 = 0xD2E7470EE14C6C93, 0xCA5A826395121157
-		keyStep0, keyStep1       = 0x9E3779B97F4A7C15, 0xBB67AE8584CAA73B
-	)
 	k0, k1 := s.low, s.high
-	for range 10 {
-		high0, low0 := bits.Mul64(multiplier0, c0)
-		high1, low1 := bits.Mul64(multiplier1, c2)
-		c0, c1, c2, c3 = high1^c1^k0, low1, high0^c3^k1, low0
-		k0 += keyStep0
-		k1 += keyStep1
+	for range rounds {
+		c0, c1, c2, c3 = round(c0, c1, c2, c3, k0, k1)
+		k0, k1 = k0+keyStep0, k1+keyStep1
 	}
 	return c0, c1, c2, c3
+}
+
+// blocks writes the blocks of consecutive groups, four words each. A block is one long chain of
+// multiplications, so it makes two side by side, which the processor can overlap.
+func (s Stream) blocks(out []uint64, group, tick, draw, use uint64) {
+	var k [2 * rounds]uint64
+	for i := range uint64(rounds) {
+		k[2*i], k[2*i+1] = s.low+i*keyStep0, s.high+i*keyStep1
+	}
+	for ; len(out) >= 8; out, group = out[8:], group+2 {
+		a0, a1, a2, a3 := round(group, tick, draw, use, k[0], k[1])
+		b0, b1, b2, b3 := round(group+1, tick, draw, use, k[0], k[1])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[2], k[3])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[2], k[3])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[4], k[5])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[4], k[5])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[6], k[7])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[6], k[7])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[8], k[9])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[8], k[9])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[10], k[11])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[10], k[11])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[12], k[13])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[12], k[13])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[14], k[15])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[14], k[15])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[16], k[17])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[16], k[17])
+		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[18], k[19])
+		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[18], k[19])
+		*(*[8]uint64)(out) = [8]uint64{a0, a1, a2, a3, b0, b1, b2, b3}
+	}
+	if len(out) >= 4 {
+		out[0], out[1], out[2], out[3] = s.block(group, tick, draw, use)
+	}
 }
 
 // word returns an episode's draw-th word at a tick.
@@ -72,8 +112,8 @@ func (s Stream) words(out []uint64, first uint64, tick int) {
 			lane++
 			continue
 		}
-		out[lane], out[lane+1], out[lane+2], out[lane+3] = s.block(episode/4, uint64(tick), 0, wordBlocks)
-		lane += 4
+		s.blocks(out[lane:], episode/4, uint64(tick), 0, wordBlocks)
+		lane += (len(out) - lane) &^ 3
 	}
 }
 
