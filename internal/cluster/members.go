@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/internal/bus"
+	"github.com/impactsim/impactsim/internal/plugin"
 	"github.com/impactsim/impactsim/internal/supervise"
 )
 
@@ -67,7 +68,7 @@ func (c *Cluster) agent(agent Agent) (m *member, err error) {
 	switch {
 	case agent.Plugin != nil:
 		m.replicas = 1
-		m.keep = func() { c.fail(ServeAgent(c.ctx, c.address, name, *agent.Plugin)) }
+		m.keep = func() { c.fail(plugin.Serve(c.ctx, c.address, name, *agent.Plugin)) }
 	case agent.Command != nil:
 		m.replicas = c.config.Workers
 		m.keep = func() {

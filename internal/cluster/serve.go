@@ -2,28 +2,13 @@ package cluster
 
 import (
 	"context"
-	"errors"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/plugin"
 	"github.com/impactsim/impactsim/internal/queue"
 	"github.com/impactsim/impactsim/internal/roles"
 )
-
-// serverStartTime is how long a role waits for a server that is started along with it.
-const serverStartTime = 3 * time.Second
-
-func connect(ctx context.Context, address bus.Address, name string) (*bus.Conn, error) {
-	for start := time.Now(); ; time.Sleep(slowestPoll) {
-		conn, err := bus.Connect(address, name)
-		if !errors.Is(err, bus.ErrUnreachable) || address.Private || time.Since(start) > serverStartTime || ctx.Err() != nil {
-			return conn, err
-		}
-	}
-}
 
 // Serve is the whole life of one replica of each of some built-in roles, each on a connection of
 // its own. It returns nil when ctx ends. An empty replica id is made up.
@@ -39,7 +24,7 @@ func Serve(ctx context.Context, address bus.Address, replica string, served ...b
 }
 
 func serveRole(ctx context.Context, address bus.Address, replica string, role bus.Role) error {
-	conn, err := connect(ctx, address, string(role))
+	conn, err := bus.ConnectSoon(ctx, address, string(role))
 	if err != nil {
 		return err
 	}
@@ -58,14 +43,4 @@ func serveRole(ctx context.Context, address bus.Address, replica string, role bu
 		return err
 	}
 	return listener.Wait()
-}
-
-// ServeAgent is the same for a user's Go agent.
-func ServeAgent(ctx context.Context, address bus.Address, name string, agent plugin.Agent) error {
-	conn, err := connect(ctx, address, "agent "+bus.Escape(name))
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	return roles.ServeAgent(ctx, conn, name, agent)
 }

@@ -22,7 +22,7 @@ func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
 		case role == bus.Exchange && request.GetRunBatch() != nil:
 			return nil, &pb.Reply{}, exchange.RunBatch(ctx, request.GetRunBatch(), Remote{conn})
 		case role == bus.Maker && request.GetOpenMaker() != nil:
-			return serveMaker(Local{}.OpenMaker(ctx, nil, request.GetOpenMaker()))
+			return plugin.ServeMaker(Local{}.OpenMaker(ctx, nil, request.GetOpenMaker()))
 		case role == bus.Noise && request.GetOpenNoise() != nil:
 			planner, err := Local{}.OpenNoise(ctx, request.GetOpenNoise())
 			return servePlanner(planner), &pb.Reply{}, err
@@ -30,22 +30,9 @@ func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
 			planner, orders, err := Local{}.OpenExecutor(ctx, request.GetOpenExecutor())
 			return servePlanner(planner), &pb.Reply{Body: &pb.Reply_MetaOrders{MetaOrders: orders}}, err
 		case role == bus.Trader && request.GetOpenTrader() != nil:
-			return serveTrader(Local{}.OpenTrader(ctx, nil, request.GetOpenTrader()))
+			return plugin.ServeTrader(Local{}.OpenTrader(ctx, nil, request.GetOpenTrader()))
 		case role == bus.Recorder && request.GetOpenRecorder() != nil:
 			return serveRecorder(ctx, conn, request.GetOpenRecorder())
-		default:
-			return nil, nil, bus.ErrWrongRequest
-		}
-	}
-}
-
-func agentOpener(agent plugin.Agent) bus.Opener {
-	return func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
-		switch {
-		case request.GetOpenMaker() != nil:
-			return serveMaker(plugin.OpenMaker(ctx, agent, request.GetOpenMaker()))
-		case request.GetOpenTrader() != nil:
-			return serveTrader(plugin.OpenTrader(ctx, agent, request.GetOpenTrader()))
 		default:
 			return nil, nil, bus.ErrWrongRequest
 		}
@@ -62,29 +49,11 @@ func Store(store recorder.Store) bus.Handler {
 	}
 }
 
-func serveMaker(maker exchange.Maker, opened *pb.MakerOpened, err error) (bus.Handler, *pb.Reply, error) {
-	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
-		if request.GetClear() != nil {
-			clearing, err := maker.Clear(ctx, request.GetClear())
-			return &pb.Reply{Body: &pb.Reply_Clearing{Clearing: clearing}}, err
-		}
-		quotes, err := maker.Quote(ctx, request.GetQuote())
-		return &pb.Reply{Body: &pb.Reply_Quotes{Quotes: quotes}}, err
-	}, &pb.Reply{Body: &pb.Reply_MakerOpened{MakerOpened: opened}}, err
-}
-
 func servePlanner(planner exchange.Planner) bus.Handler {
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		block, err := planner.Orders(ctx, request.GetOrders())
 		return &pb.Reply{Body: &pb.Reply_OrderBlock{OrderBlock: block}}, err
 	}
-}
-
-func serveTrader(trader exchange.Trader, err error) (bus.Handler, *pb.Reply, error) {
-	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
-		orders, err := trader.Trade(ctx, request.GetTrade())
-		return &pb.Reply{Body: &pb.Reply_Orders{Orders: orders}}, err
-	}, &pb.Reply{}, err
 }
 
 func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (bus.Handler, *pb.Reply, error) {
@@ -106,15 +75,3 @@ const RunReplica = "owner"
 
 // RunCallee is the process that owns a run's folder.
 func RunCallee(run string) bus.Callee { return bus.Callee{Role: bus.RunRole(run), Replica: RunReplica} }
-
-// ServeAgent serves a user's Go agent under a name. It returns nil when ctx ends.
-func ServeAgent(ctx context.Context, conn *bus.Conn, name string, agent plugin.Agent) error {
-	listener, err := conn.Listen(ctx, bus.AgentRole(name), "", agentOpener(agent))
-	if err != nil {
-		return err
-	}
-	if err := listener.Wait(); ctx.Err() == nil {
-		return err
-	}
-	return nil
-}

@@ -1,0 +1,55 @@
+package plugin
+
+import (
+	"context"
+
+	"github.com/impactsim/impactsim/internal/bus"
+	"github.com/impactsim/impactsim/internal/exchange"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Serve is the whole life of one replica of an agent on the bus. It returns nil when ctx ends.
+func Serve(ctx context.Context, address bus.Address, name string, agent Agent) error {
+	conn, err := bus.ConnectSoon(ctx, address, "agent "+bus.Escape(name))
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	listener, err := conn.Listen(ctx, bus.AgentRole(name), "", func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
+		switch {
+		case request.GetOpenMaker() != nil:
+			return ServeMaker(OpenMaker(ctx, agent, request.GetOpenMaker()))
+		case request.GetOpenTrader() != nil:
+			return ServeTrader(OpenTrader(ctx, agent, request.GetOpenTrader()))
+		default:
+			return nil, nil, bus.ErrWrongRequest
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if err := listener.Wait(); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+// ServeMaker makes a session of a maker that has just been opened.
+func ServeMaker(maker exchange.Maker, opened *pb.MakerOpened, err error) (bus.Handler, *pb.Reply, error) {
+	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
+		if request.GetClear() != nil {
+			clearing, err := maker.Clear(ctx, request.GetClear())
+			return &pb.Reply{Body: &pb.Reply_Clearing{Clearing: clearing}}, err
+		}
+		quotes, err := maker.Quote(ctx, request.GetQuote())
+		return &pb.Reply{Body: &pb.Reply_Quotes{Quotes: quotes}}, err
+	}, &pb.Reply{Body: &pb.Reply_MakerOpened{MakerOpened: opened}}, err
+}
+
+// ServeTrader does the same for a trader.
+func ServeTrader(trader exchange.Trader, err error) (bus.Handler, *pb.Reply, error) {
+	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
+		orders, err := trader.Trade(ctx, request.GetTrade())
+		return &pb.Reply{Body: &pb.Reply_Orders{Orders: orders}}, err
+	}, &pb.Reply{}, err
+}
