@@ -43,16 +43,6 @@ func ClearSpare(bits []byte, lanes int) {
 	}
 }
 
-// Not returns a new column with every lane flipped.
-func Not(bits []byte, lanes int) []byte {
-	flipped := make([]byte, len(bits))
-	for i, b := range bits {
-		flipped[i] = ^b
-	}
-	ClearSpare(flipped, lanes)
-	return flipped
-}
-
 // Head returns a copy of the first lanes of a column.
 func Head(bits []byte, lanes int) []byte {
 	head := NewBits(lanes)

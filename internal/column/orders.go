@@ -39,11 +39,8 @@ func checkOrders(orders *pb.Orders, lanes int) error {
 	if err := cmp.Or(CheckBits("buy", orders.GetBuy(), lanes), CheckBits("sell", orders.GetSell(), lanes)); err != nil {
 		return err
 	}
-	sell := orders.GetSell()
-	for i, buy := range orders.GetBuy() {
-		if both := buy & sell[i]; both != 0 {
-			return fmt.Errorf("lane %d both buys and sells", FirstLane(i, both))
-		}
+	for lane := range SetLanes(Both(orders.GetBuy(), orders.GetSell())) {
+		return fmt.Errorf("lane %d both buys and sells", lane)
 	}
 	return nil
 }

@@ -52,12 +52,9 @@ func (s sequential) trade(ctx context.Context, m *market, view *pb.TradeRequest)
 	buy := slices.Clone(noise.buy)
 	result := &pb.MarketTick{Quotes: quotes, Trades: &pb.Trades{Buy: buy}}
 	for _, b := range bidders {
-		for i, filled := range b.filled {
-			buy[i] = buy[i]&^filled | b.buy[i]&filled
-			b.wants[i] &^= filled
-		}
+		column.Or(column.AndNot(buy, b.filled), column.Both(b.buy, b.filled))
 		if b.queue != nil {
-			b.queue.unfilled = b.wants
+			b.queue.unfilled = column.AndNot(b.wants, b.filled)
 		}
 		result.Fills = append(result.Fills, &pb.Fills{Account: b.account, Filled: b.filled})
 	}
@@ -70,11 +67,7 @@ func (sequential) ask(ctx context.Context, d *desk, view *pb.TradeRequest, lanes
 		return bidder{}, d.blame(err)
 	}
 	buy, sell, err := column.UnitOrders(orders, lanes)
-	wants := slices.Clone(buy)
-	for i := range wants {
-		wants[i] |= sell[i]
-	}
-	return bidder{d, buy, wants}, d.blame(err)
+	return bidder{d, buy, column.Or(slices.Clone(buy), sell)}, d.blame(err)
 }
 
 func checkEveryLane(wants []byte, lanes int) error {
@@ -94,10 +87,8 @@ func drawWinners(bidders []bidder, first uint64, tick int) {
 	}
 	taken, contested := make([]byte, len(bidders[0].wants)), make([]byte, len(bidders[0].wants))
 	for _, b := range bidders {
-		for i, wants := range b.wants {
-			contested[i] |= taken[i] & wants
-			taken[i] |= wants
-		}
+		column.Or(contested, column.Both(taken, b.wants))
+		column.Or(taken, b.wants)
 	}
 	for lane := range column.SetLanes(contested) {
 		winner, highest := 0, 0.0

@@ -1,25 +1,20 @@
 package random
 
 import (
+	"bytes"
+	"crypto/aes"
 	"encoding/binary"
 	"math"
 
 	"github.com/impactsim/impactsim/internal/column"
 )
 
-const episodesPerBitBlock = 256
+const coinsPerBlock = 8 * aes.BlockSize
 
 // Coins returns a bit column for the episodes from first on, each bit set with probability chance.
 func (s Stream) Coins(first uint64, lanes, tick int, chance float64) []byte {
-	skip := int(first % episodesPerBitBlock)
-	groups := (skip + lanes + episodesPerBitBlock - 1) / episodesPerBitBlock
-	aligned := make([]byte, 0, groups*episodesPerBitBlock/8+1)
-	for group := range uint64(groups) {
-		for _, word := range s.coinBlock(first/episodesPerBitBlock+group, tick, chance) {
-			aligned = binary.LittleEndian.AppendUint64(aligned, word)
-		}
-	}
-	aligned = append(aligned, 0)[skip/8:]
+	skip := int(first % coinsPerBlock)
+	aligned := append(s.coinBlocks(first/coinsPerBlock, (skip+lanes+coinsPerBlock-1)/coinsPerBlock, tick, chance), 0)[skip/8:]
 	coins := aligned[:(lanes+7)/8]
 	if shift := skip % 8; shift != 0 {
 		for i := range coins {
@@ -30,26 +25,34 @@ func (s Stream) Coins(first uint64, lanes, tick int, chance float64) []byte {
 	return coins
 }
 
-// coinBlock tosses 256 coins. Draw d gives each episode the d-th binary digit of a uniform number,
-// which is compared with chance digit by digit. Each digit settles half of the open comparisons,
-// so about ten blocks do the work of 64.
-func (s Stream) coinBlock(group uint64, tick int, chance float64) (below [4]uint64) {
-	open := [4]uint64{math.MaxUint64, math.MaxUint64, math.MaxUint64, math.MaxUint64}
+// coinBlocks tosses whole blocks of coins. Draw d gives each episode the d-th binary digit of a
+// uniform number, which is compared with chance digit by digit. Each digit settles half of the open
+// comparisons, so about 15 bits an episode do the work of 64.
+func (s Stream) coinBlocks(first uint64, blocks, tick int, chance float64) []byte {
+	size := blocks * aes.BlockSize
 	if chance >= 1 {
-		return open
+		return bytes.Repeat([]byte{math.MaxUint8}, size)
 	}
-	for draw := uint64(0); chance > 0 && open != [4]uint64{}; draw++ {
-		var digits [4]uint64
-		digits[0], digits[1], digits[2], digits[3] = s.block(group, uint64(tick), draw, bitBlocks)
+	type comparison struct{ below, settled uint64 }
+	keystream, digits, comparisons := s.keystream(), make([]byte, size, size+1), make([]comparison, size/8)
+	for draw, settled := 0, uint64(0); chance > 0 && settled != math.MaxUint64; draw++ {
+		fill(digits, keystream.from(forCoins, draw, tick, first))
 		var chanceDigit uint64
 		if chance *= 2; chance >= 1 {
 			chance--
 			chanceDigit = math.MaxUint64
 		}
-		for i, digit := range digits {
-			below[i] |= open[i] & chanceDigit &^ digit
-			open[i] &^= chanceDigit ^ digit
+		settled = math.MaxUint64
+		for i := range comparisons {
+			c, digit := &comparisons[i], binary.LittleEndian.Uint64(digits[8*i:8*i+8])
+			c.below |= chanceDigit &^ (digit | c.settled)
+			c.settled |= chanceDigit ^ digit
+			settled &= c.settled
 		}
 	}
-	return below
+	coins := digits[:0]
+	for _, c := range comparisons {
+		coins = binary.LittleEndian.AppendUint64(coins, c.below)
+	}
+	return coins
 }

@@ -37,10 +37,10 @@ func TestCoinsAreTheUniformsBelowTheChance(t *testing.T) {
 	stream := New(1, "digits")
 	var uniforms [256]float64
 	for draw := range 52 {
-		var digits [4]uint64
-		digits[0], digits[1], digits[2], digits[3] = stream.block(group, tick, uint64(draw), bitBlocks)
+		digits := make([]byte, 32)
+		fill(digits, stream.keystream().from(forCoins, draw, tick, 2*group))
 		for i := range uniforms {
-			uniforms[i] += math.Ldexp(float64(digits[i/64]>>(i%64)&1), -1-draw)
+			uniforms[i] += math.Ldexp(float64(digits[i/8]>>(i%8)&1), -1-draw)
 		}
 	}
 	for _, chance := range []float64{0.001, 0.035, 0.25, 0.6, 0.99} {
@@ -72,7 +72,7 @@ func TestNormalsFollowTheNormalLaw(t *testing.T) {
 func TestNormalTail(t *testing.T) {
 	const trials = 50_000
 	const endOfBase = math.MaxInt64 &^ (layers - 1)
-	for _, beyond := range []float64{tailStart, 3.8, 4.2, 4.8} {
+	for _, beyond := range []float64{tailStart, 4.2, 4.6, 5.2} {
 		count := 0
 		for episode := range uint64(trials) {
 			if New(1, "tail").settleNormal(episode, 1, endOfBase) > beyond {
@@ -130,7 +130,7 @@ func TestNeighbouringDrawsAreUncorrelated(t *testing.T) {
 		base := draw(stream, 0, 1)
 		neighbours := map[string][]float64{
 			"the next episode": draw(stream, 1, 1), "the next word": draw(stream, 64, 1),
-			"the next block of words": draw(stream, 4, 1), "the next block of bits": draw(stream, 256, 1),
+			"the next block of words": draw(stream, 2, 1), "the next block of bits": draw(stream, 128, 1),
 			"the next tick": draw(stream, 0, 2), "the next seed": draw(New(2, "a"), 0, 1),
 			"another name": draw(New(1, "b"), 0, 1), "a substream": draw(stream.Sub("a"), 0, 1),
 		}

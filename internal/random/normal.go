@@ -1,11 +1,15 @@
 package random
 
-import "math"
+import (
+	"math"
+
+	"github.com/impactsim/impactsim/internal/column"
+)
 
 // The ziggurat of Marsaglia and Tsang (2000) covers exp(-x²/2) with layers of equal area.
 const (
-	layers    = 256
-	tailStart = 3.6541528853610088
+	layers    = 1024
+	tailStart = 4.0388498461095045
 )
 
 // edges[i] is the half-width of layer i. Layer 0 is the base, widened to hold the tail's area.
@@ -20,30 +24,51 @@ var edges = func() (edges [layers + 1]float64) {
 
 func bell(x float64) float64 { return math.Exp(-x * x / 2) }
 
-// candidate takes a layer from a word's low 8 bits and a point across it from the high 53.
+// candidate takes a layer from a word's low 10 bits and a point across it from the high 53.
 func candidate(word uint64) (layer int, x float64) {
 	layer = int(word % layers)
-	return layer, float64(int64(word)>>11) * (1.0 / (1 << 52)) * edges[layer]
+	return layer, float64(int64(word)>>11) * cores[layer].step
 }
+
+// cores has each layer's spacing of points, and the square of the half-width that is wholly under the curve.
+var cores = func() (cores [layers]struct{ step, limit float64 }) {
+	for i := range cores {
+		cores[i].step, cores[i].limit = edges[i]/(1<<52), edges[i+1]*edges[i+1]
+	}
+	return cores
+}()
 
 // Normals writes a standard normal draw at a tick for each episode from first on.
 func (s Stream) Normals(out []float64, first uint64, tick int) {
-	var buffer [256]uint64
-	for len(out) > 0 {
-		words := buffer[:min(len(buffer), len(out))]
-		s.words(words, first, tick)
-		for i, word := range words {
-			layer, x := candidate(word)
-			if math.Abs(x) >= edges[layer+1] {
-				x = s.settleNormal(first+uint64(i), tick, word)
-			}
-			out[i] = x
+	// The keystream is written over the output, a part at a time, so that it stays in the nearest cache.
+	const part = 1024
+	keystream := s.keystream().from(forNormals, 0, tick, first/2)
+	if first%2 == 1 { // an episode has half a block
+		fill(make([]byte, 8), keystream)
+	}
+	for ; len(out) > 0; out, first = out[min(part, len(out)):], first+part {
+		draws := out[:min(part, len(out))]
+		fill(column.FloatBytes(draws), keystream)
+		for i := takeCores(draws); i < len(draws); i += 1 + takeCores(draws[i+1:]) {
+			draws[i] = s.settleNormal(first+uint64(i), tick, math.Float64bits(draws[i]))
 		}
-		out, first = out[len(words):], first+uint64(len(words))
 	}
 }
 
-// settleNormal finishes, on the episode's later draws, one that missed its layer's core.
+// takeCores turns words into draws up to the first that misses its layer's core, and returns how many.
+// Having no call in it keeps the loop in registers.
+func takeCores(draws []float64) int {
+	for i := range draws {
+		layer, x := candidate(math.Float64bits(draws[i]))
+		if x*x >= cores[layer].limit {
+			return i
+		}
+		draws[i] = x
+	}
+	return len(draws)
+}
+
+// settleNormal finishes, on the episode's Philox words from the second on, one that missed its layer's core.
 func (s Stream) settleNormal(episode uint64, tick int, word uint64) float64 {
 	var draw uint64
 	next := func() uint64 {
@@ -52,7 +77,7 @@ func (s Stream) settleNormal(episode uint64, tick int, word uint64) float64 {
 	}
 	for ; ; word = next() {
 		layer, x := candidate(word)
-		if math.Abs(x) < edges[layer+1] {
+		if x*x < cores[layer].limit {
 			return x
 		}
 		for layer == 0 {

@@ -10,8 +10,9 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Stream is the key of a Philox4x64-10 generator (Salmon, Moraes, Dror and Shaw, "Parallel random
-// numbers: as easy as 1, 2, 3", 2011), the one that NumPy calls Philox.
+// Stream is the key of two counter-based generators from Salmon, Moraes, Dror and Shaw, "Parallel random
+// numbers: as easy as 1, 2, 3", 2011. Uniform numbers come from Philox4x64-10, which NumPy has too.
+// Coins and normals come from AES-128.
 type Stream struct{ low, high uint64 }
 
 // New returns the stream of that name under an experiment's seed.
@@ -32,13 +33,6 @@ func FromKey(key *pb.StreamKey) Stream { return Stream{key.GetLow(), key.GetHigh
 // Key returns the stream as a message.
 func (s Stream) Key() *pb.StreamKey { return &pb.StreamKey{Low: s.low, High: s.high} }
 
-// A block is 256 random bits, which neighbouring episodes share out: a word each or a bit each.
-// The counter's last word keeps the two uses apart.
-const (
-	wordBlocks = 0
-	bitBlocks  = 1
-)
-
 const (
 	rounds                   = 10
 	multiplier0, multiplier1 = 0xD2E7470EE14C6C93, 0xCA5A826395121157
@@ -51,7 +45,7 @@ func round(c0, c1, c2, c3, k0, k1 uint64) (w0, w1, w2, w3 uint64) {
 	return c1 ^ k0 ^ high1, low1, c3 ^ k1 ^ high0, low0
 }
 
-// block encrypts the counter (group of episodes, tick, draw, use).
+// block encrypts the counter (group of four episodes, tick, draw, 0). Each episode has a word of it.
 func (s Stream) block(c0, c1, c2, c3 uint64) (w0, w1, w2, w3 uint64) {
 	k0, k1 := s.low, s.high
 	for range rounds {
@@ -61,16 +55,16 @@ func (s Stream) block(c0, c1, c2, c3 uint64) (w0, w1, w2, w3 uint64) {
 	return c0, c1, c2, c3
 }
 
-// blocks writes the blocks of consecutive groups, four words each. A block is one long chain of
+// blocks writes the first blocks of consecutive groups, four words each. A block is one long chain of
 // multiplications, so it makes two side by side, which the processor can overlap.
-func (s Stream) blocks(out []uint64, group, tick, draw, use uint64) {
+func (s Stream) blocks(out []uint64, group, tick uint64) {
 	var k [2 * rounds]uint64
 	for i := range uint64(rounds) {
 		k[2*i], k[2*i+1] = s.low+i*keyStep0, s.high+i*keyStep1
 	}
 	for ; len(out) >= 8; out, group = out[8:], group+2 {
-		a0, a1, a2, a3 := round(group, tick, draw, use, k[0], k[1])
-		b0, b1, b2, b3 := round(group+1, tick, draw, use, k[0], k[1])
+		a0, a1, a2, a3 := round(group, tick, 0, 0, k[0], k[1])
+		b0, b1, b2, b3 := round(group+1, tick, 0, 0, k[0], k[1])
 		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[2], k[3])
 		b0, b1, b2, b3 = round(b0, b1, b2, b3, k[2], k[3])
 		a0, a1, a2, a3 = round(a0, a1, a2, a3, k[4], k[5])
@@ -92,14 +86,14 @@ func (s Stream) blocks(out []uint64, group, tick, draw, use uint64) {
 		*(*[8]uint64)(out) = [8]uint64{a0, a1, a2, a3, b0, b1, b2, b3}
 	}
 	if len(out) >= 4 {
-		out[0], out[1], out[2], out[3] = s.block(group, tick, draw, use)
+		out[0], out[1], out[2], out[3] = s.block(group, tick, 0, 0)
 	}
 }
 
 // word returns an episode's draw-th word at a tick.
 func (s Stream) word(episode uint64, tick int, draw uint64) uint64 {
 	var words [4]uint64
-	words[0], words[1], words[2], words[3] = s.block(episode/4, uint64(tick), draw, wordBlocks)
+	words[0], words[1], words[2], words[3] = s.block(episode/4, uint64(tick), draw, 0)
 	return words[episode%4]
 }
 
@@ -112,7 +106,7 @@ func (s Stream) words(out []uint64, first uint64, tick int) {
 			lane++
 			continue
 		}
-		s.blocks(out[lane:], episode/4, uint64(tick), 0, wordBlocks)
+		s.blocks(out[lane:], episode/4, uint64(tick))
 		lane += (len(out) - lane) &^ 3
 	}
 }

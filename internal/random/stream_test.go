@@ -1,6 +1,7 @@
 package random
 
 import (
+	"encoding/hex"
 	"math"
 	"testing"
 
@@ -37,7 +38,7 @@ func TestPhiloxMatchesNumPy(t *testing.T) {
 	}
 }
 
-// The answers are from Python's hashlib and NumPy. A change here changes every user's results.
+// The answers are from Python's hashlib, NumPy and OpenSSL's AES. A change here changes every user's results.
 func TestKeysAndDrawsAreFixed(t *testing.T) {
 	noise := New(1, "noise")
 	if want := (Stream{0x29b0efb07a220e56, 0xc49634dff263e1a9}); noise != want {
@@ -59,8 +60,12 @@ func TestKeysAndDrawsAreFixed(t *testing.T) {
 		}
 	}
 	// A fair coin is set where the first digit of its uniform number is 0.
-	if got, want := noise.coinBlock(1, 5, 0.5)[0], ^uint64(0x06df407d9ffb30fb); got != want {
-		t.Errorf("coins %x, want %x", got, want)
+	if got, want := hex.EncodeToString(noise.Coins(256, 128, 3, 0.5)), "12d6b7f457545baab9a0653062d474ff"; got != want {
+		t.Errorf("coins %s, want %s", got, want)
+	}
+	var normal [1]float64
+	if noise.Normals(normal[:], 7, 400); math.Abs(normal[0]-1.4733265402898381) > 1e-12 {
+		t.Errorf("the normal draw is %v", normal[0])
 	}
 }
 

@@ -135,7 +135,7 @@ func (x *Episodes) GetLanes() uint32 {
 	return 0
 }
 
-// The key of one Philox4x64-10 random stream. It is a hash of the seed and the stream's name,
+// The key of one counter-based random stream. It is a hash of the seed and the stream's name,
 // so that no role needs the seed.
 type StreamKey struct {
 	state protoimpl.MessageState `protogen:"open.v1"`

@@ -10,6 +10,16 @@ func Levels(column []byte) []uint16 {
 	return unsafe.Slice((*uint16)(unsafe.Pointer(unsafe.SliceData(column))), len(column)/2)
 }
 
+// FloatBytes views numbers as their little-endian bytes.
+func FloatBytes(values []float64) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
+}
+
+// words views the whole 64-bit words of a bit column.
+func words(bits []byte) []uint64 {
+	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(bits))), len(bits)/8)
+}
+
 // LevelBytes is the inverse of Levels.
 func LevelBytes(levels []uint16) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(levels))), 2*len(levels))
