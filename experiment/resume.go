@@ -62,6 +62,7 @@ func (r *run) writeTapeHeader(e Experiment) error {
 	}
 	return errors.Join(tape.RemoveFrom(r.tapeDir(), r.batches), tape.Create(r.tapeDir(), &pb.TapeHeader{
 		FormatVersion: tape.FormatVersion, WriterVersion: version.Number, Experiment: string(e.YAML()), Episodes: uint64(min(r.taped, e.Episodes)),
+		Lanes: uint32(e.Lanes), Ticks: uint32(e.Ticks),
 	}))
 }
 

@@ -9,7 +9,7 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-const minAccounts = 3
+const minAccounts, maxAccounts = 3, 3 + 256
 
 // Checker follows one batch, and refuses a record that is out of order or of the wrong shape.
 // What it has passed can be indexed by lane without further care.
@@ -55,6 +55,12 @@ func (c *Checker) checkStart(start *pb.BatchStart) error {
 	}
 	if len(start.GetAccounts()) < minAccounts {
 		return errors.New("the maker, the noise traders and the executor do not each have an account")
+	}
+	if len(start.GetAccounts()) > maxAccounts {
+		return fmt.Errorf("the batch has %d accounts, and the limit is %d", len(start.GetAccounts()), maxAccounts)
+	}
+	if m := start.GetMechanism(); m != pb.Mechanism_MECHANISM_SEQUENTIAL && m != pb.Mechanism_MECHANISM_BATCH {
+		return fmt.Errorf("this impactsim does not know mechanism %d", m)
 	}
 	c.start = start
 	if orders := start.GetMetaOrders(); !(orders.GetSize() > 0 && len(orders.GetDuration()) == 0) && len(orders.GetDuration()) != c.lanes() {

@@ -1,64 +1,35 @@
 package tape
 
-import (
-	"bytes"
-	"sync"
-
-	"github.com/klauspost/compress/zstd"
-	"google.golang.org/protobuf/encoding/protodelim"
-	"google.golang.org/protobuf/proto"
-
-	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
-)
-
-var sharedCompressor = sync.OnceValues(func() (*zstd.Encoder, error) {
-	return zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(true),
-		zstd.WithWindowSize(windowBytes), zstd.WithSingleSegment(false))
-})
-
-// framer collects length-delimited messages, and compresses them as one checksummed zstd frame.
-type framer struct{ pending bytes.Buffer }
-
-func (f *framer) add(message proto.Message) error {
-	_, err := protodelim.MarshalTo(&f.pending, message)
-	return err
-}
-
-func (f *framer) frame() ([]byte, error) {
-	compressor, err := sharedCompressor()
-	if err != nil {
-		return nil, err
-	}
-	defer f.pending.Reset()
-	return compressor.EncodeAll(f.pending.Bytes(), make([]byte, 0, f.pending.Len())), nil
-}
+import pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 
 // Encoder turns one batch's records into the bytes of its file.
 type Encoder struct {
 	framer
-	lanes   int
-	narrows bool
+	lanes    int
+	narrower *Narrower
 }
 
 // NewEncoder returns an encoder that keeps the batch's first lanes. With none it encodes nothing.
-func NewEncoder(lanes int) *Encoder { return &Encoder{lanes: lanes} }
+func NewEncoder(lanes int) *Encoder { return &Encoder{lanes: lanes, narrower: NewNarrower(lanes)} }
 
 // Add takes the next checked record, and returns the file's next bytes when it has a frame's worth.
+// They are valid until the next call.
 func (e *Encoder) Add(record *pb.TapeRecord) ([]byte, error) {
 	if e.lanes == 0 {
 		return nil, nil
 	}
 	if start := record.GetStart(); start != nil {
-		e.narrows = e.lanes < int(start.GetEpisodes().GetLanes())
+		e.next.batch = start.GetBatch()
 	}
-	if e.narrows {
-		record = narrow(record, e.lanes)
-	}
-	if err := e.add(record); err != nil {
+	if err := e.add(e.narrower.Narrow(record)); err != nil {
 		return nil, err
 	}
-	if e.pending.Len() < frameBytes && record.GetEnd() == nil {
+	if record.GetTick() != nil && len(e.pending) < frameBytes {
 		return nil, nil
 	}
-	return e.frame()
+	chunk, err := e.frame()
+	if err == nil && record.GetEnd() != nil {
+		chunk = e.next.appendTo(chunk)
+	}
+	return chunk, err
 }

@@ -18,9 +18,16 @@ const (
 	batchPrefix   = "batch-"
 	partialSuffix = ".partial"
 
-	frameBytes     = 256 << 10 // records are compressed in frames of at least this size
-	maxRecordBytes = 64 << 20
-	windowBytes    = 1 << 20
+	frameBytes  = 256 << 10 // a frame of ticks is closed once it has this much
+	windowBytes = 1 << 20
+)
+
+// Limits, which bound what a file can make a reader allocate.
+const (
+	maxOpeningBytes = 8 << 20 // a header or a start record
+	maxQuoteBytes   = 8 << 20 // a tick's tables of quotes, however few its lanes
+	maxMessageBytes = 256 << 20
+	maxFields       = 4096 // in one record, at all depths
 )
 
 func batchPath(dir string, batch uint64) string {

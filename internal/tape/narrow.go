@@ -9,8 +9,25 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// narrow returns a record cut down to its first lanes.
-func narrow(record *pb.TapeRecord, lanes int) *pb.TapeRecord {
+// Narrower cuts one batch's records down to their first lanes.
+type Narrower struct {
+	lanes   int
+	narrows bool
+	rows    []uint16 // scratch: where each row of a table of quotes goes
+}
+
+// NewNarrower returns a narrower that keeps at most that many lanes.
+func NewNarrower(lanes int) *Narrower { return &Narrower{lanes: lanes} }
+
+// Narrow takes the next checked record. What it returns shares that record's columns.
+func (n *Narrower) Narrow(record *pb.TapeRecord) *pb.TapeRecord {
+	lanes := n.lanes
+	if start := record.GetStart(); start != nil {
+		n.narrows = lanes < int(start.GetEpisodes().GetLanes())
+	}
+	if !n.narrows {
+		return record
+	}
 	switch body := record.GetRecord().(type) {
 	case *pb.TapeRecord_Start:
 		start := proto.CloneOf(body.Start)
@@ -22,8 +39,8 @@ func narrow(record *pb.TapeRecord, lanes int) *pb.TapeRecord {
 		return &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{
 			Tick:        body.Tick.GetTick(),
 			Fundamental: body.Tick.GetFundamental()[:lanes],
-			Market:      narrowMarket(body.Tick.GetMarket(), lanes),
-			Twin:        narrowMarket(body.Tick.GetTwin(), lanes),
+			Market:      n.market(body.Tick.GetMarket()),
+			Twin:        n.market(body.Tick.GetTwin()),
 		}}}
 	default:
 		end := &pb.BatchEnd{Fundamental: record.GetEnd().GetFundamental()[:lanes]}
@@ -49,13 +66,13 @@ func headBits(bits []byte, lanes int) []byte {
 	return column.Head(bits, lanes)
 }
 
-func narrowMarket(market *pb.MarketTick, lanes int) *pb.MarketTick {
+func (n *Narrower) market(market *pb.MarketTick) *pb.MarketTick {
 	if market == nil {
 		return nil
 	}
-	trades := market.GetTrades()
+	trades, lanes := market.GetTrades(), n.lanes
 	narrowed := &pb.MarketTick{
-		Quotes:       narrowQuotes(market.GetQuotes(), lanes),
+		Quotes:       n.quotes(market.GetQuotes()),
 		Trades:       &pb.Trades{Buy: headBits(trades.GetBuy(), lanes), Volume: head(trades.GetVolume(), lanes), Price: head(trades.GetPrice(), lanes)},
 		RateEstimate: head(market.GetRateEstimate(), lanes),
 	}
@@ -66,20 +83,31 @@ func narrowMarket(market *pb.MarketTick, lanes int) *pb.MarketTick {
 	return narrowed
 }
 
-// narrowQuotes drops the rows that only other lanes use.
-func narrowQuotes(quotes *pb.Quotes, lanes int) *pb.Quotes {
+// quotes drops the rows that only other lanes use.
+func (n *Narrower) quotes(quotes *pb.Quotes) *pb.Quotes {
 	if quotes == nil {
 		return nil
 	}
-	levels := slices.Clone(column.Levels(quotes.GetLevel())[:lanes])
-	used := slices.Compact(slices.Sorted(slices.Values(levels)))
-	for lane, level := range levels {
-		row, _ := slices.BinarySearch(used, level)
-		levels[lane] = uint16(row)
+	moves := slices.Grow(n.rows[:0], len(quotes.GetBid()))[:len(quotes.GetBid())]
+	clear(moves)
+	levels := slices.Clone(column.Levels(quotes.GetLevel())[:n.lanes])
+	for _, level := range levels {
+		moves[level] = 1
 	}
-	rows := func(table []float64) (kept []float64) {
-		for _, level := range head(used, len(table)) {
-			kept = append(kept, table[level])
+	var used []int
+	for row, isUsed := range moves {
+		if isUsed != 0 {
+			moves[row], used = uint16(len(used)), append(used, row)
+		}
+	}
+	for lane, level := range levels {
+		levels[lane] = moves[level]
+	}
+	n.rows = moves
+	rows := func(table []float64) []float64 {
+		kept := make([]float64, min(len(used), len(table)))
+		for i := range kept {
+			kept[i] = table[used[i]]
 		}
 		return kept
 	}

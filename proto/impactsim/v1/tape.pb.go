@@ -34,7 +34,11 @@ type TapeHeader struct {
 	// The experiment as YAML, with every default filled in.
 	Experiment string `protobuf:"bytes,3,opt,name=experiment,proto3" json:"experiment,omitempty"`
 	// How many episodes, from episode 0, the tape holds once it is complete.
-	Episodes      uint64 `protobuf:"varint,4,opt,name=episodes,proto3" json:"episodes,omitempty"`
+	Episodes uint64 `protobuf:"varint,4,opt,name=episodes,proto3" json:"episodes,omitempty"`
+	// The episodes in each batch but the last: episode e is in batch e / lanes.
+	Lanes uint32 `protobuf:"varint,5,opt,name=lanes,proto3" json:"lanes,omitempty"`
+	// The length of an episode.
+	Ticks         uint32 `protobuf:"varint,6,opt,name=ticks,proto3" json:"ticks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -93,6 +97,20 @@ func (x *TapeHeader) GetExperiment() string {
 func (x *TapeHeader) GetEpisodes() uint64 {
 	if x != nil {
 		return x.Episodes
+	}
+	return 0
+}
+
+func (x *TapeHeader) GetLanes() uint32 {
+	if x != nil {
+		return x.Lanes
+	}
+	return 0
+}
+
+func (x *TapeHeader) GetTicks() uint32 {
+	if x != nil {
+		return x.Ticks
 	}
 	return 0
 }
@@ -662,7 +680,7 @@ var File_impactsim_v1_tape_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\n" +
-	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\x96\x01\n" +
+	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xc2\x01\n" +
 	"\n" +
 	"TapeHeader\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12%\n" +
@@ -670,7 +688,9 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\n" +
 	"experiment\x18\x03 \x01(\tR\n" +
 	"experiment\x12\x1a\n" +
-	"\bepisodes\x18\x04 \x01(\x04R\bepisodes\"\x9e\x01\n" +
+	"\bepisodes\x18\x04 \x01(\x04R\bepisodes\x12\x14\n" +
+	"\x05lanes\x18\x05 \x01(\rR\x05lanes\x12\x14\n" +
+	"\x05ticks\x18\x06 \x01(\rR\x05ticks\"\x9e\x01\n" +
 	"\n" +
 	"TapeRecord\x120\n" +
 	"\x05start\x18\x01 \x01(\v2\x18.impactsim.v1.BatchStartH\x00R\x05start\x12(\n" +
