@@ -57,11 +57,17 @@ func (e *Experiment) makerKeys() []key {
 
 func (b *builder) checkMaker() {
 	e := b.experiment
+	assumed, assumedBy := e.filled().Maker.Noise, "maker.noise."
+	if e.Maker.Noise.Kind == "" && e.Maker.Noise.Tail == 0 {
+		assumedBy = "noise."
+	}
 	switch m := e.Maker; {
-	case e.inBatch() && m.Kind != "bayes" && m.Kind != "known":
-		b.contradict("maker.kind", "must be bayes or known in the batch mechanism", "market.mechanism")
+	case m.Kind == "plugin-bayes" && assumed.Kind == "stable" && assumed.Tail <= 1:
+		b.contradict("maker.kind", "needs the speed's posterior to have a mean, and so a stable tail above 1", assumedBy+"tail")
+	case m.Kind == "plugin-mle" && assumed.Kind == "stable" && assumed.Tail < 2:
+		b.contradict("maker.kind", "needs a normal summed noise, whose likelihood it can maximise exactly", assumedBy+"kind")
 	case e.inBatch() && m.Prior != "flat":
-		b.contradict("maker.prior", "must be flat in the batch mechanism", "market.mechanism")
+		b.contradict("maker.prior", "must be flat in the batch mechanism, where a speed has no upper bound", "market.mechanism")
 	case !e.inBatch() && m.Rate > 1:
 		b.contradict("maker.rate", aChance, "market.mechanism")
 	case m.Kind == "known" && m.Rate == 0 && e.Executor.RateDraw.Law != "":

@@ -27,6 +27,14 @@ func NewBelief(spec *pb.MakerSpec) (Belief, error) {
 	switch spec.GetKind() {
 	case pb.MakerKind_MAKER_KIND_BAYES:
 		return newPosterior(spec)
+	case pb.MakerKind_MAKER_KIND_PLUGIN_BAYES:
+		p, err := newPosterior(spec)
+		if err != nil {
+			return nil, err
+		}
+		return newPlugIn(spec.GetProbBuy(), p.Rate), nil
+	case pb.MakerKind_MAKER_KIND_PLUGIN_MLE:
+		return newPlugIn(spec.GetProbBuy(), func(trades, buys int) float64 { return likeliestRate(spec.GetProbBuy(), trades, buys) }), nil
 	case pb.MakerKind_MAKER_KIND_KNOWN:
 		if !isProbability(spec.GetRate()) {
 			return nil, fmt.Errorf("rate %v is not a probability", spec.GetRate())

@@ -20,7 +20,7 @@ type ratePrior struct{ k, cutoff float64 }
 // only. So no digit cancels, in the tails or beyond a cutoff, and an entry costs a few divisions.
 type evidence struct {
 	trades    int
-	low, high int // the counts of buys covered; low + high = trades
+	low, high int // the counts of buys covered
 
 	first   int       // the count of buys at which the elimination began
 	ratios  []float64 // I(n+1)/I(n), from n = first
@@ -46,14 +46,7 @@ func (e *evidence) fill(prior ratePrior, trades int, reach float64) {
 	e.low = int(max(0, (t-reach)/2))
 	e.high = trades - e.low
 	e.first = int(max(0, (t-runUp(trades, reach))/2))
-
-	// The cutoff matters only if the likelihood has weight there for some n in the table.
-	if edge := prior.cutoff * t; prior.cutoff < 1 && edge < reach+runUp(trades, 0) {
-		last := int(min(t, math.Ceil((t+edge+runUp(trades, max(0, reach-edge)))/2)))
-		e.solveWithCutoff(prior, last)
-	} else {
-		e.solve(prior.k)
-	}
+	e.sweep(prior, reach)
 
 	doubt := 1.0
 	if trades%2 == 1 {
@@ -63,6 +56,18 @@ func (e *evidence) fill(prior ratePrior, trades int, reach float64) {
 	for n := (trades + 1) / 2; n < e.high; n++ {
 		doubt /= e.growth(n) * e.growth(trades-n-1)
 		e.doubts = append(e.doubts, doubt)
+	}
+}
+
+// sweep finds the ratios from first to high, whose imbalance is reach.
+func (e *evidence) sweep(prior ratePrior, reach float64) {
+	t := float64(e.trades)
+	// The cutoff matters only if the likelihood has weight there for some n in the table.
+	if edge := prior.cutoff * t; prior.cutoff < 1 && edge < reach+runUp(e.trades, 0) {
+		last := int(min(t, math.Ceil((t+edge+runUp(e.trades, max(0, reach-edge)))/2)))
+		e.solveWithCutoff(prior, last)
+	} else {
+		e.solve(prior.k)
 	}
 }
 

@@ -9,13 +9,14 @@ import (
 
 // posterior averages over the rate, under a prior proportional to v^(k-1) on [0, cutoff].
 //
-// It keeps tables for the latest trade count. The first reaches six deviations of the imbalance
+// It keeps tables for the latest two trade counts. The first reaches six deviations of the imbalance
 // from zero, and each further one twice as far. A count of buys is always read from the first
 // table that holds it, so that its value does not depend on what other lanes asked for.
 type posterior struct {
 	prior   ratePrior
 	probBuy float64
-	tables  []*evidence
+	tables  [2][]*evidence // by the parity of the trades
+	far     evidence
 }
 
 func newPosterior(spec *pb.MakerSpec) (*posterior, error) {
@@ -36,10 +37,11 @@ func newPosterior(spec *pb.MakerSpec) (*posterior, error) {
 }
 
 func (p *posterior) table(index, trades int) *evidence {
-	if index == len(p.tables) {
-		p.tables = append(p.tables, &evidence{trades: -1})
+	tables := &p.tables[trades%2]
+	if index == len(*tables) {
+		*tables = append(*tables, &evidence{trades: -1})
 	}
-	table := p.tables[index]
+	table := (*tables)[index]
 	if table.trades != trades {
 		table.fill(p.prior, trades, math.Ldexp(6*math.Sqrt(float64(trades)), index))
 	}
@@ -62,8 +64,16 @@ func (p *posterior) Side(trades, buys int) float64 {
 // likelihood by 1+v and a further sale by 1-v, so their ratio r gives E[v | G] = (r-1)/(r+1).
 func (p *posterior) Rate(trades, buys int) float64 {
 	majority := max(buys, trades-buys)
+	favoured := p.probBuy
+	if buys != majority {
+		favoured = 1 - favoured
+	}
 	table := p.table(0, trades+1)
 	for index := 1; table.high <= majority; index++ {
+		if table.doubt(table.high) < negligible*favoured {
+			growth := p.farGrowth(trades+1, majority, table.high-table.low)
+			return (growth - 1) / (growth + 1)
+		}
 		table = p.table(index, trades+1)
 	}
 	with, against := table.growth(majority), table.growth(trades-majority)
@@ -73,4 +83,17 @@ func (p *posterior) Rate(trades, buys int) float64 {
 		agreement = -agreement
 	}
 	return ((1+agreement)*(with-1)/(with+1) + (1-agreement)*(against-1)/(against+1)) / 2
+}
+
+const negligible = 1e-17
+
+// farGrowth is I(n+1)/I(n) where the side is beyond doubt, without a table all the way from zero.
+// log I is convex, so a width over which the doubt became negligible is run-up enough anywhere above.
+func (p *posterior) farGrowth(trades, buys, width int) float64 {
+	low := buys - buys%width
+	if high := min(trades, low+width); p.far.trades != trades || p.far.low != low || p.far.high != high {
+		p.far.trades, p.far.low, p.far.high, p.far.first = trades, low, high, max(0, low-width)
+		p.far.sweep(p.prior, float64(2*high-trades))
+	}
+	return p.far.growth(buys)
 }
