@@ -1,8 +1,8 @@
 // Package marketdata is the stored form of a real tape: the folder that impactsim import writes.
-// [Open] streams its trades in time order. docs/import.md describes the bytes.
+// [Open] streams its trades in time order. docs/real-tapes.md describes the bytes.
 //
 // The packages below this one read vendors' files (delimited, formats), turn them into such a
-// folder (importer) and measure a tape (analysis).
+// folder (importer) and measure a tape (flow, measure, analysis).
 package marketdata
 
 import (

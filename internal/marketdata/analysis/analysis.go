@@ -33,6 +33,7 @@ type Options struct {
 	flow.ImportedOptions
 	Seed         uint64
 	ShuffleSigns bool
+	Window       int // the longest at which to quote lambda and calibrate
 
 	Executions string          // the file of the user's own
 	Table      formats.Options // how to read that file
@@ -43,7 +44,7 @@ type Options struct {
 
 // Defaults returns the options of a command line without flags.
 func Defaults() Options {
-	return Options{ImportedOptions: flow.ImportedOptions{MaxTrades: 10_000_000}, Seed: 1, MetaEnd: nextTrade, MetaPause: time.Hour}
+	return Options{ImportedOptions: flow.ImportedOptions{MaxTrades: 10_000_000}, Seed: 1, Window: 256, MetaEnd: nextTrade, MetaPause: time.Hour}
 }
 
 func (o Options) check(simulated bool) error {
@@ -51,6 +52,8 @@ func (o Options) check(simulated bool) error {
 	switch {
 	case o.MaxTrades < 1:
 		return marketdata.InputErrorf("--max-trades is %d; it must be at least 1", o.MaxTrades)
+	case o.Window < 1:
+		return marketdata.InputErrorf("--window is %d; it must be at least 1", o.Window)
 	case o.Traders < 0 || o.Traders > maxTraders:
 		return marketdata.InputErrorf("--traders is %d; it must be from 1 to %s", o.Traders, words.Count(maxTraders))
 	case o.MetaEnd != nextTrade && o.MetaEnd != ownNextTrade:
@@ -82,6 +85,9 @@ type Result struct {
 	windows                             measure.Windows
 	impact                              measure.Impact
 	predictions                         measure.Predictions
+
+	horizon   float64 // the window at which lambda is quoted and the experiment calibrated
+	hasImpact bool    // the price clearly moves with the volume there
 
 	source     source
 	executions []flow.Execution
@@ -134,7 +140,7 @@ func Analyze(ctx context.Context, dir string, options Options) (*Result, error) 
 		}
 	}
 	r.Warnings = append([]string{}, r.flow.Warnings...)
-	if _, hasImpact := r.windows.Horizon(); !hasImpact {
+	if r.horizon, r.hasImpact = r.windows.Horizon(options.Window); !r.hasImpact {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the price does not clearly move with the volume, or the data is too thin to show it, so theta in %s is not calibrated", experimentFile))
 	}
 	return r, nil
@@ -184,13 +190,7 @@ func (r *Result) metaOrders() iter.Seq[flow.MetaOrder] {
 		return r.flow.Executors()
 	case r.executions != nil:
 		r.source = fromExecutions
-		return func(yield func(flow.MetaOrder) bool) {
-			for _, execution := range r.executions {
-				if !yield(execution.MetaOrder) {
-					return
-				}
-			}
-		}
+		return flow.MetaOrders(r.executions)
 	case r.flow.HasTraders() && r.options.Traders == 0:
 		r.source = fromTraderIDs
 		return r.flow.ByTrader(r.rule(r.options.MetaEnd))

@@ -18,8 +18,15 @@ const (
 // calibrated is an experiment whose market matches the tape at one window, a tick being one order:
 // it has the same variance of net volume, slope of price against that, and variance of price.
 func (r *Result) calibrated() []byte {
-	horizon, hasImpact := r.windows.Horizon()
+	horizon := r.horizon
 	duration := max(minDuration, int(horizon))
+	ticks := 3 * duration
+	if r.flow.Simulated {
+		ticks = len(r.flow.Sessions[0].Sign)
+	}
+	meanSize, rmsSize := r.sizeMoments()
+	unit := volumeUnit(rmsSize)
+	volume := func(onTape float64) string { return short(onTape / unit) }
 	var text strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
 	key := func(name string, value any, comment string) {
@@ -27,14 +34,20 @@ func (r *Result) calibrated() []byte {
 	}
 
 	line("# Calibrated by impactsim analyze. A tick is one order of the tape, and prices are in %s.", r.flow.PriceUnit())
-	line("name: %q\nepisodes: 4096\nticks: %d", runfolder.Slug(r.Name)+"-calibrated", 3*duration)
+	if gap := r.flow.MeanGap(); gap > 0 {
+		line("# The tape has an order every %v, on average.", gap)
+	}
+	if unit != 1 {
+		line("# A volume of 1 here is %v on the tape.", unit)
+	}
+	line("name: %q\nepisodes: 4096\nticks: %d", runfolder.Slug(r.Name)+"-calibrated", ticks)
 	line("market:")
 	if r.flow.UnitSizes {
 		line("  mechanism: sequential")
 	} else {
 		line("  mechanism: batch")
 	}
-	if hasImpact {
+	if r.hasImpact {
 		key("theta", short(r.windows.Theta.At(horizon).Value), fmt.Sprintf("gives the tape's slope of price against net volume over %v orders", horizon))
 	} else {
 		key("theta", 1, "NOT CALIBRATED: the tape shows no clear impact")
@@ -45,7 +58,6 @@ func (r *Result) calibrated() []byte {
 		key("alpha", 1, "NOT CALIBRATED: the data is too thin")
 	}
 
-	meanSize, rmsSize := r.sizeMoments()
 	line("noise:")
 	summed, eta := r.windows.Background.At(horizon), r.memoryExponent.Value
 	scaleNote := fmt.Sprintf("gives the tape's variance of net volume over %v orders", horizon)
@@ -54,24 +66,32 @@ func (r *Result) calibrated() []byte {
 		line("  kind: unit")
 	case !summed.Known() || summed.Value == 0:
 		line("  kind: gaussian")
-		key("scale", short(rmsSize), "the root mean square of an order's size")
+		key("scale", volume(rmsSize), "the root mean square of an order's size")
 	case eta >= 0.05 && eta <= 0.95:
 		line("  kind: long-memory")
 		key("eta", short(eta), "the exponent of the signs' autocorrelation")
-		key("scale", short(summed.Value/math.Sqrt(longMemoryVariance(int(horizon), eta))), scaleNote)
+		key("scale", volume(summed.Value/math.Sqrt(longMemoryVariance(int(horizon), eta))), scaleNote)
 	default:
 		line("  kind: gaussian")
-		key("scale", short(summed.Value/math.Sqrt(horizon)), scaleNote)
+		key("scale", volume(summed.Value/math.Sqrt(horizon)), scaleNote)
 	}
 	line("executor:")
-	if rate, ticks := r.executorMeans(); rate > 0 && ticks <= 3*duration {
-		key("rate", short(rate), "the mean of the tape's executor")
-		line("  duration: %d", ticks)
+	if rate, lasts := r.executorMeans(); rate > 0 {
+		key("rate", volume(rate), "the mean of the tape's executor")
+		line("  duration: %d", lasts)
 	} else {
-		key("rate", short(participation*meanSize), fmt.Sprintf("%v%% of the tape's volume: put your own order here", 100*participation))
-		line("  duration: %d", duration)
+		key("rate", volume(participation*meanSize), fmt.Sprintf("%v%% of the tape's volume: put your own order here", 100*participation))
+		line("  duration: %d", min(duration, ticks))
 	}
 	return []byte(text.String())
+}
+
+// volumeUnit keeps volumes within an experiment's limits. The model's prices do not depend on it.
+func volumeUnit(size float64) float64 {
+	if size > 1e-4 && size < 1e6 {
+		return 1
+	}
+	return math.Pow10(3 * int(math.Floor(math.Log10(size)/3)))
 }
 
 // longMemoryVariance is the variance of a sum of unit normals with correlation (1 + lag²)^(-eta/2).

@@ -35,8 +35,7 @@ func measured(key, label string, estimate measure.Estimate, note string) finding
 }
 
 func (r *Result) findings() []finding {
-	unit, p := r.flow.PriceUnit(), r.predictions
-	horizon, _ := r.windows.Horizon()
+	unit, p, horizon := r.flow.PriceUnit(), r.predictions, r.horizon
 	atHorizon := fmt.Sprintf(", at a window of %v", horizon)
 	sizes := "sizes of %s to %s of a day's volume"
 	if r.flow.Simulated {
@@ -48,6 +47,7 @@ func (r *Result) findings() []finding {
 		fitted("volume_tail_exponent", "Volume tail exponent", r.tailExponent, "sizes %s to %s"),
 		measured("lambda", "Kyle's lambda", r.windows.Lambda.At(horizon).Estimate, unit+" per unit of volume"+atHorizon),
 		fitted("lambda_exponent", "Its exponent against window", r.windows.LambdaExponent, "windows %s to %s"),
+		measured("slope", "Slope of a straight line", r.windows.Slope.At(horizon).Estimate, unit+" per unit of volume"+atHorizon),
 		measured("theta", "Theta", r.windows.Theta.At(horizon).Estimate, unit+atHorizon),
 		measured("volatility", "Volatility", r.windows.Volatility.At(horizon).Estimate, unit+" per √order"+atHorizon),
 		measured("mean_impact", "Mean meta-order impact", r.impact.Mean, fmt.Sprintf("%s, over %s", unit, words.Plural(r.impact.Count, "meta-order"))),
@@ -99,49 +99,6 @@ func (r *Result) describeMetaOrders() string {
 	}
 }
 
-// verdict sets a fit beside a prediction that has the given sign.
-func verdict(what string, fit measure.Fit, predicted, sign float64) string {
-	if !fit.Known() {
-		return fmt.Sprintf("Not tested: %s.", fit.Why)
-	}
-	value, interval := rounded(fit.Estimate)
-	text := fmt.Sprintf("%s is %s (%s)", what, value, interval)
-	zero, matches := fit.Low <= 0 && fit.High >= 0, fit.Low <= predicted && fit.High >= predicted
-	switch {
-	case !zero && fit.Value*sign < 0:
-		return text + ", which has the opposite sign to the prediction."
-	case math.IsNaN(predicted):
-		return text + "; theta is not known, so no size is predicted."
-	case zero && matches:
-		return fmt.Sprintf("%s: the data is too thin to tell the predicted %.3g from zero.", text, predicted)
-	case zero:
-		return fmt.Sprintf("%s: no sign of the predicted %.3g.", text, predicted)
-	case matches:
-		return fmt.Sprintf("%s, in line with the predicted %.3g.", text, predicted)
-	default:
-		return fmt.Sprintf("%s: the predicted sign, but the predicted %.3g is outside the interval.", text, predicted)
-	}
-}
-
-// predictedConstant is θ²/3.
-func (r *Result) predictedConstant() float64 {
-	if horizon, hasImpact := r.windows.Horizon(); hasImpact {
-		return math.Pow(r.windows.Theta.At(horizon).Value, 2) / 3
-	}
-	return math.NaN()
-}
-
-func (r *Result) varianceVerdict() string {
-	if r.flow.Simulated {
-		return verdict("The constant", r.predictions.Constant, r.predictedConstant(), 1)
-	}
-	return verdict("The excess constant", r.predictions.Excess, r.predictedConstant(), 1)
-}
-
-func (r *Result) spreadVerdict() string {
-	return verdict("The exponent", r.predictions.SpreadExponent, -0.5, -1)
-}
-
 // String is what the command prints.
 func (r *Result) String() string {
 	var text strings.Builder
@@ -152,5 +109,8 @@ func (r *Result) String() string {
 	}
 	_ = table.Flush()
 	fmt.Fprintf(&text, "\nConstant term of the variance. %s\nNarrowing spread. %s\n", r.varianceVerdict(), r.spreadVerdict())
+	if r.source == fromDealing && (r.predictions.Excess.Known() || r.predictions.SpreadExponent.Known()) {
+		text.WriteString(weakTest + "\n")
+	}
 	return text.String()
 }

@@ -191,6 +191,7 @@ func (r *Result) summaryJSON() ([]byte, error) {
 			estimates[f.key] = estimateJSON{&f.Value, &f.Low, &f.High, &f.SE, f.note}
 		}
 	}
+	notes := append(slices.Clone(r.flow.Notes), r.describeMetaOrders(), "Constant term of the variance. "+r.varianceVerdict(), "Narrowing spread. "+r.spreadVerdict())
 	text, err := json.MarshalIndent(struct {
 		Version    string                  `json:"version"`
 		Tape       string                  `json:"tape"`
@@ -202,12 +203,13 @@ func (r *Result) summaryJSON() ([]byte, error) {
 		PriceUnit  string                  `json:"price_unit"`
 		MetaOrders int                     `json:"meta_orders"`
 		Source     source                  `json:"meta_order_source"`
+		Window     float64                 `json:"window"`
 		Estimates  map[string]estimateJSON `json:"estimates"`
 		Notes      []string                `json:"notes"`
 		Warnings   []string                `json:"warnings"`
 	}{
 		version.Number, r.dir, r.options.Seed, r.options.ShuffleSigns, r.flow.Orders, len(r.flow.Sessions), r.tape.Blocks, r.flow.PriceUnit(),
-		r.impact.Count, r.source, estimates, append(slices.Clone(r.flow.Notes), r.describeMetaOrders()), r.Warnings,
+		r.impact.Count, r.source, r.horizon, estimates, notes, r.Warnings,
 	}, "", "  ")
 	return append(text, '\n'), err
 }

@@ -38,7 +38,7 @@ func (r *Result) report() report.Page {
 	}
 	text := "The paper predicts two things of averages that begin with a meta-order: a constant term of θ²/3 in the variance, and a spread that narrows as 1/√t."
 	if r.source == fromDealing {
-		text += " Synthetic meta-orders begin at random, so they are a weak test of both; trader ids or your own executions are a real one."
+		text += " " + weakTest
 	}
 	page.Sections = append(page.Sections,
 		section("The paper's two predictions", text, r.varianceFigure(), r.spreadFigure()),
@@ -153,7 +153,8 @@ func (r *Result) aggregateFigure() figure {
 func (r *Result) lambdaFigure() figure {
 	w := r.windows
 	c := powerChart("window, in orders", r.flow.PriceUnit()+" per unit of volume", w.Lambda, w.LambdaExponent, 1)
-	c.Series[0].Label, c.Series = "slope at zero", append(c.Series, series("slope of a straight line", w.Slope, chart.Orange))
+	c.Series[0].Label = "slope at zero"
+	c.Series = append(c.Series, series("slope of a straight line", w.Slope, chart.Orange))
 	return newFigure(
 		"Kyle's lambda",
 		"The slope of aggregate impact. In the model with uncorrelated flow its exponent is -0.5."+exponentCaption(w.LambdaExponent),
@@ -202,10 +203,10 @@ func (r *Result) varianceFigure() figure {
 		XLabel: "orders since the start", YLabel: "variance, " + r.flow.PriceUnit() + " squared", LogX: true, LogY: true,
 		Series: []chart.Series{series("from a meta-order's start", p.Variance, chart.Blue), series("from any start", p.Anywhere, chart.Orange)},
 	}
-	if horizon, hasImpact := r.windows.Horizon(); hasImpact {
+	if r.hasImpact {
 		model := chart.Series{Label: "calibrated model", Color: chart.Red, Dashed: true}
 		for _, point := range p.Variance {
-			model.X, model.Y = append(model.X, point.X), append(model.Y, r.predictedConstant()+point.X*math.Pow(r.windows.Volatility.At(horizon).Value, 2))
+			model.X, model.Y = append(model.X, point.X), append(model.Y, r.predictedConstant()+point.X*math.Pow(r.windows.Volatility.At(r.horizon).Value, 2))
 		}
 		c.Series = append(c.Series, model)
 	}
@@ -215,6 +216,6 @@ func (r *Result) varianceFigure() figure {
 func (r *Result) spreadFigure() figure {
 	p := r.predictions
 	c := powerChart("orders since the start", "spread over that at the start", p.Spread, p.SpreadExponent, 1)
-	c.Series = append(c.Series, powerLine("1/√t", p.Spread, p.SpreadExponent, -0.5, chart.Red))
+	c.Series = append(c.Series, powerLine("1/√t", p.Spread, p.SpreadExponent, spreadExponent, chart.Red))
 	return newFigure("The narrowing spread", r.spreadVerdict(), c, p.SpreadExponent.Why)
 }

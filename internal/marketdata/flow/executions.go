@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"sort"
 	"strings"
@@ -22,6 +23,17 @@ type Execution struct {
 	First, Last int64
 	name        string
 	whole       bool // its row has an end, so no other row adds to it
+}
+
+// MetaOrders gives the executions as meta-orders.
+func MetaOrders(executions []Execution) iter.Seq[MetaOrder] {
+	return func(yield func(MetaOrder) bool) {
+		for _, execution := range executions {
+			if !yield(execution.MetaOrder) {
+				return
+			}
+		}
+	}
 }
 
 // ReadExecutions places the user's own orders on a real tape. A row is a fill, or a whole

@@ -3,7 +3,9 @@
 package flow
 
 import (
+	"math"
 	"math/rand/v2"
+	"time"
 
 	"github.com/impactsim/impactsim/internal/random"
 )
@@ -59,6 +61,20 @@ func (f *Flow) PriceUnit() string {
 
 // HasTraders reports whether orders have trader ids.
 func (f *Flow) HasTraders() bool { return len(f.Sessions) > 0 && f.Sessions[0].Trader != nil }
+
+// MeanGap is the mean time between two orders of a session, to three digits. It is 0 if the tape
+// has no times.
+func (f *Flow) MeanGap() time.Duration {
+	if f.Simulated || f.Orders == len(f.Sessions) {
+		return 0
+	}
+	var open float64
+	for _, s := range f.Sessions {
+		open += float64(s.Time[len(s.Time)-1] - s.Time[0])
+	}
+	gap := open / float64(f.Orders-len(f.Sessions))
+	return time.Duration(gap).Round(time.Duration(math.Pow10(int(math.Log10(max(gap, 100))) - 2)))
+}
 
 // Generator returns the random numbers of one use under a seed.
 func Generator(seed uint64, use string) *rand.Rand {

@@ -70,6 +70,7 @@ type builder struct {
 	price    float64          // the last mid or trade price; 0 at the start of a session
 
 	unsigned, inferred, merged int
+	fineTimes                  bool // some have a fraction of a second
 }
 
 func (b *builder) reserve(orders int) {
@@ -92,6 +93,7 @@ func (b *builder) add(trade marketdata.Trade) {
 	if trade.Inferred {
 		b.inferred++
 	}
+	b.fineTimes = b.fineTimes || trade.Time%int64(time.Second) != 0
 	s, previous := &b.session, b.lastSign
 	switch {
 	case trade.Sign == 0:
@@ -161,8 +163,14 @@ func (b *builder) describe(trades int) {
 	f := &b.flow
 	note := func(format string, args ...any) { f.Notes = append(f.Notes, fmt.Sprintf(format, args...)) }
 	note("%s make %s in %s.", words.Plural(trades, "trade"), words.Plural(f.Orders, "order"), words.Plural(len(f.Sessions), "session"))
+	if gap := f.MeanGap(); gap > 0 {
+		note("There is an order every %v, on average.", gap)
+	}
 	if b.merged > 0 {
 		note("%s joined the order before, having its time and side.", words.Plural(b.merged, "trade"))
+	}
+	if b.merged > 0 && !b.fineTimes && !b.hasTraders {
+		note("Times are whole seconds, so that may join separate orders; --keep-sweeps joins none.")
 	}
 	if b.inferred > 0 {
 		note("The side of %s is inferred from prices, which biases impact upwards.", words.Plural(b.inferred, "trade"))

@@ -250,6 +250,9 @@ func (f *File) badRow(err error) error {
 	if f.table.Unfinished {
 		err = fmt.Errorf("%w; the file looks cut off", err)
 	}
+	if f.settings.executions {
+		return fileError(f.source, fmt.Errorf("line %d: %w", f.table.Line, err))
+	}
 	if !f.settings.skipBadRows {
 		return fileError(f.source, fmt.Errorf("line %d: %w (--skip-bad-rows leaves out such rows and lists them)", f.table.Line, err))
 	}

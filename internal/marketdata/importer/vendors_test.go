@@ -104,7 +104,7 @@ func TestVendorsOwnFiles(t *testing.T) {
 	dir := filepath.Join("..", "..", "..", "..", "shared", "tapes")
 	text, err := os.ReadFile(filepath.Join(dir, "expected.csv"))
 	if err != nil {
-		t.Skip("the vendors' files are not in ../shared/tapes beside the repository:", err)
+		t.Skip("the vendors' files are not beside the repository:", err)
 	}
 	for _, want := range must(csv.NewReader(strings.NewReader(string(text))).ReadAll())[1:] {
 		t.Run(want[0], func(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/impactsim/impactsim/internal/marketdata/flow"
 )
@@ -64,14 +65,23 @@ func New(f *flow.Flow, seed uint64) *Tape {
 	}
 	t.Blocks = ceil(f.Orders, t.BlockLength)
 	rng := flow.Generator(seed, "bootstrap")
+	drawn := max(1, int(math.Round(float64(t.Blocks)/math.Pow(t.widening(), 2))))
 	for range Replicates {
+		// Drawing fewer blocks than there are widens every interval, and keeps the weights positive.
 		draw := make([]float64, t.Blocks)
-		for range t.Blocks {
-			draw[rng.IntN(t.Blocks)]++
+		for range drawn {
+			draw[rng.IntN(t.Blocks)] += float64(t.Blocks) / float64(drawn)
 		}
 		t.draws = append(t.draws, draw)
 	}
 	return t
+}
+
+// widening is what the spread of replicates lacks where blocks are few: Student's quantile over
+// the normal's, and Bessel's factor.
+func (t *Tape) widening() float64 {
+	freedom := float64(max(1, t.Blocks-1))
+	return math.Sqrt(1+1/freedom) * distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(0.975) / distuv.UnitNormal.Quantile(0.975)
 }
 
 // piece is the orders of one session that are in one block.

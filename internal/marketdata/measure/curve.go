@@ -56,6 +56,8 @@ type Fit struct {
 	Estimate
 	From, To float64 // the range of X that it rests on
 	Why      string  // if it is not known
+
+	sample sample
 }
 
 func noFit(format string, args ...any) Fit {
@@ -67,13 +69,26 @@ const (
 	minFitRatio  = 3.5 // of the last X to the first
 	// firstFitLag leaves out the shortest horizons, at which no limiting law holds yet.
 	firstFitLag = 4
+	// Unit trades reach the model's limiting laws later, their sums being far from continuous.
+	firstUnitLag = 16
 )
+
+// longLags is the part of a curve against lag or window that a law is fitted to.
+func (t *Tape) longLags(c Curve) Curve {
+	if later := c.from(firstUnitLag); t.flow.UnitSizes && later.spansEnough() {
+		return later
+	}
+	return c.from(firstFitLag)
+}
 
 func (c Curve) spansEnough() bool {
 	return len(c) >= minFitPoints && c[len(c)-1].X >= minFitRatio*c[0].X
 }
 
 func (c Curve) tooThin() Fit {
+	if len(c) == 0 {
+		return noFit("the data is too thin")
+	}
 	return noFit("the data is too thin: %s, and a fit needs %d that span a factor of %v", words.Plural(len(c), "point"), minFitPoints, minFitRatio)
 }
 
@@ -100,24 +115,21 @@ func (c Curve) powerLaw(sign float64) Fit {
 
 func (c Curve) fit(s sample) Fit {
 	if estimate := s.estimate(); estimate.Known() {
-		return Fit{Estimate: estimate, From: c[0].X, To: c[len(c)-1].X}
+		return Fit{Estimate: estimate, From: c[0].X, To: c[len(c)-1].X, sample: s}
 	}
 	return noFit("the data is too thin: the fit rests on a few blocks")
 }
 
-// intercept is the constant of a straight line, with each point weighted by its precision.
-func (c Curve) intercept() sample {
-	x, samples := c.columns()
+// lineAt is the value at x of a straight line, fitted with each point weighted by its precision.
+func (c Curve) lineAt(x float64) sample {
+	xs, samples := c.columns()
 	weights := make([]float64, len(c))
 	for i, p := range c {
-		weights[i] = math.Pow(c[0].SE/p.SE, 2)
-	}
-	// LinearRegression takes weights as frequencies, whose sum must be well above 1.
-	for i := range weights {
-		weights[i] *= 1e6
+		// LinearRegression takes weights as frequencies, whose sum must be well above 1.
+		weights[i] = 1e6 * math.Pow(c[0].SE/p.SE, 2)
 	}
 	return combine(samples, func(y []float64) float64 {
-		constant, _ := stat.LinearRegression(x, y, weights, false)
-		return constant
+		constant, slope := stat.LinearRegression(xs, y, weights, false)
+		return constant + slope*x
 	})
 }

@@ -45,14 +45,18 @@ func (t *Tape) Impact(orders iter.Seq[flow.MetaOrder]) Impact {
 	if all.enough() {
 		result.Mean = t.mean(all, 1).estimate()
 	}
+	var smallest float64 // of the sizes that are fitted
 	for _, bin := range slices.Sorted(maps.Keys(bins)) {
 		s := bins[bin]
+		if t.flow.Simulated && ticks[bin] <= firstFitLag {
+			smallest = s.total(1) / s.total(0)
+		}
 		// A simulated size stands still until the executor's first trade, and falls if it turns.
 		if size, curve := s.total(1)/s.total(0), result.Curve; size > 0 && (len(curve) == 0 || size > curve[len(curve)-1].X) {
 			result.Curve.add(size, s, t.mean(s, 2))
 		}
 	}
-	result.Exponent = result.Curve.powerLaw(1)
+	result.Exponent = result.Curve.from(smallest).powerLaw(1)
 	return result
 }
 
@@ -111,85 +115,4 @@ func (t *Tape) Decay(orders iter.Seq[flow.MetaOrder]) (Curve, Fit) {
 		last := curve[len(curve)-1]
 		return curve, Curve{peak, last}.fit(combine([]sample{peak.sample, last.sample}, func(y []float64) float64 { return y[1] / y[0] }))
 	}
-}
-
-// Predictions are the two things that the paper predicts of averages that are conditioned on a
-// meta-order's start. X is the number of the market's orders since then, while it lasts.
-type Predictions struct {
-	Variance Curve // of the price change in its direction
-	Constant Fit   // of a straight line through that; predicted θ²/3
-	// Anywhere is the variance from any start. Bounce and trends give it a constant too, so on a
-	// real tape the prediction is of the Excess over that.
-	Anywhere Curve
-	Excess   Fit
-
-	Spread         Curve // as a share of that at the start
-	SpreadExponent Fit   // predicted -1/2
-}
-
-// Predictions measures both.
-func (t *Tape) Predictions(orders iter.Seq[flow.MetaOrder]) (result Predictions) {
-	ages := logGrid(t.maxLag, 2)
-	moves, spreads := t.newCurveSums(len(ages), 3), t.newCurveSums(len(ages), 3)
-	for m := range orders {
-		block, spread := t.blockOf(m.Session, m.Start), m.Session.Spread
-		for k := 0; k < len(ages) && ages[k] <= m.End-m.Start; k++ {
-			move := m.Move(ages[k])
-			moves[k].add(block, 1, move, move*move)
-			if spread != nil && !math.IsNaN(float64(spread[m.Start]+spread[m.Start+ages[k]-1])) {
-				spreads[k].add(block, 1, float64(spread[m.Start]), float64(spread[m.Start+ages[k]-1]))
-			}
-		}
-	}
-	variance := func(total []float64) float64 { return (total[2] - total[1]*total[1]/total[0]) / (total[0] - 1) }
-	for k, age := range ages {
-		// A variance of few fat-tailed moves is mostly too low, and its interval too narrow.
-		if moves[k].total(0) >= 5*minCount {
-			result.Variance.add(float64(age), moves[k], t.sampleOf(moves[k], variance))
-		}
-		result.Spread.add(float64(age), spreads[k], t.sampleOf(spreads[k], func(total []float64) float64 { return total[2] / total[1] }))
-	}
-
-	if result.SpreadExponent = result.Spread.from(firstFitLag).powerLaw(1); len(t.flow.Sessions) > 0 && t.flow.Sessions[0].Spread == nil {
-		result.SpreadExponent = noFit("the tape has no quotes")
-	}
-	if !t.flow.Simulated {
-		for _, p := range result.Variance {
-			s := t.changes(int(p.X))
-			result.Anywhere.add(p.X, s, t.sampleOf(s, variance))
-		}
-	}
-	result.fitConstants()
-	return result
-}
-
-func (p *Predictions) fitConstants() {
-	fitted, anywhere := p.Variance.from(firstFitLag), slices.Clone(p.Anywhere.from(firstFitLag))
-	if !fitted.spansEnough() {
-		p.Constant, p.Excess = fitted.tooThin(), fitted.tooThin()
-		return
-	}
-	constant := fitted.intercept()
-	if p.Constant, p.Excess = fitted.fit(constant), anywhere.tooThin(); len(anywhere) != len(fitted) {
-		return
-	}
-	// With the same weights, whatever bends both curves alike drops out of the difference.
-	for i := range anywhere {
-		anywhere[i].SE = fitted[i].SE
-	}
-	p.Excess = fitted.fit(combine([]sample{constant, anywhere.intercept()}, func(y []float64) float64 { return y[0] - y[1] }))
-}
-
-// changes sums the price changes over a lag, and their squares.
-func (t *Tape) changes(lag int) sums {
-	s := t.newSums(3)
-	for p := range t.pieces() {
-		var count, sum, squares float64
-		for i := p.from; i < min(p.to, len(p.Price)-lag); i++ {
-			change := p.Price[i+lag] - p.Price[i]
-			count, sum, squares = count+1, sum+change, squares+change*change
-		}
-		s.add(p.block, count, sum, squares)
-	}
-	return s
 }

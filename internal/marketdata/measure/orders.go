@@ -25,7 +25,7 @@ func (t *Tape) Memory() (Curve, Fit) {
 			return (total[0]*total[1] - total[2]*total[3]) / (total[0]*total[4] - total[2]*total[2])
 		}))
 	}
-	return curve, curve.from(firstFitLag).powerLaw(-1)
+	return curve, t.longLags(curve).powerLaw(-1)
 }
 
 // Response is the mean of sign × the price change from just before an order to lag orders later.

@@ -65,7 +65,7 @@ func (t *Tape) Windows() (result Windows) {
 	for _, length := range logGrid(t.maxLag, 1) {
 		t.measureWindow(length, &result)
 	}
-	result.LambdaExponent = result.Lambda.from(firstFitLag).powerLaw(1)
+	result.LambdaExponent = t.longLags(result.Lambda).powerLaw(1)
 	return result
 }
 
@@ -114,9 +114,17 @@ func (t *Tape) measureWindow(length int, result *Windows) {
 	result.Theta.add(x, all, t.sampleOf(all, theta))
 	result.Volatility.add(x, all, t.sampleOf(all, func(total []float64) float64 {
 		fromFlow := 2 / math.Pi * math.Pow(theta(total), 2) * math.Asin(total[vv]/(total[bb]+total[vv]))
-		return math.Sqrt(max(0, total[pp]/total[count]-fromFlow) / x)
+		return math.Sqrt(max(0, total[pp]/total[count]-fromFlow) / max(1, x-t.stillOrders()))
 	}))
 	result.Background.add(x, all, t.sampleOf(all, func(total []float64) float64 { return math.Sqrt(total[bb] / total[count]) }))
+}
+
+// stillOrders is how many orders trade before the fundamental first moves.
+func (t *Tape) stillOrders() float64 {
+	if t.flow.Simulated {
+		return 1
+	}
+	return 0
 }
 
 // linearTerm is a in the least-squares fit of y = ax + bx³, from the sums 1, x², x⁴, x⁶, xy and x³y.
@@ -129,14 +137,11 @@ func linearTerm(total []float64) float64 {
 	return xy / x2
 }
 
-// calibrationWindow is about as long as a meta-order that a run can take many of.
-const calibrationWindow = 256
-
-// Horizon is the window to quote and calibrate at: the longest up to 256 whose slope is clearly
+// Horizon is the window to quote and calibrate at: the longest up to a limit whose slope is clearly
 // positive, or else just the longest. It is 0 if there is none.
-func (w Windows) Horizon() (horizon float64, hasImpact bool) {
+func (w Windows) Horizon(limit int) (horizon float64, hasImpact bool) {
 	for _, p := range w.Slope {
-		if p.X <= calibrationWindow && (p.Clear() || !hasImpact) {
+		if p.X <= float64(limit) && (p.Clear() || !hasImpact) {
 			horizon, hasImpact = p.X, p.Clear()
 		}
 	}
