@@ -134,7 +134,7 @@ func TestMetaOrdersOfTraderIDs(t *testing.T) {
 func TestExecutions(t *testing.T) {
 	for name, content := range map[string]string{
 		"fills":            "time,side,size\n10:00,buy,1\n10:02,buy,4\n10:02:30,sell,2\n10:05,sell,32\n",
-		"fills with ids":   "Order ID;Time;Qty;Side;Price\nb;10:05;32;S;1,5\na;10:02;4;B;1,5\nb;10:02:30;2;S;1,5\na;10:00;1;B;1,5\n",
+		"fills with ids":   "Order ID;Time;Qty;Side;Price\nb;10:05;32;S;€1,5\na;10:02;4;B;1,5\nb;10:02:30;2;S;1,5\na;10:00;1;B;1,5\n",
 		"whole orders":     "start,end,signed_size\n10:00,10:02,5\n10:02:30,10:05,-34\n",
 		"more than fits":   "start,end,signed_size,symbol\n09:00,10:02,7,XYZ\n10:00,10:02,5,xyz\n10:02:30,10:05,-34,XYZ\n10:03,10:04,1,ABC\n",
 		"after long pause": "time,side,size\n08:00,buy,9\n10:00,buy,1\n10:02,buy,4\n10:02:30,sell,2\n10:05,sell,32\n",

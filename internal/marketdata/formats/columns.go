@@ -196,7 +196,8 @@ func quote[Text string | []byte](text Text) string { return fmt.Sprintf("%.160q"
 
 // Printable returns a name from a file as it is, or quoted if it could act on a terminal.
 func Printable(name string) string {
-	if quoted := quote(name); quoted[1:len(quoted)-1] != name {
+	const longest = 1024 // a path must stay whole
+	if quoted := fmt.Sprintf("%.*q", longest, name); quoted[1:len(quoted)-1] != name {
 		return quoted
 	}
 	return name

@@ -140,7 +140,9 @@ func detect(sample []delimited.Row, name string, s Settings) (layout, error) {
 	if err := l.columns.override(s.columns, l.header, l.width); err != nil {
 		return l, err
 	}
-	if !s.executions {
+	if s.executions {
+		l.columns[priceRole], l.columns[bidRole], l.columns[askRole] = absent, absent, absent // the tape has the prices
+	} else {
 		l.columns[orderRole], l.columns[endRole] = absent, absent
 	}
 	return l, l.check(s)
@@ -215,7 +217,7 @@ func (l *layout) byNames(file, byShape string) (format, doubt string) {
 	h := l.header
 	coinbaseNames := []string{"time", "tradeid", "price", "size", "side"}
 	switch {
-	case h.has("type", "direction") && (h.has("orderid") || byShape == lobster || lobsterName.MatchString(file)) &&
+	case h.has("type") && (lobsterName.MatchString(file) || (h.has("direction") && (h.has("orderid") || byShape == lobster))) &&
 		!l.most(l.columns[sideRole], oneOf("buy", "sell", "b", "s")):
 		return lobster, ""
 	case l.columns.has(buyerMakerRole) && l.columns.has(firstIDRole):

@@ -146,6 +146,9 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 	if j.summary.Symbol, err = j.symbols.chosen(); err != nil {
 		return err
 	}
+	if !utf8.ValidString(j.summary.Symbol) {
+		j.warn("symbol %q is not UTF-8, so it is shown wrongly; save the file as UTF-8 to keep it", j.summary.Symbol)
+	}
 	if j.sorter.records == 0 {
 		return marketdata.InputErrorf("there are no trades to import\n%s", describeFiles(j.summary))
 	}

@@ -102,6 +102,12 @@ func TestSeveralSymbols(t *testing.T) {
 	if summary.Symbol != "ETH" || summary.Volume != 13 || trades[0].Trader != 1 || trades[1].Trader != 2 || trades[2].Trader != 1 {
 		t.Errorf("%+v %+v", summary, trades)
 	}
+	// Two names in Windows-1251.
+	const first, second = "1710513000,\xD1\xC1\xC5\xD0,5,1,buy\n", "1710513001,\xC3\xC0\xC7\xCF,9,1,buy\n"
+	one("time,symbol,price,size,side\n"+first+second).refused(t, Options{}, "several symbols")
+	summary, _ = one("time,symbol,price,size,side\n"+first).imported(t, Options{})
+	mustMention(t, strings.Join(summary.Warnings, "\n"), "is not UTF-8")
+
 	row := "1,5,3,15,1710513000000,false\n"
 	files{"AAA-trades-2024-03-15.csv", row, "BBB-trades-2024-03-15.csv", row}.refused(t, Options{}, "AAA (1), BBB (1)")
 }

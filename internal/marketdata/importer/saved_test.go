@@ -134,6 +134,9 @@ func TestFilesThatAreNotTapes(t *testing.T) {
 	} {
 		one(content).refused(t, Options{}, "trades.csv", cause)
 	}
+	long := strings.Repeat("x", 200) + ".csv"
+	files{long, ""}.refused(t, Options{}, long)
+	files{messagesName, "Time,Type,OrderId,Size,Price\n37800,4,7,3,12505000\n"}.refused(t, Options{}, "no side column")
 	for cause, options := range map[string]formats.Options{
 		"--format":        {Format: "nasdaq"},
 		"numbered 1 to 4": {Columns: "price=0"},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -32,7 +33,13 @@ type symbol struct {
 	trades       int64
 }
 
-func fold(name string) string { return strings.ToUpper(norm.NFKC.String(strings.TrimSpace(name))) }
+// fold leaves a name in an old code page as it is: ToUpper would make all its letters the same.
+func fold(name string) string {
+	if !utf8.ValidString(name) {
+		return name
+	}
+	return strings.ToUpper(norm.NFKC.String(strings.TrimSpace(name)))
+}
 
 func newSymbols(asked string) *symbols {
 	return &symbols{asked: asked, wanted: fold(asked), bySpelled: map[string]*symbol{}, byFolded: map[string]*symbol{}}
