@@ -47,7 +47,7 @@ Meta-orders are those of --executions, or else of the tape's trader ids, or else
 	flags.Uint64Var(&options.Seed, "seed", options.Seed, "the seed `N` of the bootstrap, of synthetic meta-orders and of shuffling")
 	flags.BoolVar(&options.ShuffleSigns, "shuffle-signs", false, "deal the signs out again at random, to see what chance alone gives")
 	flags.IntVar(&options.Window, "window", options.Window, "quote lambda and calibrate at the longest window of up to `N` orders that shows impact")
-	flags.IntVar(&options.MaxTrades, "max-trades", options.MaxTrades, "read only the first `N` trades; each takes about 35 bytes of memory")
+	flags.IntVar(&options.MaxTrades, "max-trades", options.MaxTrades, "read only the first `N` trades; each takes 25 to 35 bytes of memory")
 	flags.BoolVar(&options.KeepSweeps, "keep-sweeps", false, "do not merge the trades of one time, side and trader into one order")
 	flags.BoolVar(&options.TradePrices, "trade-prices", false, "use the trades' prices even if the tape has mids")
 	flags.IntVar(&options.Traders, "traders", 0, "make synthetic meta-orders for `N` traders (default: 20, if the tape has no trader ids)")

@@ -167,3 +167,12 @@ func TestVerdicts(t *testing.T) {
 		mustMention(t, r.spreadVerdict(), want)
 	}
 }
+
+// BenchmarkAnalyze measures as many trades as the default --max-trades, with synthetic meta-orders.
+func BenchmarkAnalyze(b *testing.B) {
+	tape := imported(b, kyleMarket(Defaults().MaxTrades, 1))
+	b.ReportAllocs()
+	for b.Loop() {
+		must(0, must(Analyze(b.Context(), tape, Defaults())).Write(b.TempDir(), false))
+	}
+}

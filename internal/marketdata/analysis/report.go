@@ -61,7 +61,7 @@ func section(title, text string, figures ...figure) report.Section {
 	s := report.Section{Title: title, Text: text}
 	for _, f := range figures {
 		drawn := func(y float64) bool { return y > 0 || !f.Chart.LogY }
-		if series := f.Chart.Series; len(series) > 0 && len(series[0].X) > 1 && slices.ContainsFunc(series[0].Y, drawn) {
+		if series := f.Chart.Series; len(series) > 0 && len(series[0].X) > 2 && slices.ContainsFunc(series[0].Y, drawn) {
 			s.Figures = append(s.Figures, f.Figure)
 		} else {
 			s.Text += fmt.Sprintf(" %s is not drawn, because %s.", f.Title, f.why)
