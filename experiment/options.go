@@ -45,6 +45,8 @@ type Options struct {
 	Wait time.Duration
 	// Agents are Go agents that run in this process, by their names in the experiment.
 	Agents map[string]agent.Agent
+	// Speed paces a replay, in ticks per second; 0 is as fast as possible.
+	Speed float64
 
 	// Progress is told, one call at a time, how many of the trades have been recorded.
 	Progress func(done, total int64)

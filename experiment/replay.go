@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
+	"time"
 
-	"google.golang.org/protobuf/proto"
-
-	"github.com/impactsim/impactsim/internal/recorder"
+	"github.com/impactsim/impactsim/internal/bus"
+	"github.com/impactsim/impactsim/internal/exchange"
 	"github.com/impactsim/impactsim/internal/roles"
 	"github.com/impactsim/impactsim/internal/runfolder"
 	"github.com/impactsim/impactsim/internal/tape"
@@ -20,32 +20,100 @@ import (
 
 // Replay recomputes a result from the tape in a run folder, without simulating. If the tape holds
 // only the run's first episodes, the result is that of an experiment with that many, and the log
-// says so. Of the options it uses Dir, Overwrite, Progress and Log.
-func Replay(ctx context.Context, dir string, options Options) (*Result, error) {
-	stored, err := openTape(dir)
+// says so.
+//
+// Each override is "key=value", as for [Load]. They may change the name, lower the episodes, and
+// change the maker or put an agent in its place: that maker then prices the recorded orders again.
+// No command is ever taken from the tape.
+//
+// With Options.NATS the tape is also published there, and a recorder that is on that server does
+// the averaging. The replay writes a tape of its own if the maker is new, or if Options.Tape asks.
+func Replay(ctx context.Context, dir string, options Options, overrides ...string) (*Result, error) {
+	p, err := newReplay(dir, overrides)
 	if err != nil {
 		return nil, err
 	}
-	if sameFile(dir, options.Dir) || sameFile(stored.dir, filepath.Join(options.Dir, runfolder.Tape)) && options.Dir != "" {
-		return nil, inputErrorf("a replay cannot go into the folder of the tape that it reads; choose another --out")
+	if err := p.check(dir, options); err != nil {
+		return nil, err
 	}
-	e := stored.experiment
-	e.Episodes = stored.episodes
-	v := newVenue(Options{Log: options.Log})
-	r := newRun(e, Options{Dir: options.Dir, Overwrite: options.Overwrite, Progress: options.Progress, Tape: TapeNone}, v.log)
-	if stored.episodes < stored.experiment.Episodes {
-		cause := "holds"
-		if stored.cutOff {
-			cause = "is cut off, and holds"
-		}
-		_, _ = fmt.Fprintf(r.log, "warning: the tape %s only the first %s of %s, so this result averages those alone\n",
-			cause, words.Count(stored.episodes), words.Plural(stored.experiment.Episodes, "episode"))
+	if !p.reprices && options.Tape == TapeAuto {
+		options.Tape = TapeNone
 	}
-	return r.complete(ctx, func(ctx context.Context) error {
-		return v.inProcess(ctx, r, func(ctx context.Context, job *pb.RunBatch, local roles.Local) error {
-			return stored.play(ctx, job, recorder.New(job.GetRecorder(), local.Store))
-		})
-	})
+	options.InProcess = true
+	v := newVenue(options)
+	defer v.close()
+	r := newRun(p.experiment, options, v.log)
+	if !p.reprices {
+		r.source = p.tape.Dir
+	}
+	for _, warning := range p.warnings {
+		r.logf("warning: %s", warning)
+	}
+	return r.complete(ctx, func(ctx context.Context) error { return p.run(ctx, v, r) })
+}
+
+type replay struct {
+	tape       *tape.Tape
+	experiment Experiment // filled
+	reprices   bool
+	warnings   []string
+}
+
+func newReplay(dir string, overrides []string) (*replay, error) {
+	stored, err := tape.Open(dir)
+	if err != nil {
+		return nil, inputError{err}
+	}
+	recorded, err := recordedExperiment(stored)
+	if err != nil {
+		return nil, err
+	}
+	p := &replay{tape: stored}
+	if err := p.override(recorded, overrides); err != nil {
+		return nil, err
+	}
+
+	wanted := p.experiment.Episodes
+	whole, cutOffAt := stored.Whole(tape.Range{Last: uint64(wanted) - 1})
+	cause := "holds"
+	if p.experiment.Episodes = int64(whole); whole == 0 {
+		return nil, inputErrorf("the tape is cut off before the end of its first batch, %s", cutOffAt)
+	} else if cutOffAt != "" {
+		cause = fmt.Sprintf("is cut off at %s, and holds", cutOffAt)
+	}
+	if int64(whole) < wanted {
+		p.warnings = append(p.warnings, fmt.Sprintf("the tape %s only the first %s of %s, so this result averages those alone",
+			cause, words.Count(whole), words.Plural(wanted, "episode")))
+	}
+	return p, nil
+}
+
+// recordedExperiment has none of the agents' commands, so that nothing can run or pass on what a tape says.
+func recordedExperiment(stored *tape.Tape) (Experiment, error) {
+	e, err := parse(Default(), "the header of the tape in "+stored.Dir, []byte(stored.Header.GetExperiment()), nil)
+	if err != nil {
+		return e, err
+	}
+	e = e.filled()
+	for i := range e.Agents {
+		e.Agents[i].Command, e.Agents[i].Dir = nil, ""
+	}
+	if e.Lanes != int(stored.Header.GetLanes()) || e.Ticks != int(stored.Header.GetTicks()) {
+		return e, inputErrorf("the header of the tape in %s is damaged: its experiment has another shape than its batches", stored.Dir)
+	}
+	return e, nil
+}
+
+func (p *replay) check(dir string, options Options) error {
+	switch {
+	case sameFile(dir, options.Dir) || sameFile(p.tape.Dir, filepath.Join(options.Dir, runfolder.Tape)) && options.Dir != "":
+		return inputErrorf("a replay cannot go into the folder of the tape that it reads; choose another --out")
+	case options.Resume || options.Workers != 0:
+		return inputErrorf("a replay has no workers, and cannot be resumed")
+	case !(options.Speed >= 0) || math.IsInf(options.Speed, 0):
+		return inputErrorf("the speed must be a positive number of ticks per second, not %g", options.Speed)
+	}
+	return Options{Agents: options.Agents}.check(p.experiment)
 }
 
 func sameFile(a, b string) bool {
@@ -54,56 +122,89 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-type storedTape struct {
-	dir        string
-	experiment Experiment
-	episodes   int64 // in the unbroken run of whole batches from the first
-	cutOff     bool
-}
-
-// openTape takes a run folder, or the tape folder itself.
-func openTape(dir string) (*storedTape, error) {
-	stored := &storedTape{dir: filepath.Join(dir, runfolder.Tape)}
-	if _, err := os.Stat(stored.dir); err != nil {
-		stored.dir = dir
+// run starts no agent but a new maker.
+func (p *replay) run(ctx context.Context, v *venue, r *run) error {
+	var cast Experiment
+	if p.reprices {
+		cast.Agents, _ = splitMaker(p.experiment.Agents)
 	}
-	header, err := tape.ReadHeader(stored.dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, inputErrorf("there is no tape in %s; give the folder of a run that did not use --tape none", dir)
-	} else if err != nil {
-		return nil, inputError{err}
+	if err := v.join(ctx, cast); err != nil {
+		return err
 	}
-	e, err := parse(Default(), "the tape's header", []byte(header.GetExperiment()), nil)
-	if err != nil {
-		return nil, err
-	}
-	stored.experiment = e.filled()
-
-	taped := int64(min(header.GetEpisodes(), uint64(e.Episodes)))
-	for batch := uint64(0); stored.episodes < taped && tape.HasBatch(stored.dir, batch); batch++ {
-		stored.episodes = min(taped, stored.episodes+int64(stored.experiment.Lanes))
-	}
-	stored.cutOff = stored.episodes < taped
-	if stored.episodes == 0 {
-		return nil, inputErrorf("the tape in %s is cut off before the end of its first batch", dir)
-	}
-	return stored, nil
-}
-
-// play feeds one stored batch to a recorder.
-func (s *storedTape) play(ctx context.Context, job *pb.RunBatch, to *recorder.Recorder) error {
-	err := tape.ReadBatch(s.dir, job.GetBatch(), func(record *pb.TapeRecord) error {
-		if start := record.GetStart(); start != nil && (start.GetBatch() != job.GetBatch() || start.GetTwin() != job.GetTwin() ||
-			start.GetTicks() != job.GetTicks() || !proto.Equal(start.GetEpisodes(), job.GetEpisodes())) {
-			return errors.New("it is not the batch that the tape's header describes")
+	var onBus roles.RecorderOpener
+	if address := v.options.NATS.address(); address.URL != "" {
+		conn, err := bus.Connect(address, "replay")
+		if err != nil {
+			return err
 		}
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
+		defer conn.Close()
+		var stop context.CancelFunc
+		ctx, stop = conn.WhileConnected(ctx)
+		defer stop()
+		var remote bool
+		if onBus, remote, err = roles.Republish(ctx, conn, r.id, r.collector); err != nil {
+			return err
 		}
-		return to.Record(ctx, record)
+		r.logf("publishing the tape on %s as run %s%s", address, r.id, map[bool]string{true: ", through a recorder there"}[remote])
+	}
+	r.inOrder = onBus != nil || v.options.Speed > 0
+	clock := &metronome{speed: v.options.Speed}
+	return v.inProcess(ctx, r, func(ctx context.Context, job *pb.RunBatch, local roles.Local) error {
+		ctx, endSessions := context.WithCancel(ctx)
+		defer endSessions()
+		openRecorder := onBus
+		if onBus == nil {
+			openRecorder = local.OpenRecorder
+		}
+		feed, err := openRecorder(ctx, job.GetRecorder())
+		if err != nil {
+			return err
+		}
+		if p.reprices {
+			feed = exchange.Reprice(job, local, feed)
+		}
+		return p.play(ctx, job, feed, clock)
 	})
-	if err != nil && ctx.Err() == nil {
+}
+
+// play feeds one stored batch.
+func (p *replay) play(ctx context.Context, job *pb.RunBatch, to exchange.Feed, clock *metronome) error {
+	var refusal error
+	narrower := tape.NewNarrower(int(job.GetEpisodes().GetLanes()))
+	err := p.tape.ReadBatch(ctx, job.GetBatch(), tape.All, func(record *pb.TapeRecord) error {
+		if start := record.GetStart(); start != nil && (start.GetTwin() != job.GetTwin() || start.GetMechanism() != job.GetMechanism()) {
+			return errors.New("it is not of the market that the tape's header describes")
+		}
+		if record.GetTick() != nil {
+			clock.awaitTick(ctx)
+		}
+		refusal = to.Record(ctx, narrower.Narrow(record))
+		return refusal
+	})
+	if err != nil && refusal == nil && ctx.Err() == nil {
 		return inputError{err}
 	}
 	return err
+}
+
+// metronome paces the ticks of batches that play one after another.
+type metronome struct {
+	speed float64 // ticks per second; 0 is no pace
+	due   time.Time
+}
+
+// awaitTick keeps to the beat through small delays, but does not rush to make up for a long one.
+func (m *metronome) awaitTick(ctx context.Context) {
+	if m.speed == 0 {
+		return
+	}
+	const slack = 100 * time.Millisecond
+	if now := time.Now(); m.due.Before(now.Add(-slack)) {
+		m.due = now
+	}
+	select {
+	case <-ctx.Done():
+	case <-time.After(time.Until(m.due)):
+	}
+	m.due = m.due.Add(time.Duration(min(1/m.speed, 1e9) * float64(time.Second)))
 }

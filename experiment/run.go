@@ -47,6 +47,9 @@ type run struct {
 	id, earlierID string
 	resumable     bool
 	taped         int64
+	// A replay has the folder of the tape that it reads, and may play one batch at a time.
+	source  string
+	inOrder bool
 
 	// sums are those of the first batches. While there is a collector they are its own.
 	sums           *recorder.Sums

@@ -64,15 +64,16 @@ func (o Options) check(e Experiment) error {
 	return nil
 }
 
+func (s Server) address() bus.Address {
+	return bus.Address{URL: s.URL, Token: s.Token, User: s.User, Password: s.Password, Creds: s.Creds, NKey: s.NKey, CA: s.CA, Cert: s.Cert, Key: s.Key}
+}
+
 // join starts the cluster, if the experiment needs one. In process, only agents that are other
 // programs do.
 func (v *venue) join(ctx context.Context, e Experiment) (err error) {
-	o, server := v.options, v.options.NATS
+	o := v.options
 	config := cluster.Config{
-		Address: bus.Address{
-			URL: server.URL, Token: server.Token, User: server.User, Password: server.Password,
-			Creds: server.Creds, NKey: server.NKey, CA: server.CA, Cert: server.Cert, Key: server.Key,
-		},
+		Address: o.NATS.address(),
 		Workers: max(0, cmp.Or(o.Workers, 1)), Executable: o.Executable, Wait: max(0, cmp.Or(o.Wait, defaultWait)), Log: v.log,
 	}
 	for _, role := range bus.Roles {
@@ -103,6 +104,9 @@ func (v *venue) inProcess(ctx context.Context, r *run, cast func(context.Context
 			c.Seat(job)
 			return c.Diagnose(ctx, cast(ctx, job, local))
 		}
+	}
+	if r.inOrder {
+		return r.work().Run(ctx, dispatch.InOrder(r.collector, simulate))
 	}
 	inFlight := min(runtime.GOMAXPROCS(0), 16*column.MaxLanes/r.experiment.Lanes)
 	return r.work().Run(ctx, dispatch.Limited(inFlight, simulate))

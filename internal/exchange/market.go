@@ -135,16 +135,9 @@ func (f *floor) openMarket(ctx context.Context, isTwin bool) (*market, error) {
 		return nil, fmt.Errorf("unknown mechanism %v", f.job.GetMechanism())
 	}
 
-	m.makerSeat = f.replacement(pb.AgentRole_AGENT_ROLE_MAKER)
-	maker, opened, err := f.participants.OpenMaker(ctx, m.makerSeat,
-		&pb.OpenMaker{Lanes: uint32(m.lanes), Spec: f.job.GetMaker(), Mechanism: f.job.GetMechanism(), Setup: f.setup(m.makerSeat)})
-	if err == nil {
-		err = column.CheckNumbers("the opening price", []float64{opened.GetOpeningPrice()}, 1)
+	if err := f.openMaker(ctx, m); err != nil {
+		return nil, err
 	}
-	if err != nil {
-		return nil, m.blameMaker(err)
-	}
-	m.maker, m.openingPrice = maker, opened.GetOpeningPrice()
 
 	m.noise = &desk{role: "noise", account: NoiseAccount, seat: f.replacement(pb.AgentRole_AGENT_ROLE_NOISE), queue: f.noise}
 	if !isTwin {
@@ -162,6 +155,17 @@ func (f *floor) openMarket(ctx context.Context, isTwin bool) (*market, error) {
 		}
 	}
 	return m, nil
+}
+
+func (f *floor) openMaker(ctx context.Context, m *market) error {
+	m.makerSeat = f.replacement(pb.AgentRole_AGENT_ROLE_MAKER)
+	maker, opened, err := f.participants.OpenMaker(ctx, m.makerSeat,
+		&pb.OpenMaker{Lanes: uint32(m.lanes), Spec: f.job.GetMaker(), Mechanism: f.job.GetMechanism(), Setup: f.setup(m.makerSeat)})
+	if err == nil {
+		err = column.CheckNumbers("the opening price", []float64{opened.GetOpeningPrice()}, 1)
+	}
+	m.maker, m.openingPrice = maker, opened.GetOpeningPrice()
+	return m.blameMaker(err)
 }
 
 func (f *floor) seatAgent(ctx context.Context, d *desk, openingPrice float64) (err error) {

@@ -21,6 +21,9 @@ const progressEvery = 100 * time.Millisecond
 
 // Recorder records one batch.
 type Recorder struct {
+	// Tee, if it is set, is shown each whole, checked record.
+	Tee func(*pb.TapeRecord)
+
 	open      *pb.OpenRecorder
 	store     Store
 	checker   tape.Checker
@@ -38,6 +41,9 @@ func New(open *pb.OpenRecorder, store Store) *Recorder {
 func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	if err := r.checker.Check(record); err != nil {
 		return err
+	}
+	if r.Tee != nil {
+		r.Tee(record)
 	}
 	var sums *pb.BatchSums
 	switch body := record.GetRecord().(type) {

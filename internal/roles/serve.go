@@ -64,7 +64,10 @@ func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (
 	if err != nil {
 		return nil, nil, err
 	}
-	batch := recorder.New(open, session{store})
+	batch, err := broadcastingRecorder(ctx, conn, open, session{store})
+	if err != nil {
+		return nil, nil, err
+	}
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		return &pb.Reply{}, batch.Record(ctx, request.GetRecord())
 	}, &pb.Reply{}, nil

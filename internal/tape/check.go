@@ -22,6 +22,13 @@ type Checker struct {
 // Ticks returns how many ticks have passed the check.
 func (c *Checker) Ticks() uint32 { return c.ticks }
 
+// SkipTo lets a tick or the end come next, after the start, whatever ticks were left out before it.
+func (c *Checker) SkipTo(record *pb.TapeRecord) {
+	if c.ticks = c.start.GetTicks(); record.GetEnd() == nil {
+		c.ticks = min(c.ticks, max(1, record.GetTick().GetTick())-1)
+	}
+}
+
 // Check takes the batch's next record.
 func (c *Checker) Check(record *pb.TapeRecord) error {
 	switch {

@@ -25,7 +25,9 @@ type Tape struct {
 // ErrNoTape matches the error of a folder that has no tape at all.
 var ErrNoTape = errors.New("there is no tape")
 
-func isAbsent(err error) bool { return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) }
+func isAbsent(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
+}
 
 // Open takes a run folder, or the tape folder itself.
 func Open(dir string) (*Tape, error) {

@@ -1,0 +1,112 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/export"
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/internal/words"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// selection is the rows that tail or export is asked for.
+type selection struct {
+	table           string
+	episodes, ticks tape.Range
+	follow          bool
+}
+
+func (s *selection) addFlags(command *cobra.Command) {
+	s.episodes, s.ticks = tape.All, tape.All
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.Var(&s.episodes, "episodes", "only these episodes, counted from 0: 7, 7-20, 7- or -20")
+	flags.Var(&s.ticks, "ticks", "only these ticks, counted from 1")
+	flags.StringVar(&s.table, "table", export.Tables[0], "which `TABLE`: "+words.Or(export.Tables))
+}
+
+func (s *selection) check() error {
+	switch {
+	case !slices.Contains(export.Tables, s.table):
+		return usageErrorf("--table must be %s, not %q", words.Or(export.Tables), s.table)
+	case s.ticks != tape.All && !export.NewTable(s.table, s.episodes, "").HasTicks():
+		return usageErrorf("the table %s has no ticks for --ticks to choose from", s.table)
+	case s.ticks.Last == 0:
+		return usageErrorf("ticks count from 1")
+	}
+	return nil
+}
+
+// badTape gives a missing or damaged tape the exit status of bad input.
+type badTape struct{ error }
+
+func (badTape) Is(target error) bool { return target == experiment.ErrInput }
+
+// write gives the writer the selected rows of a simulated or imported tape.
+func (s *selection) write(ctx context.Context, dir string, to export.Writer) error {
+	if marketdata.IsImported(dir) {
+		return s.writeImported(ctx, dir, to)
+	}
+	stored, err := tape.Open(dir)
+	if err != nil {
+		return badTape{err}
+	}
+	episodes, err := s.within(stored)
+	if err != nil {
+		return badTape{err}
+	}
+	table, ticks, read := export.NewTable(s.table, episodes, ""), s.ticks, stored.Read
+	if !table.HasTicks() {
+		ticks.First = tape.MaxTicks + 1
+	}
+	if s.follow {
+		read = stored.Follow
+	}
+	var refusal error
+	err = read(ctx, episodes, ticks, func(record *pb.TapeRecord) error {
+		refusal = to.Write(table.Rows(record))
+		return refusal
+	})
+	if err != nil && refusal == nil && ctx.Err() == nil {
+		return badTape{err}
+	}
+	return err
+}
+
+// within returns the selected episodes that can be read.
+func (s *selection) within(stored *tape.Tape) (tape.Range, error) {
+	episodes, header := s.episodes, stored.Header
+	switch {
+	case episodes.First >= header.GetEpisodes():
+		return episodes, fmt.Errorf("the tape has episodes 0 to %d, so none of --episodes %s", header.GetEpisodes()-1, &episodes)
+	case s.ticks.First > uint64(header.GetTicks()):
+		return episodes, fmt.Errorf("the tape has ticks 1 to %d, so none of --ticks %s", header.GetTicks(), &s.ticks)
+	case s.follow:
+		return episodes, nil
+	}
+	whole, cutOffAt := stored.Whole(episodes)
+	if episodes.Last = episodes.First + whole - 1; whole == 0 {
+		return episodes, fmt.Errorf("the tape is cut off at %s, before the end of episode %d", cutOffAt, episodes.First)
+	} else if cutOffAt != "" {
+		fmt.Fprintf(os.Stderr, "warning: the tape is cut off at %s, so it ends with episode %d\n", cutOffAt, episodes.Last)
+	}
+	return episodes, nil
+}
+
+func (s *selection) writeImported(ctx context.Context, dir string, to export.Writer) error {
+	if *s != (selection{table: export.Tables[0], episodes: tape.All, ticks: tape.All}) {
+		return usageErrorf("%s is an imported tape, which is one finished table of trades, with no episodes or ticks to choose from", dir)
+	}
+	imported, err := marketdata.Open(dir)
+	if err == nil {
+		err = export.Imported(ctx, imported, to)
+	}
+	return classifyMarketData(err)
+}

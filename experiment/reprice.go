@@ -1,0 +1,88 @@
+package experiment
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"google.golang.org/protobuf/proto"
+)
+
+func splitMaker(agents []Agent) (maker, others []Agent) {
+	for _, a := range agents {
+		if a.Role == "maker" {
+			maker = append(maker, a)
+		} else {
+			others = append(others, a)
+		}
+	}
+	return maker, others
+}
+
+// override sets the replay's experiment: the recorded one, with any change that leaves its orders as they were.
+func (p *replay) override(recorded Experiment, overrides []string) error {
+	var namesAgents bool
+	for _, setting := range overrides {
+		name, _, _ := strings.Cut(setting, "=")
+		switch group, _, _ := strings.Cut(strings.TrimSpace(name), "."); group {
+		case "maker":
+			p.reprices = true
+		case "agents":
+			p.reprices, namesAgents = true, true
+		}
+	}
+	// The recorded traders stay whatever is said of agents, and a recorded maker only if it is named.
+	oldMaker, traders := splitMaker(recorded.Agents)
+	base := recorded
+	if p.reprices && !namesAgents && oldMaker != nil {
+		base.Agents = traders
+		p.warnings = append(p.warnings, fmt.Sprintf("the built-in maker takes the place of the recorded one, %q", oldMaker[0].Name))
+	}
+	e, err := Parse(base.YAML(), overrides...)
+	if err != nil {
+		return err
+	}
+	e = e.filled()
+	maker, given := splitMaker(e.Agents)
+	for _, a := range given {
+		if !slices.ContainsFunc(traders, func(b Agent) bool { return asJSON(a) == asJSON(b) }) {
+			return inputErrorf("a replay keeps the recorded orders, so the only agent that it can add or change is one with role: maker, not %q", a.Name)
+		}
+	}
+	if len(given) < len(traders) {
+		e.Agents = slices.Concat(traders, maker)
+	}
+	if p.experiment = e; p.reprices && traders != nil {
+		p.warnings = append(p.warnings, reactionWarning(traders))
+	}
+	if err := e.checkKeepsOrders(recorded); err != nil {
+		return err
+	}
+	return e.Validate()
+}
+
+func reactionWarning(traders []Agent) string {
+	var names []string
+	for _, a := range traders {
+		names = append(names, fmt.Sprintf("%q", a.Name))
+	}
+	return fmt.Sprintf("the recorded orders of %s were placed in sight of the old maker's prices, and are replayed unchanged; "+
+		"where they reacted to those prices, a fresh run with the new maker would differ", strings.Join(names, ", "))
+}
+
+func (e Experiment) checkKeepsOrders(recorded Experiment) error {
+	if e.Episodes > recorded.Episodes {
+		return inputErrorf("a replay cannot raise episodes from %d to %d; to add episodes, use run --resume", recorded.Episodes, e.Episodes)
+	}
+	recordedKeys := recorded.keys()
+	for i, k := range e.keys() {
+		if was := recordedKeys[i]; k.text() != was.text() && k.name != "name" && k.name != "episodes" && !strings.HasPrefix(k.name, "maker.") {
+			return inputErrorf("a replay keeps the recorded orders and fundamental, so it can change only the maker, the name and the episodes, "+
+				"but %s was %s and would be %s; use run for that", k.name, was.describe(), k.describe())
+		}
+	}
+	if !proto.Equal(e.executorSpec(), recorded.executorSpec()) {
+		return inputErrorf("with executor.side random, maker.prob_buy also decides the meta-orders' sides, which a replay keeps; use run to change it")
+	}
+	return nil
+}
