@@ -1,6 +1,123 @@
 package experiment
 
-import "github.com/impactsim/impactsim/internal/report"
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"image/color"
 
-// episodeSections plots single episodes from the tape in a run folder.
-func (r *Result) episodeSections(string) []report.Section { return nil }
+	"github.com/impactsim/impactsim/internal/chart"
+	"github.com/impactsim/impactsim/internal/column"
+	"github.com/impactsim/impactsim/internal/report"
+	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/internal/words"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+const (
+	plottedEpisodes = 3
+	// Long episodes are plotted in part: more could not be told apart, and would be slow to read.
+	maxPlottedTicks = 5000
+	maxReadTrades   = 32 << 20
+)
+
+// episode is one lane of a tape.
+type episode struct {
+	side, end    float64 // of its meta-order; end is 0 if that has a size instead
+	fundamental  []float64
+	market, twin []tape.Trade
+}
+
+// episodeSections plots the tape's first episodes. The result does not depend on it, so a tape that
+// cannot be read costs only a warning.
+func (r *run) episodeSections() []report.Section {
+	if r.source == "" && r.taped == 0 {
+		return nil
+	}
+	episodes, err := readEpisodes(cmp.Or(r.source, r.tapeDir()), uint64(min(plottedEpisodes, r.episodes())))
+	if err != nil {
+		r.logf("warning: the report has no single episodes: %v", err)
+		return nil
+	}
+	section := report.Section{Title: "Single episodes", Text: "The first episodes on the tape. In any one of them, noise all but hides the impact."}
+	if shown := len(episodes[0].market); shown < r.experiment.Ticks {
+		section.Text += fmt.Sprintf(" Only the first %s are shown.", words.Plural(shown, "tick"))
+	}
+	for number, e := range episodes {
+		section.Figures = append(section.Figures, e.figures(number)...)
+	}
+	return []report.Section{section}
+}
+
+func readEpisodes(dir string, count uint64) ([]episode, error) {
+	stored, err := tape.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	lanes := min(uint64(stored.Header.GetLanes()), stored.Header.GetEpisodes())
+	ticks := tape.Range{First: 1, Last: min(maxPlottedTicks, maxReadTrades/lanes)}
+	var (
+		episodes []episode
+		first    int // of the batch
+	)
+	err = stored.Read(context.Background(), tape.Range{Last: count - 1}, ticks, func(record *pb.TapeRecord) error {
+		if start := record.GetStart(); start != nil {
+			first = len(episodes)
+			for lane := range min(int(count)-first, int(start.GetEpisodes().GetLanes())) {
+				e := episode{side: column.Sign(start.GetMetaOrders().GetBuy(), lane)}
+				if durations := start.GetMetaOrders().GetDuration(); len(durations) > 0 {
+					e.end = float64(durations[lane])
+				}
+				episodes = append(episodes, e)
+			}
+		} else if tick := record.GetTick(); tick != nil {
+			for lane := range episodes[first:] {
+				e := &episodes[first+lane]
+				e.fundamental = append(e.fundamental, tick.GetFundamental()[lane])
+				e.market = append(e.market, tape.TradeIn(tick.GetMarket(), tick.GetFundamental(), lane))
+				e.twin = append(e.twin, tape.TradeIn(tick.GetTwin(), tick.GetFundamental(), lane))
+			}
+		}
+		return nil
+	})
+	return episodes, err
+}
+
+func (e episode) figures(number int) []report.Figure {
+	// series leaves out the ticks that value does not keep.
+	series := func(label string, colour color.NRGBA, value func(i int) (y float64, kept bool)) chart.Series {
+		s := chart.Series{Label: label, Color: colour}
+		for i := range e.market {
+			if y, kept := value(i); kept {
+				s.X, s.Y = append(s.X, float64(i+1)), append(s.Y, y)
+			}
+		}
+		return s
+	}
+	// view is the market and its twin, with that multiple of the fundamental taken off.
+	view := func(label string, off float64, under ...chart.Series) chart.Chart {
+		twin := series("twin", chart.Orange, func(i int) (float64, bool) { return e.twin[i].Price - off*e.fundamental[i], true })
+		price := series("price", chart.Blue, func(i int) (float64, bool) { return e.market[i].Price - off*e.fundamental[i], true })
+		children := series("child orders", chart.Black, func(i int) (float64, bool) { return price.Y[i], e.market[i].Executed != 0 })
+		children.Dots = true
+		all := append(under, twin, price)
+		if len(children.X) < len(e.market)/4 || e.market[0].Account >= 0 { // in the batch mechanism there is one at every tick
+			all = append(all, children)
+		}
+		return chart.Chart{XLabel: "tick t", YLabel: label, MarkX: e.end, Series: all}
+	}
+	grey := color.NRGBA{170, 170, 170, 255}
+	fundamental := series("fundamental", grey, func(i int) (float64, bool) { return e.fundamental[i], true })
+	bid := series("bid and ask", grey, func(i int) (float64, bool) { return e.market[i].Bid - e.fundamental[i], true })
+	ask := series("", grey, func(i int) (float64, bool) { return e.market[i].Ask - e.fundamental[i], true })
+	return []report.Figure{
+		{
+			Title: fmt.Sprintf("Episode %d: a meta-order to %s", number, map[float64]string{1: "buy", -1: "sell"}[e.side]),
+			Chart: view("price", 0, fundamental), Caption: "The price of each trade.",
+		},
+		{
+			Title: fmt.Sprintf("Episode %d, less the fundamental", number),
+			Chart: view("price − fundamental", 1, bid, ask), Caption: "What the maker reads into the order flow. A gap to the twin is the impact.",
+		},
+	}
+}

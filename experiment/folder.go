@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/impactsim/impactsim/internal/report"
 	"github.com/impactsim/impactsim/internal/runfolder"
 )
 
@@ -35,10 +36,10 @@ func (p *Point) columns() []pointColumn {
 }
 
 // write puts the summary last, so that a folder which has one is complete.
-func (r *Result) write(dir string) error {
-	report := r.report()
-	report.Sections = slices.Insert(report.Sections, len(report.Sections)-1, r.episodeSections(dir)...)
-	page, err := report.HTML()
+func (r *Result) write(dir string, episodes []report.Section) error {
+	content := r.report()
+	content.Sections = slices.Insert(content.Sections, len(content.Sections)-1, episodes...)
+	page, err := content.HTML()
 	if err != nil {
 		return err
 	}

@@ -75,7 +75,7 @@ func (r *run) finishFolder(result *Result) error {
 			return err
 		}
 	}
-	return result.write(r.options.Dir)
+	return result.write(r.options.Dir, r.episodeSections())
 }
 
 // leaveUnfinished ignores its own failures: the run's is the one to report, and an older checkpoint

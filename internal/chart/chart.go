@@ -28,6 +28,7 @@ type Series struct {
 	SE     []float64 // if given, the 95% band is drawn
 	Color  color.NRGBA
 	Dashed bool
+	Dots   bool // in place of a line
 }
 
 // Chart is a plot of several series.
@@ -89,7 +90,11 @@ func (c Chart) drawLegend(canvas draw.Canvas, style draw.TextStyle) vg.Length {
 		if series.SE != nil {
 			canvas.StrokeLine2(draw.LineStyle{Color: series.bandColor(), Width: 8}, at.X, at.Y, at.X+sample, at.Y)
 		}
-		canvas.StrokeLine2(series.lineStyle(), at.X, at.Y, at.X+sample, at.Y)
+		if series.Dots {
+			canvas.DrawGlyph(series.dotStyle(), vg.Point{X: at.X + sample/2, Y: at.Y})
+		} else {
+			canvas.StrokeLine2(series.lineStyle(), at.X, at.Y, at.X+sample, at.Y)
+		}
 		canvas.FillText(style, vg.Point{X: at.X + sample + 5, Y: at.Y}, series.Label)
 		at.X += needs + 14
 	}
@@ -102,6 +107,10 @@ func (s Series) lineStyle() draw.LineStyle {
 		style.Dashes = []vg.Length{5, 3}
 	}
 	return style
+}
+
+func (s Series) dotStyle() draw.GlyphStyle {
+	return draw.GlyphStyle{Color: s.Color, Radius: 2, Shape: draw.CircleGlyph{}}
 }
 
 func (s Series) bandColor() color.NRGBA { return color.NRGBA{s.Color.R, s.Color.G, s.Color.B, 56} }

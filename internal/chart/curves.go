@@ -66,6 +66,12 @@ func (c curves) Plot(canvas draw.Canvas, p *plot.Plot) {
 	for _, series := range c.Series {
 		for _, run := range c.visible(series) {
 			line := trace(series, run, func(i int) float64 { return series.Y[i] })
+			if series.Dots {
+				for _, point := range line {
+					canvas.DrawGlyph(series.dotStyle(), point)
+				}
+				continue
+			}
 			canvas.StrokeLines(series.lineStyle(), canvas.ClipLinesXY(line)...)
 			if len(series.X) == 1 {
 				canvas.DrawGlyph(draw.GlyphStyle{Color: series.Color, Radius: 2.5, Shape: draw.CircleGlyph{}}, line[0])

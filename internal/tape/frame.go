@@ -51,18 +51,13 @@ func parseLabel(data *[labelBytes]byte) (label, error) {
 	return label{order.Uint64(data[8:]), word(16), word(20), word(24), word(28), word(32)}, nil
 }
 
-var (
-	sharedCompressor = sync.OnceValues(func() (*zstd.Encoder, error) {
-		return zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderCRC(false),
-			zstd.WithWindowSize(windowBytes), zstd.WithSingleSegment(false))
-	})
-	sharedDecompressor = sync.OnceValues(func() (*zstd.Decoder, error) {
-		return zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(8*windowBytes))
-	})
-)
+var sharedDecompressor = sync.OnceValues(func() (*zstd.Decoder, error) {
+	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(0), zstd.WithDecodeAllCapLimit(true), zstd.WithDecoderMaxWindow(8*windowBytes))
+})
 
 // framer collects length-delimited messages, and packs them as one labelled frame.
 type framer struct {
+	packer
 	next            label
 	pending, packed []byte
 }
@@ -70,18 +65,20 @@ type framer struct {
 func (f *framer) add(message proto.Message) (err error) {
 	size := proto.Size(message)
 	f.pending = protowire.AppendVarint(slices.Grow(f.pending, size+binary.MaxVarintLen32), uint64(size))
-	f.pending, err = proto.MarshalOptions{UseCachedSize: true}.MarshalAppend(f.pending, message)
+	if f.pending, err = (proto.MarshalOptions{UseCachedSize: true}).MarshalAppend(f.pending, message); err != nil {
+		return err
+	}
 	f.next.records++
-	return err
+	f.findLevels(f.pending, len(f.pending)-size, 0)
+	return nil
 }
 
 // frame returns bytes that are valid until its next call.
 func (f *framer) frame() ([]byte, error) {
-	compressor, err := sharedCompressor()
-	if err != nil {
+	var err error
+	if f.packed, err = f.pack(slices.Grow(f.packed[:0], 2*labelBytes+len(f.pending))[:labelBytes], f.pending); err != nil {
 		return nil, err
 	}
-	f.packed = compressor.EncodeAll(f.pending, slices.Grow(f.packed[:0], 2*labelBytes+len(f.pending))[:labelBytes])
 	l, frame := f.next, f.packed[labelBytes:]
 	l.packed, l.unpacked, l.checksum = uint32(len(frame)), uint32(len(f.pending)), checksum(frame)
 	l.appendTo(f.packed[:0])
