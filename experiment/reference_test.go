@@ -17,7 +17,7 @@ import (
 )
 
 // referenceCases names the cases of cases.json to run.
-var referenceCases = []string{"flat", "reverse", "known", "cutoff", "power-low", "power-high"}
+var referenceCases = []string{"flat", "reverse", "known", "cutoff", "power-low", "power-high", "memory", "gaussian", "stable", "short-memory", "long-memory"}
 
 // The rule of agreement. A normal estimate is 4.5 standard errors out once in 150,000 comparisons,
 // and a case makes 36. The rule is not to be widened, nor the seed changed, to make a case pass.

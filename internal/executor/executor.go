@@ -5,6 +5,9 @@ package executor
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/internal/column"
 	"github.com/impactsim/impactsim/internal/random"
@@ -24,10 +27,20 @@ type Executor struct {
 	lanes   int
 	orders  *pb.MetaOrders
 
-	alike     bool      // whether every lane has the same rate at every tick
+	sides []float64 // +1 or -1
+
+	alike      bool       // whether every lane has the same rate at every tick
+	latest     *pb.Orders // then volumes are sent again for as long as the rate holds
+	latestRate float64
+
 	rates     []float64 // otherwise, each lane's at the latest tick
 	remaining []float64 // of the size, if there is one
 	uniforms  []float64
+
+	// A schedule is worked out once for all the lanes of one duration.
+	durations  []uint32
+	paces      []float64 // by duration: the rate at the latest tick over the mean rate
+	durationOf []int     // each lane's index into both
 }
 
 // New draws the meta-orders of one batch.
@@ -50,12 +63,20 @@ func New(open *pb.OpenExecutor) (*Executor, error) {
 		Rate: e.draw("rate", spec.GetRate()),
 		Size: spec.GetSize(),
 	}
+	for lane := range e.lanes {
+		e.sides = append(e.sides, column.Sign(e.orders.Buy, lane))
+	}
 	if spec.GetSize() > 0 {
-		e.remaining = e.draw("size", &pb.Draw{Min: spec.GetSize()})
+		e.remaining = slices.Repeat([]float64{spec.GetSize()}, e.lanes)
 		return e, nil
 	}
 	for _, duration := range e.draw("duration", spec.GetDuration()) {
 		e.orders.Duration = append(e.orders.Duration, uint32(math.Round(duration)))
+	}
+	e.durations = slices.Compact(slices.Sorted(slices.Values(e.orders.Duration)))
+	e.paces, e.durationOf = make([]float64, len(e.durations)), make([]int, e.lanes)
+	for lane, duration := range e.orders.Duration {
+		e.durationOf[lane], _ = slices.BinarySearch(e.durations, duration)
 	}
 	return e, nil
 }
@@ -89,27 +110,54 @@ func (e *Executor) Orders(_ context.Context, request *pb.OrderRequest) (*pb.Orde
 
 func (e *Executor) ordersAt(tick int) *pb.Orders {
 	if e.alike {
-		rate := RateAt(e.spec, e.orders.Rate[0], int(e.orders.Duration[0]), tick)
-		if rate == 0 {
-			return &pb.Orders{}
-		}
-		if !e.inBatch {
-			return e.alikeUnits(tick, rate)
-		}
+		return e.alikeOrders(tick)
 	}
-	for lane, rate := range e.orders.Rate {
-		switch {
-		case e.remaining == nil:
-			rate = RateAt(e.spec, rate, int(e.orders.Duration[lane]), tick)
-		case e.remaining[lane] <= sizeRounding*e.orders.Size:
-			rate = rateAfter(e.spec, rate)
-		}
-		e.rates[lane] = rate
+	if active := e.setRates(tick); !active {
+		return &pb.Orders{}
 	}
 	if e.inBatch {
 		return e.volumes()
 	}
 	return e.units(tick)
+}
+
+// setRates finds each lane's rate at a tick, and reports whether any may be other than 0.
+func (e *Executor) setRates(tick int) (active bool) {
+	rates := e.rates[:len(e.orders.Rate)]
+	if e.remaining != nil {
+		after, done := rateAfter(e.spec, 1), sizeRounding*e.orders.Size
+		for lane, rate := range e.orders.Rate {
+			if e.remaining[lane] <= done {
+				rate *= after
+			}
+			rates[lane], active = rate, active || rate != 0
+		}
+		return active
+	}
+	for i, duration := range e.durations {
+		e.paces[i] = RateAt(e.spec, 1, int(duration), tick)
+		active = active || e.paces[i] != 0
+	}
+	if active {
+		for lane, rate := range e.orders.Rate {
+			rates[lane] = rate * e.paces[e.durationOf[lane]]
+		}
+	}
+	return active
+}
+
+func (e *Executor) alikeOrders(tick int) *pb.Orders {
+	rate := RateAt(e.spec, e.orders.Rate[0], int(e.orders.Duration[0]), tick)
+	switch {
+	case rate == 0:
+		return &pb.Orders{}
+	case !e.inBatch:
+		return e.alikeUnits(tick, rate)
+	case e.latest == nil || rate != e.latestRate:
+		volumes := make([]float64, e.lanes)
+		e.latest, e.latestRate = &pb.Orders{Volume: floats.ScaleTo(volumes, rate, e.sides)}, rate
+	}
+	return e.latest
 }
 
 func (e *Executor) alikeUnits(tick int, rate float64) *pb.Orders {
@@ -126,15 +174,14 @@ func (e *Executor) alikeUnits(tick int, rate float64) *pb.Orders {
 func (e *Executor) units(tick int) *pb.Orders {
 	orders := &pb.Orders{Buy: column.NewBits(e.lanes), Sell: column.NewBits(e.lanes)}
 	e.stream.Uniforms(e.uniforms, e.first, tick)
+	uniforms := e.uniforms[:len(e.rates)]
 	for lane, rate := range e.rates {
-		if e.uniforms[lane] >= math.Abs(rate) {
+		if uniforms[lane] >= math.Abs(rate) {
 			continue
 		}
-		if rate*column.Sign(e.orders.Buy, lane) > 0 {
-			column.Set(orders.Buy, lane)
-		} else {
-			column.Set(orders.Sell, lane)
-		}
+		buys := byte(1 - math.Float64bits(rate*e.sides[lane])>>63) // a branch here would be a toss-up
+		orders.Buy[lane/8] |= buys << (lane % 8)
+		orders.Sell[lane/8] |= (1 - buys) << (lane % 8)
 		if e.remaining != nil && rate > 0 {
 			e.remaining[lane]--
 		}
@@ -143,13 +190,13 @@ func (e *Executor) units(tick int) *pb.Orders {
 }
 
 func (e *Executor) volumes() *pb.Orders {
-	volumes := make([]float64, e.lanes)
-	for lane, volume := range e.rates {
-		if e.remaining != nil && volume > 0 {
-			volume = min(volume, e.remaining[lane])
-			e.remaining[lane] -= volume
+	volumes := slices.Clone(e.rates)
+	for lane, remaining := range e.remaining {
+		if volumes[lane] > 0 {
+			volumes[lane] = min(volumes[lane], remaining)
+			e.remaining[lane] -= volumes[lane]
 		}
-		volumes[lane] = volume * column.Sign(e.orders.Buy, lane)
 	}
+	floats.Mul(volumes, e.sides)
 	return &pb.Orders{Volume: volumes}
 }

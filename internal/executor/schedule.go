@@ -60,3 +60,8 @@ func Quantile(draw *pb.Draw, p float64) float64 {
 
 // IsFixed reports whether every episode has the same value. An absent draw is fixed.
 func IsFixed(draw *pb.Draw) bool { return draw == nil || draw.GetLaw() == pb.DrawLaw_DRAW_LAW_FIXED }
+
+// TicksToFill is how long the batch mechanism takes to trade a size at a rate above 0.
+func TicksToFill(size, rate float64) int {
+	return int(min(math.Ceil(size*(1-sizeRounding)/rate), math.MaxInt32))
+}

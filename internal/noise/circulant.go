@@ -69,8 +69,8 @@ func (s source) stationary(scale float64, correlation func(lag int) float64, tic
 	paths := make([]float64, s.lanes*ticks) // lane by lane
 	shocks, modes := make([]float64, 2*len(e.amplitudes)), make([]complex128, len(e.amplitudes))
 	for lane := -int(s.first % 2); lane < s.lanes; lane += 2 {
-		// The stream's axes are swapped, so that the shocks of one pair lie side by side.
-		s.stream.Normals(shocks, 0, (int(s.first)+lane)/2)
+		// Each pair has a stretch of the stream to itself.
+		s.stream.Normals(shocks, (s.first+uint64(lane))/2*uint64(len(shocks)), 0)
 		for mode, amplitude := range e.amplitudes {
 			modes[mode] = complex(amplitude*shocks[2*mode], amplitude*shocks[2*mode+1])
 		}

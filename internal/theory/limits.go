@@ -3,36 +3,82 @@ package theory
 import (
 	"math"
 
+	"github.com/impactsim/impactsim/internal/marketmaker"
+	"github.com/impactsim/impactsim/internal/noise"
+	"github.com/impactsim/impactsim/internal/piecewise"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// limitCurve is the large-t limit of a maker's belief E[G] at even odds, given ξ ≥ 0 and √t.
-type limitCurve func(xi, root float64) float64
+// limitCurve gives, for the root of the trades remembered, the large-t limit of a sequential
+// maker's belief as a function of ξ = imbalance / root.
+type limitCurve func(root float64) curve
 
-func newLimitCurve(maker *pb.MakerSpec) limitCurve {
+func newLimitCurve(maker *pb.MakerSpec) (limitCurve, error) {
+	kind, probBuy := maker.GetKind(), maker.GetProbBuy()
+	hasPrior := kind == pb.MakerKind_MAKER_KIND_BAYES || kind == pb.MakerKind_MAKER_KIND_PLUGIN_BAYES
+	plugsIn := kind == pb.MakerKind_MAKER_KIND_PLUGIN_BAYES
 	switch {
-	case maker.GetKind() == pb.MakerKind_MAKER_KIND_KNOWN:
-		return func(xi, root float64) float64 { return math.Tanh(maker.GetRate() * root * xi) }
-	case maker.GetPrior() == pb.Prior_PRIOR_CUTOFF:
-		return func(xi, root float64) float64 { return cutoffLimit(xi, maker.GetCutoff()*root) }
-	case maker.GetPrior() == pb.Prior_PRIOR_POWER:
-		return func(xi, _ float64) float64 { return powerLimit(xi, maker.GetK()) }
-	default:
-		return func(xi, _ float64) float64 { return math.Erf(xi / math.Sqrt2) }
+	case probBuy == 0 || probBuy == 1:
+		return func(float64) curve { return curve{side: func(float64) float64 { return 2*probBuy - 1 }} }, nil
+	case hasPrior && maker.GetPrior() == pb.Prior_PRIOR_CUTOFF:
+		return func(root float64) curve {
+			return curve{side: func(xi float64) float64 { return cutoffLimit(xi, maker.GetCutoff()*root, probBuy, plugsIn) }}
+		}, nil
+	case hasPrior && maker.GetPrior() == pb.Prior_PRIOR_POWER:
+		above := piecewise.Smooth(func(xi float64) float64 { return powerLimit(xi, maker.GetK(), probBuy, plugsIn) })
+		below := piecewise.Smooth(func(xi float64) float64 { return -powerLimit(xi, maker.GetK(), 1-probBuy, plugsIn) })
+		side := func(xi float64) float64 {
+			if xi < 0 {
+				return below.At(-xi)
+			}
+			return above.At(xi)
+		}
+		return func(float64) curve { return curve{side: side} }, nil
 	}
+	// The other makers tend to those of the batch mechanism under normal noise.
+	response, err := marketmaker.NewResponse(kind, probBuy, noise.Normal)
+	if err != nil {
+		return nil, err
+	}
+	curveAt := responseCurves(response, kind, noise.Normal)
+	return func(root float64) curve {
+		c := curveAt(maker.GetRate() * root)
+		c.shift = nil
+		return c
+	}, nil
+}
+
+// sideAtOdds is E[G] when the flow multiplies the odds of a buy by exp(2 evidence).
+func sideAtOdds(probBuy, evidence float64) float64 {
+	return math.Tanh(math.Log(probBuy/(1-probBuy))/2 + evidence)
 }
 
 // cutoffLimit compares the normal masses on [-ξ, edge-ξ] and on [ξ, edge+ξ], in logarithms,
 // since both underflow once ξ is far beyond the edge.
-func cutoffLimit(xi, edge float64) float64 {
-	if edge < 1e-4 { // the masses' differences would cancel, and the rate is all but edge/2
-		return math.Tanh(xi * edge / 2)
+func cutoffLimit(xi, edge, probBuy float64, plugsIn bool) float64 {
+	switch {
+	case xi < 0:
+		return -cutoffLimit(-xi, edge, 1-probBuy, plugsIn)
+	case edge < 1e-4: // the masses' differences would cancel, and the rate is all but edge/2
+		return sideAtOdds(probBuy, xi*edge/2)
 	}
 	logMass := func(from float64) float64 {
 		near := logUpperTail(from)
+		if from+edge > 9+max(0, from) {
+			return near
+		}
 		return near + math.Log(-math.Expm1(logUpperTail(from+edge)-near))
 	}
-	return math.Tanh((logMass(xi-edge) - logMass(xi)) / 2)
+	with, against := logMass(xi-edge), logMass(xi)
+	side := sideAtOdds(probBuy, (with-against)/2)
+	if !plugsIn {
+		return side
+	}
+	mean := func(centre, logMass float64) float64 { // of a unit normal there, cut to [0, edge]
+		height := func(x float64) float64 { return math.Exp(-x*x/2-logMass) / math.Sqrt(2*math.Pi) }
+		return centre + height(centre) - height(edge-centre)
+	}
+	return sideAtOdds(probBuy, xi*((1+side)*mean(xi, with)+(1-side)*mean(-xi, against))/2)
 }
 
 // logUpperTail is log P(Z > x) for a standard normal Z.
@@ -44,20 +90,30 @@ func logUpperTail(x float64) float64 {
 	return -x*x/2 - math.Log(x*math.Sqrt(2*math.Pi)) + math.Log1p(-u*(1-3*u*(1-5*u*(1-7*u))))
 }
 
-// powerLimit is the paper's ratio of ₁F₁ functions after Kummer's transformation, which leaves
-// series of positive terms: the odd part of Σ (√2 ξ)^j Γ((k+j)/2) / j! over its even part.
-func powerLimit(xi, k float64) float64 {
+// powerLimit is, for ξ ≥ 0, the paper's ratio of ₁F₁ functions after Kummer's transformation, which
+// leaves series of positive terms: the odd part of Σ (√2 ξ)^j Γ((k+j)/2) / j! over its even part.
+// The series' derivative in ξ gives the mean rate.
+func powerLimit(xi, k, probBuy float64, plugsIn bool) float64 {
 	logHalf, _ := math.Lgamma((k + 1) / 2)
 	logWhole, _ := math.Lgamma(k / 2)
 	evenTerm, oddTerm := 1.0, math.Sqrt2*xi*math.Exp(logHalf-logWhole)
 	even, odd := evenTerm, oddTerm
+	evenSlope, oddSlope := 0.0, oddTerm // times ξ
 	for j := 0.0; evenTerm+oddTerm > 1e-17*odd || j < xi*xi; j += 2 {
 		evenTerm *= xi * xi * (k + j) / ((j + 1) * (j + 2))
 		oddTerm *= xi * xi * (k + j + 1) / ((j + 2) * (j + 3))
 		even, odd = even+evenTerm, odd+oddTerm
+		evenSlope, oddSlope = evenSlope+(j+2)*evenTerm, oddSlope+(j+3)*oddTerm
 		if even > 1e30 { // even - odd, the likelihood of the other side, is below 1
 			return 1
 		}
+		if evenTerm+oddTerm == 0 {
+			break
+		}
 	}
-	return min(1, odd/even)
+	opening := 2*probBuy - 1
+	if plugsIn {
+		return sideAtOdds(probBuy, (oddSlope+opening*evenSlope)/(even+opening*odd))
+	}
+	return min(1, (odd+opening*even)/(even+opening*odd))
 }

@@ -1,0 +1,128 @@
+// Package theory predicts what an experiment should measure. The simulation never calls it.
+// What it cannot predict truly is NaN.
+package theory
+
+import (
+	"math"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Prediction holds the expected values of impact.csv's measured columns at one tick.
+type Prediction struct {
+	Impact, Paired, Variance, Spread float64
+	// RateEstimate is the mean of the maker's estimate of the rate, once it has seen that tick.
+	RateEstimate float64
+}
+
+var unknown = Prediction{math.NaN(), math.NaN(), math.NaN(), math.NaN(), math.NaN()}
+
+// beliefs are means over the episodes in which the meta-order has one side.
+type beliefs struct {
+	side, square float64 // of the maker's E[G]
+	spread, rate float64 // the spread in units of θ
+}
+
+var unknownBeliefs = beliefs{math.NaN(), math.NaN(), math.NaN(), math.NaN()}
+
+// mechanism finds the maker's beliefs at a tick, for a meta-order whose side is +1 or -1.
+// Side 0 is the twin, which has none.
+type mechanism interface {
+	exact(tick int, side float64) beliefs
+	asymptotic(tick int, side float64) beliefs
+	// slope is that of E[G] against the summed volume, at zero.
+	slope(tick int) float64
+}
+
+// Model predicts one experiment. It keeps scratch space, so it serves one goroutine, and it is
+// fastest when its ticks ascend.
+type Model struct {
+	maker      *pb.MakerSpec
+	probBuy    float64 // the executor's
+	volatility float64
+	mechanism  mechanism // nil if agents take part
+	sameFlow   bool      // whether every meta-order follows one schedule
+}
+
+// New returns the theory of the market that a job describes.
+func New(job *pb.RunBatch) (*Model, error) {
+	m := &Model{maker: job.GetMaker(), probBuy: job.GetExecutor().GetProbBuy(), volatility: job.GetVolatility()}
+	if len(job.GetSeats()) > 0 {
+		return m, nil
+	}
+	if job.GetVolatilityFollowsRate() {
+		m.volatility *= math.Sqrt(job.GetExecutor().GetRate().GetMin())
+	}
+	inBatch := job.GetMechanism() == pb.Mechanism_MECHANISM_BATCH
+	var f flow
+	var err error
+	if f, m.sameFlow = newFlow(job.GetExecutor(), inBatch); inBatch {
+		m.mechanism, err = newBatch(m.maker, job.GetNoise(), f)
+	} else {
+		m.mechanism, err = newSequential(m.maker, f)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// Exact averages the maker's belief over the law of the flow, with no limit taken.
+func (m *Model) Exact(tick int) Prediction {
+	if !m.sameFlow {
+		return unknown
+	}
+	mean, theta := m.overSides(tick, m.mechanism.exact), m.maker.GetTheta()
+	paired := mean.side
+	if lean := 2*m.probBuy - 1; lean != 0 && m.opening() != 0 { // otherwise the twins' moves cancel
+		paired -= lean * (m.mechanism.exact(tick, 0).side - m.opening())
+	}
+	return Prediction{
+		Impact:       theta * mean.side,
+		Paired:       theta * paired,
+		Variance:     m.volatility*m.volatility*float64(tick-1) + theta*theta*max(0, mean.square-mean.side*mean.side),
+		Spread:       theta * mean.spread,
+		RateEstimate: mean.rate,
+	}
+}
+
+// Asymptotic is the paper's large-t impact, in which a sum of finite variance is normal.
+// With a flat prior and even odds that is θ erf(mean imbalance / 2√t).
+func (m *Model) Asymptotic(tick int) float64 {
+	if !m.sameFlow {
+		return math.NaN()
+	}
+	return m.maker.GetTheta() * m.overSides(tick, m.mechanism.asymptotic).side
+}
+
+// Lambda is Kyle's: the slope, at zero, of the price against the net volume since the opening.
+// In the sequential mechanism it is taken between the nearest imbalances on either side of zero.
+// A maker that has begun to forget has none, since its price no longer follows from that volume.
+func (m *Model) Lambda(tick int) float64 {
+	if memory := int(m.maker.GetMemory()); m.mechanism == nil || memory > 0 && tick > memory {
+		return math.NaN()
+	}
+	return m.maker.GetTheta() * m.mechanism.slope(tick)
+}
+
+func (m *Model) opening() float64 { return 2*m.maker.GetProbBuy() - 1 }
+
+// overSides averages over the meta-order's side. Its side and square are of G (E[G] - opening).
+func (m *Model) overSides(tick int, given func(tick int, side float64) beliefs) (mean beliefs) {
+	opening, buying := m.opening(), m.probBuy
+	if opening == 0 { // a sell mirrors a buy
+		buying = 1
+	}
+	for _, side := range []float64{+1, -1} {
+		weight := 0.5 + side*(buying-0.5)
+		if weight == 0 {
+			continue
+		}
+		b := given(tick, side)
+		mean.side += weight * side * (b.side - opening)
+		mean.square += weight * (b.square - 2*opening*b.side + opening*opening)
+		mean.spread += weight * b.spread
+		mean.rate += weight * b.rate
+	}
+	return mean
+}
