@@ -1,0 +1,7 @@
+name: custom-columnar
+episodes: 1000
+ticks: 600
+agents:
+  - name: follower
+    command: [python3, columnar.py]
+    params: {threshold: 0.8, limit: 3}

@@ -1,0 +1,11 @@
+"""Write traders and market makers for impactsim, and load its results.
+
+The Gymnasium environments are in `impactsim.gym`.
+"""
+
+from impactsim._maker import Flow, Flows
+from impactsim._results import Results, load
+from impactsim._serve import serve
+from impactsim._trader import Market, Markets, MetaOrder
+
+__all__ = ["Flow", "Flows", "Market", "Markets", "MetaOrder", "Results", "load", "serve"]

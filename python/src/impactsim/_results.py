@@ -1,0 +1,51 @@
+"""A run folder as pandas tables."""
+
+from __future__ import annotations
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """What a run measured. A number that does not apply is NaN."""
+
+    impact: pd.DataFrame  # impact.csv, indexed by t
+    agents: pd.DataFrame  # indexed by name: fills, position and profit per episode, each with its _se
+    summary: dict[str, Any]  # summary.json
+    tables: dict[str, pd.DataFrame]  # every CSV file of the folder, by its name without .csv
+
+
+def load(folder: str | os.PathLike[str]) -> Results:
+    """Reads the folder of a finished run or replay."""
+    import pandas as pd  # slow to import, and an agent has no need of it
+
+    path = Path(folder)
+    for name in ("summary.json", "impact.csv"):
+        if not (path / name).is_file():
+            raise FileNotFoundError(f"{path} has no {name}, so it is not the folder of a finished run")
+    summary = json.loads((path / "summary.json").read_text(encoding="utf-8"))
+    tables = {
+        file.stem: pd.read_csv(file, float_precision="round_trip", keep_default_na=False, na_values=[""])
+        for file in sorted(path.glob("*.csv"))
+    }
+    agents = pd.DataFrame(
+        [_agent_row(agent) for agent in summary["agents"]],
+        index=pd.Index([agent["name"] for agent in summary["agents"]], name="name"),
+        dtype=float,
+    )
+    return Results(tables["impact"].set_index("t"), agents, summary, tables)
+
+
+def _agent_row(agent: dict[str, Any]) -> dict[str, float | None]:
+    row = {}
+    for name, estimate in agent.items():
+        if isinstance(estimate, dict):
+            row[name], row[f"{name}_se"] = estimate["value"], estimate["se"]
+    return row

@@ -1,0 +1,195 @@
+"""What a trader sees, and the books that are kept for it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count, repeat
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from impactsim import _columns as columns
+from impactsim import _wire_pb2 as wire
+from impactsim._columns import Column, frozen
+from impactsim._random import LaneDraws, Stream
+from impactsim._setup import ColumnView, Setup
+
+Value = TypeVar("Value", float, Column)
+
+
+@dataclass(frozen=True)
+class MetaOrder(Generic[Value]):
+    """What the experiment's executor keys ask for. It is all zero unless the trader replaces the executor."""
+
+    side: Value  # +1 to buy, -1 to sell
+    rate: Value  # its mean volume per tick
+    duration: Value  # in ticks; 0 if the experiment gives a size instead
+    size: Value  # that size, or else rate × duration
+
+
+@dataclass(slots=True)
+class Market(LaneDraws):
+    """What a trader knows of one episode, just before a tick's trade."""
+
+    tick: int  # from 1 to ticks
+    ticks: int
+    episode: int  # counts from 0; a twin has its episode's number
+    mechanism: str  # "sequential" or "batch"
+    params: dict[str, Any]
+    fundamental: float
+    bid: float  # NaN in the batch mechanism, which has no quotes
+    ask: float
+    last_price: float  # of the latest public trade; at first, the opening price
+    last_volume: float  # its net volume: +1 or -1 in the sequential mechanism; at first, 0
+    filled: float  # what this trader bought at the tick before; negative if it sold
+    position: float
+    cash: float
+    meta_order: MetaOrder[float]
+    _stream: Stream = field(repr=False)
+    _lane: int = field(repr=False)
+    _draws: int = field(repr=False, default=0)
+
+
+class _Prices:
+    """One tick's prices. Most traders read few of them, so each is worked out when first asked for."""
+
+    def __init__(self, request: wire.TradeRequest) -> None:
+        self._request = request
+
+    @cached_property
+    def fundamental(self) -> Column:
+        return columns.from_doubles(self._request.fundamental)
+
+    @cached_property
+    def _levels(self) -> NDArray[np.intp]:
+        return np.frombuffer(self._request.quotes.level, "<u2").astype(np.intp)
+
+    def _look_up(self, table: bytes, rows: NDArray[np.intp]) -> Column:
+        if not table:
+            return columns.constant(np.nan, len(self.fundamental))
+        prices = columns.from_doubles(table).take(rows, mode="clip")  # the exchange has checked the rows
+        prices += self.fundamental
+        return frozen(prices)
+
+    def bid(self) -> Column:
+        return self._look_up(self._request.quotes.bid, self._levels)
+
+    def ask(self) -> Column:
+        return self._look_up(self._request.quotes.ask, self._levels)
+
+    def traded(self, trades: wire.Trades) -> Column:
+        if not trades.buy:
+            return frozen(self.fundamental + columns.from_doubles(trades.price))
+        quotes = self._request.quotes
+        rows = columns.from_bits(trades.buy, len(self._levels)).astype(np.intp)
+        rows *= len(columns.from_doubles(quotes.bid))
+        rows += self._levels
+        return self._look_up(quotes.bid + quotes.ask, rows)
+
+
+class Markets(ColumnView):
+    """A `Market` for every lane of a batch: the same attributes, as read-only arrays that may be kept."""
+
+    filled: Column
+    position: Column
+    cash: Column
+
+    def __init__(self, books: Books, request: wire.TradeRequest) -> None:
+        super().__init__(books.setup, request.tick)
+        self.meta_order = books.meta_orders
+        self._opening_price = books.opening_price
+        self._trades = request.previous
+        self._prices, self._earlier = _Prices(request), books.prices
+
+    @property
+    def fundamental(self) -> Column:
+        return self._prices.fundamental
+
+    @cached_property
+    def bid(self) -> Column:
+        return self._prices.bid()
+
+    @cached_property
+    def ask(self) -> Column:
+        return self._prices.ask()
+
+    @cached_property
+    def last_price(self) -> Column:
+        if self._earlier is None:
+            return columns.constant(self._opening_price, self.lanes)
+        return self._earlier.traded(self._trades)
+
+    @cached_property
+    def last_volume(self) -> Column:
+        if self._earlier is None:
+            return columns.constant(0, self.lanes)
+        if self._trades.buy:
+            return columns.signs(self._trades.buy, self.lanes)
+        return columns.from_doubles(self._trades.volume)
+
+
+class Books:
+    """One session's position and cash, kept from the requests alone."""
+
+    def __init__(self, opening: wire.OpenTrader) -> None:
+        self.setup = Setup(opening.setup, opening.mechanism)
+        self.opening_price = opening.opening_price
+        self.prices: _Prices | None = None
+        self._zeros = self._orders = self._position = self._cash = columns.constant(0, self.setup.lanes)
+        self.meta_orders = self._read_meta_orders(opening.meta_orders)
+
+    def _read_meta_orders(self, given: wire.MetaOrders) -> MetaOrder[Column]:
+        if not given.buy:
+            return MetaOrder(self._zeros, self._zeros, self._zeros, self._zeros)
+        side, rate = columns.signs(given.buy, self.setup.lanes), columns.from_doubles(given.rate)
+        if not given.duration:
+            return MetaOrder(side, rate, self._zeros, columns.constant(given.size, self.setup.lanes))
+        duration = frozen(np.array(given.duration, np.float64))
+        return MetaOrder(side, rate, duration, frozen(rate * duration))
+
+    def view(self, request: wire.TradeRequest) -> Markets:
+        """Books the tick before, and shows this one."""
+        markets, filled = Markets(self, request), self._zeros
+        if self.setup.in_batch:
+            filled = self._orders
+        elif (mine := request.filled).strip(b"\0"):
+            filled = frozen(self._orders * columns.from_bits(mine, markets.lanes))
+        if filled is not self._zeros:
+            self._position = frozen(self._position + filled)
+            self._cash = frozen(self._cash - filled * markets.last_price)
+        markets.filled, markets.position, markets.cash = filled, self._position, self._cash
+        self.prices = markets._prices
+        return markets
+
+    def orders(self, answer: ArrayLike) -> wire.Orders:
+        """Prefers bits. It leaves orders that they cannot hold for the exchange to judge."""
+        orders = self._orders = columns.from_answer("order", answer, self.setup.lanes)
+        if not self.setup.in_batch:
+            buy, sell = orders == 1, orders == -1
+            if (buy | sell | (orders == 0)).all():
+                return wire.Orders(buy=columns.to_bits(buy), sell=columns.to_bits(sell))
+        return wire.Orders(volume=columns.to_doubles(orders))
+
+    @cached_property
+    def _meta_order_by_lane(self) -> list[MetaOrder[float]]:
+        given = self.meta_orders
+        parts = (given.side, given.rate, given.duration, given.size)
+        return list(map(MetaOrder, *(part.tolist() for part in parts)))
+
+    def lanes(self, m: Markets) -> Iterator[Market]:
+        prices = (m.fundamental, m.bid, m.ask, m.last_price, m.last_volume, m.filled, m.position, m.cash)
+        return map(
+            Market,
+            repeat(m.tick),
+            repeat(m.ticks),
+            m.episode.tolist(),
+            repeat(m.mechanism),
+            repeat(m.params),
+            *(column.tolist() for column in prices),
+            self._meta_order_by_lane,
+            repeat(self.setup.stream),
+            count(),
+        )

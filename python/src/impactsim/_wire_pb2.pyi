@@ -1,0 +1,152 @@
+# Generated from proto/ by python/generate.py. Do not edit.
+
+from collections.abc import Sequence
+
+from google.protobuf.message import Message
+
+MECHANISM_UNSPECIFIED: int
+MECHANISM_SEQUENTIAL: int
+MECHANISM_BATCH: int
+FAILURE_KIND_UNSPECIFIED: int
+FAILURE_KIND_LOST: int
+FAILURE_KIND_ABSENT: int
+FAILURE_KIND_LATE: int
+
+class Episodes(Message):
+    first: int
+    lanes: int
+    def __init__(self, *, first: int = ..., lanes: int = ...) -> None: ...
+
+class StreamKey(Message):
+    low: int
+    high: int
+    def __init__(self, *, low: int = ..., high: int = ...) -> None: ...
+
+class Quotes(Message):
+    bid: bytes
+    ask: bytes
+    level: bytes
+    rate_after_sale: bytes
+    rate_after_buy: bytes
+    def __init__(self, *, bid: bytes = ..., ask: bytes = ..., level: bytes = ..., rate_after_sale: bytes = ..., rate_after_buy: bytes = ...) -> None: ...
+
+class Orders(Message):
+    buy: bytes
+    sell: bytes
+    volume: bytes
+    def __init__(self, *, buy: bytes = ..., sell: bytes = ..., volume: bytes = ...) -> None: ...
+
+class Trades(Message):
+    buy: bytes
+    volume: bytes
+    price: bytes
+    def __init__(self, *, buy: bytes = ..., volume: bytes = ..., price: bytes = ...) -> None: ...
+
+class MetaOrders(Message):
+    buy: bytes
+    rate: bytes
+    duration: Sequence[int]
+    size: float
+    def __init__(self, *, buy: bytes = ..., rate: bytes = ..., duration: Sequence[int] = ..., size: float = ...) -> None: ...
+
+class AgentSetup(Message):
+    name: str
+    episodes: Episodes
+    ticks: int
+    key: StreamKey
+    params: str
+    def __init__(self, *, name: str = ..., episodes: Episodes = ..., ticks: int = ..., key: StreamKey = ..., params: str = ...) -> None: ...
+
+class OpenTrader(Message):
+    setup: AgentSetup
+    mechanism: int
+    opening_price: float
+    meta_orders: MetaOrders
+    is_noise: bool
+    kind: str
+    def __init__(self, *, setup: AgentSetup = ..., mechanism: int = ..., opening_price: float = ..., meta_orders: MetaOrders = ..., is_noise: bool = ..., kind: str = ...) -> None: ...
+
+class TradeRequest(Message):
+    tick: int
+    fundamental: bytes
+    quotes: Quotes
+    previous: Trades
+    filled: bytes
+    def __init__(self, *, tick: int = ..., fundamental: bytes = ..., quotes: Quotes = ..., previous: Trades = ..., filled: bytes = ...) -> None: ...
+
+class MakerSpec(Message):
+    cutoff: float
+    k: float
+    rate: float
+    prob_buy: float
+    theta: float
+    memory: int
+    def __init__(self, *, cutoff: float = ..., k: float = ..., rate: float = ..., prob_buy: float = ..., theta: float = ..., memory: int = ...) -> None: ...
+
+class OpenMaker(Message):
+    lanes: int
+    spec: MakerSpec
+    mechanism: int
+    setup: AgentSetup
+    def __init__(self, *, lanes: int = ..., spec: MakerSpec = ..., mechanism: int = ..., setup: AgentSetup = ...) -> None: ...
+
+class MakerOpened(Message):
+    opening_price: float
+    def __init__(self, *, opening_price: float = ...) -> None: ...
+
+class QuoteRequest(Message):
+    tick: int
+    previous: Trades
+    def __init__(self, *, tick: int = ..., previous: Trades = ...) -> None: ...
+
+class ClearRequest(Message):
+    tick: int
+    volume: bytes
+    def __init__(self, *, tick: int = ..., volume: bytes = ...) -> None: ...
+
+class Clearing(Message):
+    price: bytes
+    rate: bytes
+    def __init__(self, *, price: bytes = ..., rate: bytes = ...) -> None: ...
+
+class Request(Message):
+    sequence: int
+    quiet: bool
+    open_maker: OpenMaker
+    open_trader: OpenTrader
+    quote: QuoteRequest
+    clear: ClearRequest
+    trade: TradeRequest
+    close: Close
+    probe: Probe
+    def __init__(self, *, sequence: int = ..., quiet: bool = ..., open_maker: OpenMaker = ..., open_trader: OpenTrader = ..., quote: QuoteRequest = ..., clear: ClearRequest = ..., trade: TradeRequest = ..., close: Close = ..., probe: Probe = ...) -> None: ...
+
+class Close(Message):
+    def __init__(self) -> None: ...
+
+class Probe(Message):
+    def __init__(self) -> None: ...
+
+class Replica(Message):
+    id: str
+    protocol: int
+    version: str
+    def __init__(self, *, id: str = ..., protocol: int = ..., version: str = ...) -> None: ...
+
+class Failure(Message):
+    message: str
+    kind: int
+    role: str
+    def __init__(self, *, message: str = ..., kind: int = ..., role: str = ...) -> None: ...
+
+class Reply(Message):
+    sequence: int
+    failure: Failure
+    maker_opened: MakerOpened
+    meta_orders: MetaOrders
+    quotes: Quotes
+    clearing: Clearing
+    orders: Orders
+    replica: Replica
+    probe: Probe
+    def __init__(self, *, sequence: int = ..., failure: Failure = ..., maker_opened: MakerOpened = ..., meta_orders: MetaOrders = ..., quotes: Quotes = ..., clearing: Clearing = ..., orders: Orders = ..., replica: Replica = ..., probe: Probe = ...) -> None: ...

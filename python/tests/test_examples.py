@@ -1,0 +1,50 @@
+import re
+import sys
+
+import pytest
+from conftest import ROOT, call
+
+import impactsim
+
+EXAMPLES = ROOT / "examples"
+EXPERIMENTS = sorted(str(file.relative_to(EXAMPLES)) for file in EXAMPLES.glob("custom-*/*.yaml"))
+FOLLOWERS = ["custom-python/experiment.yaml", "custom-python/columnar.yaml", "custom-node/experiment.yaml"]
+
+
+@pytest.fixture(scope="module")
+def folders(tmp_path_factory):
+    """Every example as it stands, run from another folder than its own."""
+    elsewhere = tmp_path_factory.mktemp("examples")
+    for name in EXPERIMENTS:
+        call("impactsim", "run", EXAMPLES / name, "--out", name, "--wait", "4m", cwd=elsewhere)
+    return {name: elsewhere / name for name in EXPERIMENTS}
+
+
+def tape(folder):
+    return {file.name: file.read_bytes() for file in (folder / "tape").iterdir() if file.suffix != ".yaml"}
+
+
+@pytest.mark.parametrize("name", FOLLOWERS)
+def test_one_strategy_makes_the_same_trades_in_every_language(folders, name):
+    in_go = folders["custom-go/experiment.yaml"]
+    assert impactsim.load(in_go).agents.fills["follower"] > 1
+    assert (folders[name] / "impact.csv").read_bytes() == (in_go / "impact.csv").read_bytes()
+    assert tape(folders[name]) == tape(in_go) != {}
+
+
+def test_the_maker_example_has_its_own_spread_and_impact(folders):
+    impact = impactsim.load(folders["custom-python/maker.yaml"]).impact
+    assert impact.spread.to_numpy() == pytest.approx(2 * 0.03)
+    expected = 0.03 * 0.035 * (1 - 0.995**400) / 0.005  # the mean flow, summed as it fades
+    assert abs(impact.paired[400] - expected) < 4 * impact.paired_se[400]
+
+
+def test_the_gymnasium_example_finds_patience_cheaper():
+    printed = call(sys.executable, EXAMPLES / "custom-python" / "execute.py").stdout
+    at_once, evenly = map(float, re.findall(r": (\S+) ±", printed))
+    assert at_once > evenly > 0
+
+
+@pytest.mark.parametrize("command", [("python3", "custom-python/follower.py"), ("node", "custom-node/follower.mjs")])
+def test_the_examples_pass_the_agent_check(command):
+    assert "FAIL" not in call("impactsim", "check-agent", "--", *command, cwd=EXAMPLES).stdout
