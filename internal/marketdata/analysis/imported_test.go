@@ -80,20 +80,43 @@ func TestTraderIDsAndExecutionsFindTheSquareRoot(t *testing.T) {
 	mustMention(t, analyzed(t, tape, func(o *Options) { o.Traders = 3 }).String(), "dealt at random to 3 traders")
 }
 
+// raggedTape has closures, sweeps, and trades that lack a side, a quote or a trader.
+func raggedTape(rng *rand.Rand) string {
+	var text strings.Builder
+	text.WriteString("time,price,size,side,bid,ask,trader\n1710460800000,100,1,buy,,,\n")
+	when, mid, lacking := int64(firstMillisecond), 100.0, math.Pow(rng.Float64(), 4)
+	perhaps := func(cells, without string) string {
+		if rng.Float64() < lacking {
+			return without
+		}
+		return cells
+	}
+	for range rng.IntN(1 << rng.IntN(12)) {
+		when, mid = when+int64(min(math.Pow(rng.Float64(), -3), 1e9))/2, mid*math.Exp(1e-3*float64(rng.IntN(3)-1))
+		quote := fmt.Sprintf("%.3f,%.3f", mid, mid+float64(rng.IntN(2)))
+		fmt.Fprintf(&text, "%d,%.3f,%d,%s,%s,%s\n", when, mid, 1+rng.IntN(3), perhaps(fmt.Sprint(1+rng.IntN(2)), ""), perhaps(quote, ","), perhaps(fmt.Sprint(rng.IntN(3)), ""))
+	}
+	return text.String()
+}
+
 func TestThinAndOddTapesStillGiveAnExperiment(t *testing.T) {
 	const header = "time,price,size,side,symbol\n"
 	flat := header
 	for i := range 300 {
 		flat += fmt.Sprintf("%d,5,1,buy,X\n", firstMillisecond+i)
 	}
-	for name, trades := range map[string]string{
+	tapes := map[string]string{
 		"one trade":       header + "1710513000,5,1,buy,X\n",
 		"two trades":      header + "1710513000,5,1,buy,X\n1710513001,6,1,sell,X\n",
 		"nothing changes": flat,
 		"huge volumes":    kyleMarket(1000, 1e13),
 		"tiny volumes":    kyleMarket(1000, 1e-12),
 		"markup":          header + "1710513000,5,1,buy,\"=<script>: {x\nseed: y\"\n",
-	} {
+	}
+	for seed := range uint64(8) {
+		tapes[fmt.Sprint("ragged ", seed)] = raggedTape(rand.New(rand.NewPCG(seed, 3)))
+	}
+	for name, trades := range tapes {
 		f := analyzed(t, imported(t, trades))
 		if _, err := experiment.Load(filepath.Join(f.dir, experimentFile)); err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -108,7 +131,7 @@ func TestThinAndOddTapesStillGiveAnExperiment(t *testing.T) {
 				}
 			}
 		}
-		if !strings.Contains(name, "volumes") {
+		if !strings.Contains(name, "volumes") && !strings.Contains(name, "ragged") {
 			mustMention(t, f.text("report.html"), "too thin")
 		}
 	}

@@ -3,8 +3,11 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/impactsim/impactsim/experiment"
 )
 
 // Expected values here are the paper's formulas.
@@ -51,5 +54,58 @@ func TestAMakerWhoKnowsTheRateHasLinearImpact(t *testing.T) {
 	near(t, "lambda", f.row("lambda.csv", "64"), math.Atanh(rate), rate/100)
 	if verdict := f.varianceVerdict(); strings.Contains(verdict, "in line with") || !strings.Contains(verdict, "predicted") {
 		t.Errorf("such a maker has no constant term of θ²/3: %s", verdict)
+	}
+}
+
+func TestBatchTapeGivesBackItsLambdaAndTail(t *testing.T) {
+	const theta, scale, ticks = 3, 50, 64
+	file := fmt.Sprintf("{episodes: 6000, ticks: %v, market: {mechanism: batch, theta: %v, volatility: 0.05}, noise: {scale: %v}, executor: {rate: 3}}", ticks, theta, scale)
+	f := analyzed(t, simulated(t, file))
+	lambda := theta * math.Sqrt(2/(math.Pi*ticks)) / scale
+	f.expect(t, "lambda", lambda, lambda/40)
+	f.expect(t, "lambda_exponent", -0.5, 0.01)
+	f.expect(t, "impact_exponent", 0.5, 0.07)
+	f.expect(t, "theta", theta, 0.04)
+	f.expect(t, "variance_constant", theta*theta/3.0, 0.06)
+	mustMention(t, f.spreadVerdict(), "no quotes")
+
+	analyzed(t, simulated(t, file, "episodes=2000", "noise.kind=stable", "noise.tail=1.2")).expect(t, "volume_tail_exponent", 1.2, 0.04)
+}
+
+func TestLongMemoryTapeGivesBackItsExponents(t *testing.T) {
+	const eta = 0.6
+	tape := simulated(t, fmt.Sprintf("{episodes: 3000, ticks: 256, market: {mechanism: batch, alpha: 0}, noise: {kind: long-memory, eta: %v, scale: 7}, executor: {rate: 0.01}}", eta))
+	f := analyzed(t, tape)
+	f.expect(t, "sign_exponent", eta, 0.03)
+
+	// Lambda is θ √(2/π) over the deviation of the summed noise.
+	var variance float64
+	for i := range 256 {
+		for j := range 256 {
+			variance += 49 * math.Pow(1+float64((i-j)*(i-j)), -eta/2)
+		}
+	}
+	// Without news the points have no scatter, and what is left is the cubic's own error of 0.5%.
+	if got, want := f.estimate("lambda").Value, math.Sqrt(2/math.Pi/variance); math.Abs(got/want-1) > 0.01 {
+		t.Errorf("lambda is %v, want %v", got, want)
+	}
+	e := must(experiment.Load(filepath.Join(f.dir, experimentFile)))
+	if e.Noise.Kind != "long-memory" || math.Abs(e.Noise.Eta-f.estimate("sign_exponent").Value) > 1e-3 || math.Abs(e.Noise.Scale/7-1) > 0.15 {
+		t.Errorf("the calibrated noise is %+v", e.Noise)
+	}
+}
+
+func TestCalibratedExperimentBehavesAsTheTape(t *testing.T) {
+	for _, deviation := range []float64{20, 2e10} {
+		tape := analyzed(t, imported(t, kyleMarket(20_000, deviation)), func(o *Options) { o.Window = 64 })
+		model := analyzed(t, simulated(t, tape.text(experimentFile), "ticks=64"))
+		unit := map[float64]float64{20: 1, 2e10: 1e9}[deviation]
+		slope, volatility := unit*tape.estimate("slope").Value, tape.estimate("volatility").Value
+		model.expect(t, "slope", slope, slope/40)
+		model.expect(t, "volatility", volatility, volatility/40)
+		// On the tape, each order and each piece of news adds a variance of 0.25.
+		if got := model.row("meta_variance.csv", "64").Value; math.Abs(got/(64*0.5)-1) > 0.25 {
+			t.Errorf("the variance after 64 ticks is %v, and the tape's is 32", got)
+		}
 	}
 }

@@ -2,7 +2,6 @@ package measure
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -126,7 +125,7 @@ func (c Curve) lineAt(x float64) sample {
 	weights := make([]float64, len(c))
 	for i, p := range c {
 		// LinearRegression takes weights as frequencies, whose sum must be well above 1.
-		weights[i] = 1e6 * math.Pow(c[0].SE/p.SE, 2)
+		weights[i] = 1e6 * (c[0].SE / p.SE) * (c[0].SE / p.SE)
 	}
 	return combine(samples, func(y []float64) float64 {
 		constant, slope := stat.LinearRegression(xs, y, weights, false)

@@ -84,9 +84,9 @@ func (t *Tape) VolumeTail() (Curve, Fit) {
 			}
 		}
 		larger := 0.0
-		for k := len(sizes) - 1; k >= 0; k-- {
+		for k, s := range slices.Backward(above) {
 			larger += between[k+1]
-			above[k].add(p.block, larger, float64(p.to-p.from))
+			s.add(p.block, larger, float64(p.to-p.from))
 		}
 	}
 	var curve Curve
