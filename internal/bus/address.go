@@ -1,9 +1,11 @@
 package bus
 
 import (
+	"cmp"
 	"crypto/tls"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 
@@ -60,6 +62,11 @@ func (a Address) Env() []string {
 	if a.Private {
 		private = "1"
 	}
+	for _, file := range []*string{&a.Creds, &a.NKey, &a.CA, &a.Cert, &a.Key} { // a child may start in another folder
+		if path, err := filepath.Abs(*file); *file != "" && err == nil {
+			*file = path
+		}
+	}
 	var env []string
 	for _, v := range append(a.variables(), variable{privateVariable, &private}, variable{FileVariable, new(string)}) {
 		env = append(env, v.name+"="+*v.value)
@@ -87,10 +94,23 @@ func AgentEnv(path string) (getenv func(string) string, err error) {
 	return func(name string) string { return settings[name] }, nil
 }
 
-var userInfo = regexp.MustCompile(`(^|,\s*)(\w+://)?[^,]*@`)
+var userInfo = regexp.MustCompile(`(^|,\s*)(\w+://)?([^,]*)@`)
 
 // String is the URL without any secret in it.
 func (a Address) String() string { return userInfo.ReplaceAllString(a.URL, "$1$2") }
+
+// Secrets are the texts that must not show in a log.
+func (a Address) Secrets() []string {
+	secrets := []string{a.Token, a.Password}
+	if a.Password == "" { // the user is then a token
+		secrets = append(secrets, a.User)
+	}
+	for _, match := range userInfo.FindAllStringSubmatch(a.URL, -1) {
+		user, password, _ := strings.Cut(match[3], ":")
+		secrets = append(secrets, cmp.Or(password, user))
+	}
+	return secrets
+}
 
 func (a Address) options() ([]nats.Option, error) {
 	var options []nats.Option

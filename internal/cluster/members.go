@@ -108,7 +108,7 @@ func (c *Cluster) instructions(name string) (string, error) {
 
 // keepProcess starts a process again when it is killed or freezes.
 func (c *Cluster) keepProcess(m *member, spec supervise.Spec) {
-	spec.Log, spec.Secrets = c.config.Log, []string{c.address.Token, c.address.Password}
+	spec.Log, spec.Secrets = c.config.Log, c.address.Secrets()
 	env := append(c.address.Env(), spec.Env...)
 	for quickExits := 0; c.ctx.Err() == nil; time.Sleep(restartPause) {
 		replica, started := rand.Text(), time.Now()

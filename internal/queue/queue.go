@@ -185,7 +185,8 @@ func Remove(conn *bus.Conn, run string, patience time.Duration) error {
 		return err
 	}
 	for start := time.Now(); ; time.Sleep(announceEvery) {
-		if err := removeAll(); err == nil || time.Since(start) > patience || conn.NATS.IsClosed() {
+		// Without any server to talk to, there is no election to wait for.
+		if err := removeAll(); err == nil || time.Since(start) > patience || !conn.NATS.IsConnected() {
 			return err
 		}
 	}

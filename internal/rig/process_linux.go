@@ -149,3 +149,8 @@ func (p *Process) AwaitLog(text string) {
 	p.tb.Helper()
 	p.Await(text, func() bool { return strings.Contains(p.Stderr(), text) })
 }
+
+// CPUSeconds is the processor time that it used. Call it only after Wait.
+func (p *Process) CPUSeconds() float64 {
+	return (p.command.ProcessState.UserTime() + p.command.ProcessState.SystemTime()).Seconds()
+}

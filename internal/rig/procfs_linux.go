@@ -60,6 +60,17 @@ func PeakMemory(pid int) float64 {
 	return 1024 * kilobytes
 }
 
+// CPUSeconds is the processor time that a running process has used so far.
+func CPUSeconds(pid int) (seconds float64) {
+	threads, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*", pid))
+	for _, thread := range threads {
+		var nanoseconds float64
+		_, _ = fmt.Sscan(procFile(pid, "task/"+filepath.Base(thread)+"/schedstat"), &nanoseconds) // 0 for a thread that is gone
+		seconds += nanoseconds / 1e9
+	}
+	return seconds
+}
+
 // procStat does not count a zombie as running: a container may have nobody to reap an orphan.
 func procStat(pid int) (running bool, parent int) {
 	stat := procFile(pid, "stat")

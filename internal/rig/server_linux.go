@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -16,8 +17,9 @@ import (
 // Server is a stock nats-server process.
 type Server struct {
 	*Process
-	URL     string
-	monitor string
+	URL string
+	// Monitor is the address of its HTTP pages.
+	Monitor string
 	dir     string
 	command []string
 }
@@ -31,13 +33,15 @@ var serverBinary = sync.OnceValues(func() (string, error) {
 	return strings.TrimSpace(string(path)), err
 })
 
+const loopback = "127.0.0.1"
+
 var takenPorts sync.Map
 
 // FreeAddress returns a loopback address that nothing listens on. Its port is below those that the
 // kernel hands out, so that it is still free when a server restarts.
 func FreeAddress() string {
 	for {
-		address := fmt.Sprint("127.0.0.1:", 10000+rand.N(22000))
+		address := fmt.Sprint(loopback, ":", 10000+rand.N(22000))
 		if _, taken := takenPorts.LoadOrStore(address, true); taken {
 			continue
 		}
@@ -53,15 +57,16 @@ func StartServer(tb testing.TB, config string, flags ...string) *Server {
 	binary, err := serverBinary()
 	Must(tb, err)
 	address := FreeAddress()
-	s := &Server{URL: "nats://" + address, monitor: FreeAddress(), dir: tb.TempDir()}
-	file := Write(tb, "nats.conf", fmt.Sprintf("listen: %q\nhttp: %q\n%s", address, s.monitor, config))
-	s.command = append([]string{binary, "--config", file}, flags...)
+	s := &Server{URL: "nats://" + address, Monitor: FreeAddress(), dir: tb.TempDir()}
+	s.command = slices.Concat([]string{binary, "--config", Write(tb, "nats.conf", config)}, flags, []string{
+		"--addr", loopback, "--port", strings.TrimPrefix(address, loopback+":"), "--http_port", strings.TrimPrefix(s.Monitor, loopback+":"),
+	})
 	s.start(tb)
 	return s
 }
 
 // JetStream is the configuration that switches it on.
-const JetStream = "jetstream {store_dir: store}\n"
+const JetStream = "jetstream: enabled\n"
 
 func (s *Server) start(tb testing.TB) {
 	tb.Helper()
@@ -139,7 +144,7 @@ func (s *Server) Streams() int {
 func (s *Server) report(page string, into any) {
 	s.tb.Helper()
 	client := http.Client{Transport: &http.Transport{DisableKeepAlives: true}, Timeout: Patience}
-	response, err := client.Get("http://" + s.monitor + "/" + page)
+	response, err := client.Get("http://" + s.Monitor + "/" + page)
 	Must(s.tb, err)
 	defer response.Body.Close()
 	Must(s.tb, json.NewDecoder(response.Body).Decode(into))
