@@ -1,0 +1,90 @@
+package bench
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+	"testing"
+
+	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/rig"
+	"github.com/impactsim/impactsim/internal/testbinary"
+)
+
+const (
+	episodes, ticks = 1 << 18, 1000
+	trades          = episodes * ticks
+)
+
+func BenchmarkAgainstNumPy(b *testing.B) {
+	for b.Loop() {
+		_, numPy := python(b, "numpy_loop.py", fmt.Sprint(episodes), fmt.Sprint(ticks))
+		bus, inProcess := timeRun(b, flatPrior(episodes, ticks)), timeRun(b, flatPrior(episodes, ticks), "--in-process")
+		note("NumPy, million trades/s", trades/numPy/1e6)
+		note("over the bus, million trades/s", trades/bus/1e6)
+		note("in process, million trades/s", trades/inProcess/1e6)
+		note("over the bus, times NumPy", numPy/bus, atLeast(0.6))
+		note("in process, times NumPy", numPy/inProcess, atLeast(4))
+	}
+}
+
+// A standard error falls as one over the root of the time spent, so the time to reach any given one
+// is in proportion to time × error².
+func BenchmarkTimeToAStandardError(b *testing.B) {
+	const repeats, tick = 8, 100
+	for b.Loop() {
+		printed, numPy := python(b, "-c", fmt.Sprintf(
+			"from numpy_loop import simulate; print([simulate(%d, %d, 0.01) for _ in range(%d)][0][-1][1])", episodes, tick, repeats))
+		variance, err := strconv.ParseFloat(printed, 64)
+		rig.Must(b, err)
+		r := startRun(b, flatPrior(repeats*episodes, tick), "--set", "twin=true")
+		twins := seconds(r.Process)
+		result, err := experiment.ReadResult(r.dir)
+		rig.Must(b, err)
+		paired := result.Curve[tick-1].PairedSE
+		note("a standard error at t = 100, times sooner than NumPy", numPy*variance/(repeats*episodes)/(twins*paired*paired), atLeast(30))
+	}
+}
+
+func BenchmarkTape(b *testing.B) {
+	const episodes = episodes / 2
+	for b.Loop() {
+		live := timeRun(b, flatPrior(episodes, ticks))
+		r := startRun(b, flatPrior(episodes, ticks), "--tape", "all")
+		note("writing the whole tape, times the throughput", live/seconds(r.Process), atLeast(0.5))
+		var size int64
+		rig.Must(b, filepath.Walk(filepath.Join(r.dir, "tape"), func(_ string, file fs.FileInfo, err error) error {
+			if err == nil {
+				size += file.Size()
+			}
+			return err
+		}))
+		note("tape, bytes per trade", float64(size)/(episodes*ticks), atMost(12))
+		replay := seconds(rig.Start(b, b.TempDir(), nil, testbinary.Path(b), "replay", r.dir))
+		note("replay, times the speed of a live run without a tape", live/replay, atLeast(1))
+		rig.Must(b, os.RemoveAll(r.dir))
+	}
+}
+
+func BenchmarkStart(b *testing.B) {
+	for b.Loop() {
+		note("a tiny experiment, seconds", timeRun(b, flatPrior(16, 10), "--tape", "all"), atMost(1))
+		note("the built-in example, seconds", seconds(rig.Start(b, b.TempDir(), nil, testbinary.Path(b), "run")), atMost(10))
+	}
+}
+
+func BenchmarkScaling(b *testing.B) {
+	const episodes = 100_000
+	for b.Loop() {
+		small := startRun(b, flatPrior(episodes, ticks))
+		smallMemory := small.peakMemory()
+		large := startRun(b, flatPrior(10*episodes, ticks))
+		largeMemory := large.peakMemory()
+		note("ten times the episodes, times the time", seconds(large.Process)/seconds(small.Process), atMost(12))
+		note("ten times the ticks, times the time", timeRun(b, flatPrior(episodes, 10*ticks))/seconds(small.Process), atMost(12))
+		note("ten times the episodes, times the memory", largeMemory/smallMemory)
+		note("all processes at 10^6 episodes, MB", largeMemory, atMost(1000))
+	}
+}
