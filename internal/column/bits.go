@@ -62,9 +62,6 @@ func CheckBits(name string, bits []byte, lanes int) error {
 	return nil
 }
 
-// FirstLane returns the lowest lane that is set in a column's byte at that index.
-func FirstLane(index int, set byte) int { return 8*index + mathbits.TrailingZeros8(set) }
-
 // word returns a column's first 64 lanes.
 func word(bits []byte) uint64 {
 	if len(bits) >= 8 {
