@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from impactsim import _wire_pb2 as wire
@@ -55,6 +56,13 @@ def _exit_with_parent() -> None:
     os._exit(0)  # the agent may be stuck, and there is nobody left to answer
 
 
+def _users_traceback(error: Exception) -> str:
+    """Without this package's frames, which would crowd the user's out of the run's last message."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [frame for frame in report.stack if Path(frame.filename).parent != Path(__file__).parent]
+    return "".join(report.format())
+
+
 @dataclass
 class _Session:
     handle: Handler
@@ -96,7 +104,7 @@ class Sessions:
     def _report(self, error: Exception) -> None:
         if not self._prints_errors:
             self.error = self.error or error
-        elif (text := traceback.format_exc()) != self._printed:  # every batch in flight meets the same fault
+        elif (text := _users_traceback(error)) != self._printed:  # every batch in flight meets the same fault
             self._printed = text
             print(text, end="", file=sys.stderr, flush=True)
 
