@@ -184,7 +184,10 @@ func (l *Listener) serve(ctx context.Context, inbox <-chan *nats.Msg, replies *s
 		case errors.Is(err, errMorePartsFollow):
 			continue
 		case err != nil || request.GetBody() == nil || request.GetSequence() < next && request.GetProbe() == nil && request.GetClose() == nil:
-			if l.conn.Reject(part); next == 0 {
+			if !l.role.IsAgent() { // the protocol has an agent ignore it
+				l.conn.Reject(part)
+			}
+			if next == 0 {
 				return nil
 			}
 			continue

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -89,7 +90,7 @@ func (c *Cluster) agent(agent Agent) (m *member, err error) {
 // instructions keeps a private server's secret out of the log, in a file that only this user can read.
 func (c *Cluster) instructions(name string) (string, error) {
 	if !c.address.Private {
-		return fmt.Sprintf("NATS_URL=%s %s=%s YOUR-COMMAND", c.address, bus.AgentVariable, name), nil
+		return fmt.Sprintf("NATS_URL=%s %s=%s YOUR-COMMAND", shellWord(c.address.String()), bus.AgentVariable, name), nil
 	}
 	dir, err := os.MkdirTemp("", "impactsim-")
 	if err != nil {
@@ -103,7 +104,16 @@ func (c *Cluster) instructions(name string) (string, error) {
 		}
 	}
 	path := filepath.Join(dir, "agent.env")
-	return fmt.Sprintf("%s=%s YOUR-COMMAND", bus.FileVariable, path), os.WriteFile(path, []byte(settings.String()), 0o600)
+	return fmt.Sprintf("%s=%s YOUR-COMMAND", bus.FileVariable, shellWord(path)), os.WriteFile(path, []byte(settings.String()), 0o600)
+}
+
+var isPlainWord = regexp.MustCompile(`^[\w/.,:%@+-]+$`).MatchString
+
+func shellWord(text string) string {
+	if isPlainWord(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
 }
 
 // keepProcess starts a process again when it is killed or freezes.

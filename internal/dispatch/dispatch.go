@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -63,17 +64,24 @@ func (w Work) Run(ctx context.Context, exchanges Exchanges) error {
 
 	finished, checks := make(chan struct{}, 1), time.Tick(capacityCheck)
 	next, _, _ := w.Collector.Merged()
+	// Batches that raced for a limited room would start out of order, and an agent that plays one
+	// batch after another could wait for ever for the first.
+	var unfinished atomic.Int64
+	_, isLimited := exchanges.(limited)
+	hasRoom := func() bool { return !isLimited || unfinished.Load() < int64(exchanges.Capacity()) }
 	for {
 		merged, enough, err := w.Collector.Merged()
 		if merged >= w.Batches || enough || err != nil {
 			return err
 		}
-		for ; next < min(w.Batches, merged+2*uint64(exchanges.Capacity())); next++ {
+		for ; next < min(w.Batches, merged+2*uint64(exchanges.Capacity())) && hasRoom(); next++ {
 			job := w.Job(next)
+			unfinished.Add(1)
 			running.Go(func() {
 				if err := w.complete(ctx, exchanges, job); err != nil {
 					stop(fmt.Errorf("batch %d: %w", job.GetBatch(), err))
 				}
+				unfinished.Add(-1)
 				select {
 				case finished <- struct{}{}:
 				default:
