@@ -71,15 +71,27 @@ func (e Experiment) tapedEpisodes(option int64) int64 {
 	return int64(episodes)
 }
 
-// tapeBytesPerTick estimates a tick record after compression. The fundamental does not compress.
+// tapeBytesPerTick estimates a tick record after compression, with its share of the batch's start
+// and end. Columns of doubles do not compress. The constants are fitted, and a test holds them to real tapes.
 func (e Experiment) tapeBytesPerTick(lanes float64) float64 {
-	levels := min(lanes, 2.5*math.Sqrt(float64(e.Ticks)))
-	market := 4 + 1.2*lanes + 16*levels
-	if e.inBatch() { // volume, price and the maker's estimate
-		market = 23 * lanes
+	ownMaker, traders := splitMaker(e.Agents)
+	perLane := (32 + 9*float64(len(traders))) / float64(e.Ticks)
+	if volatility, _ := e.volatility(); volatility > 0 {
+		perLane += 8
 	}
-	if e.Twin {
-		market *= 2
+	numbers := 2.0 // a bid and an ask, or a volume and a price
+	if ownMaker == nil && e.Maker.Kind != "known" {
+		numbers = 3.75 // and estimates of the rate
 	}
-	return 8*lanes + market
+	reach := 2.2 * math.Sqrt(float64(min(e.Ticks, cmp.Or(e.Maker.Memory, e.Ticks)))) // of the counts of buys
+	market, tables := 1.1+0.1*float64(len(traders)), 8*numbers*lanes*reach/(lanes+reach)
+	if e.inBatch() {
+		market, tables = 8*(min(numbers, 3)+float64(len(traders))), 0
+	} else if ownMaker != nil {
+		tables = 8 * numbers * lanes
+	}
+	if e.Twin { // whose tables partly repeat the market's
+		market, tables = 2*market, 1.6*tables
+	}
+	return 4 + lanes*(perLane+market) + tables
 }
