@@ -18,6 +18,19 @@ type origin struct {
 	file     string
 	line     int
 	override string
+	swept    bool
+}
+
+// rank says which of two values wins: a sweep's over an override, and that over the file's.
+func (o origin) rank() int {
+	switch {
+	case o.swept:
+		return 2
+	case o.override != "":
+		return 1
+	default:
+		return 0
+	}
 }
 
 func (o origin) String() string {
@@ -35,7 +48,7 @@ func (o origin) String() string {
 
 // atLine is for a part of the value that was given at o.
 func (o origin) atLine(line int) origin {
-	if o.override == "" {
+	if o.rank() == 0 {
 		o.line = line
 	}
 	return o
@@ -103,7 +116,12 @@ func (b *builder) setGroup(prefix string, group *document.Node, at origin) {
 func (b *builder) set(name string, value *document.Node, at origin) {
 	k, known := b.experiment.key(name)
 	earlier, given := b.origins[name]
+	if at.rank() == 1 {
+		b.unsweep(name)
+	}
 	switch {
+	case name == "sweep" || strings.HasPrefix(name, "sweep."):
+		b.setSweep(strings.TrimPrefix(name[len("sweep"):], "."), value, at)
 	case name == "agents":
 		b.setAgents(value, at)
 	case strings.HasPrefix(name, "agents."):
@@ -112,7 +130,9 @@ func (b *builder) set(name string, value *document.Node, at origin) {
 		b.setGroup(name+".", value, at)
 	case !known:
 		b.refuseUnknown(name, at)
-	case given && at.override == "":
+	case at.swept && earlier.swept:
+		b.refuse(at, "%s is swept twice", name)
+	case given && at.rank() == 0:
 		b.refuse(at, "%s is given twice, first on line %d", name, earlier.line)
 	case !k.read(value):
 		b.refuse(at, "%s must be %s, not %s%s", name, k.allowed, value.Describe(), advice(k, value))
@@ -148,7 +168,7 @@ func (b *builder) namesUnder(prefix string) []string {
 		}
 	}
 	if prefix == "" {
-		names = append(names, "agents")
+		names = append(names, "agents", "sweep")
 	}
 	return slices.Compact(names)
 }
@@ -176,11 +196,19 @@ func (b *builder) refuseUnknown(name string, at origin) {
 	b.refuse(at, "unknown key %.80q; did you mean %s? The keys here are %s", name, nearest, strings.Join(b.namesUnder(prefix), ", "))
 }
 
-func (b *builder) result() (Experiment, error) {
+func (b *builder) check() {
 	for _, check := range []func(){b.checkValues, b.checkApplicable, b.checkNoise, b.checkMaker, b.checkExecutor, b.checkAgents, b.checkLanes} {
 		if b.problems == nil {
 			check()
 		}
+	}
+}
+
+func (b *builder) result() (Experiment, error) {
+	if len(b.experiment.Sweep) == 0 {
+		b.check()
+	} else if b.problems == nil {
+		b.checkSweep()
 	}
 	if b.problems != nil {
 		return Experiment{}, inputError{errors.Join(b.problems...)}

@@ -17,7 +17,9 @@ func (b *builder) checkValues() {
 	}
 }
 
-func (b *builder) overridden(name string) bool { return b.origins[name].override != "" }
+func (b *builder) outranks(name, other string) bool {
+	return b.origins[name].rank() > b.origins[other].rank()
+}
 
 // drop returns a key to its default.
 func (b *builder) drop(name string) {
@@ -34,24 +36,25 @@ func (b *builder) drop(name string) {
 func (b *builder) checkApplicable() {
 	for _, k := range b.experiment.keys() {
 		for _, need := range k.needs {
-			if strings.HasSuffix(need.words, notGiven) && b.overridden(k.name) && !b.overridden(need.key) {
+			if strings.HasSuffix(need.words, notGiven) && b.outranks(k.name, need.key) {
 				b.drop(need.key)
 			}
 		}
 	}
 	defaults := Default()
-	for i := range defaults.keys() {
-		k := b.experiment.keys()[i] // afresh, since dropping one key can leave the next without a use
+	keys := b.experiment.keys()
+	for i, byDefault := range defaults.keys() {
+		k := keys[i]
 		need, unmet := k.unmet()
 		if !unmet {
 			continue
 		}
-		byDefault, _ := defaults.key(k.name)
 		at, given := b.origins[k.name]
 		switch {
 		case k.text() == byDefault.text() && (!given || k.harmless):
-		case (b.overridden(need.key) || b.dropped[need.key]) && !b.overridden(k.name):
+		case b.outranks(need.key, k.name) || b.dropped[need.key] && at.rank() == 0:
 			b.drop(k.name)
+			keys = b.experiment.keys() // afresh, since dropping one key can leave the next without a use
 		default:
 			b.refuse(at, "%s applies only when %s, but %s", k.name, need.words, b.state(need.key))
 		}

@@ -23,6 +23,7 @@ type Experiment struct {
 	Noise     Noise
 	Executor  Executor
 	Agents    []Agent
+	Sweep     []Axis // keys that take several values, each in a run of its own
 }
 
 // Market is the mechanism and the fundamental.

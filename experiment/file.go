@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/impactsim/impactsim/internal/document"
@@ -60,7 +61,7 @@ func parse(base Experiment, path string, data []byte, overrides []string) (Exper
 	for _, override := range overrides {
 		b.override(override)
 	}
-	if _, limited := b.origins["episodes"]; !limited && b.experiment.Precision > 0 {
+	if _, limited := b.origins["episodes"]; !limited && (b.experiment.Precision > 0 || b.experiment.sweeps("precision")) {
 		b.experiment.Episodes = maxEpisodes
 	}
 	return b.result()
@@ -74,13 +75,20 @@ func (e Experiment) Validate() error {
 
 // YAML returns the experiment as a file, with every default filled in.
 func (e Experiment) YAML() []byte {
+	if len(e.Sweep) > 0 {
+		return e.sweepYAML()
+	}
 	e = e.filled()
-	var text []byte
+	keys := slices.DeleteFunc(e.keys(), func(k key) bool {
+		_, unmet := k.unmet()
+		return unmet || k.unset()
+	})
+	return append(keysYAML(keys), e.agentsYAML()...)
+}
+
+func keysYAML(keys []key) (text []byte) {
 	var open []string // the groups that the last key was in
-	for _, k := range e.keys() {
-		if _, unmet := k.unmet(); unmet || k.unset() {
-			continue
-		}
+	for _, k := range keys {
 		path := strings.Split(k.name, ".")
 		for depth, name := range path {
 			if indent := strings.Repeat("  ", depth); depth == len(path)-1 {
@@ -90,5 +98,5 @@ func (e Experiment) YAML() []byte {
 			}
 		}
 	}
-	return append(text, e.agentsYAML()...)
+	return text
 }

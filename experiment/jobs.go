@@ -5,7 +5,9 @@ import (
 	"math"
 	"strings"
 
+	"github.com/impactsim/impactsim/internal/noise"
 	"github.com/impactsim/impactsim/internal/random"
+	"github.com/impactsim/impactsim/internal/recorder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -49,10 +51,24 @@ func (e Experiment) job(batch uint64, taped int64) *pb.RunBatch {
 		NoiseKey:       random.New(e.Seed, "noise").Key(),
 		Executor:       e.executorSpec(),
 		ExecutorKey:    random.New(e.Seed, "executor").Key(),
-		Recorder:       &pb.OpenRecorder{PeakTick: uint32(e.peakTick()), TapedLanes: uint32(min(lanes, max(0, taped-first)))},
+		Recorder:       &pb.OpenRecorder{PeakTick: uint32(e.peakTick()), TapedLanes: uint32(min(lanes, max(0, taped-first))), ImbalanceScales: e.imbalanceScales()},
 	}
 	job.Volatility, job.VolatilityFollowsRate = e.volatility()
 	return job
+}
+
+// imbalanceScales is the size of the summed noise at each of the plan's probes. Noise without a law
+// is taken as a random walk: the bins are then less well placed, but no less right.
+func (e Experiment) imbalanceScales() []float64 {
+	summed, err := noise.SummedScale(e.Noise.spec(), 0)
+	if err != nil || !e.inBatch() {
+		summed = func(tick int) float64 { return cmp.Or(e.Noise.Scale, 1) * math.Sqrt(float64(tick)) }
+	}
+	var scales []float64
+	for _, tick := range recorder.Probes(e.Ticks, e.peakTick()) {
+		scales = append(scales, summed(tick))
+	}
+	return scales
 }
 
 const tapeBudgetBytes = 200e6
@@ -62,11 +78,15 @@ func (e Experiment) tapedEpisodes(option int64) int64 {
 	if option != TapeAuto {
 		return min(max(0, option), e.Episodes)
 	}
+	return e.episodesWithin(tapeBudgetBytes)
+}
+
+func (e Experiment) episodesWithin(tapeBytes float64) int64 {
 	// Narrower batches cost more per episode, so start from a full one and settle downwards.
 	episodes := float64(e.Episodes)
 	for range 8 {
 		lanes := max(1, min(episodes, float64(e.Lanes)))
-		episodes = min(episodes, math.Floor(tapeBudgetBytes/(float64(e.Ticks)*e.tapeBytesPerTick(lanes)/lanes)))
+		episodes = min(episodes, math.Floor(tapeBytes/(float64(e.Ticks)*e.tapeBytesPerTick(lanes)/lanes)))
 	}
 	return int64(episodes)
 }

@@ -3,44 +3,60 @@ package experiment
 import (
 	"context"
 	"math"
+	"slices"
 
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/stats"
 	"github.com/impactsim/impactsim/internal/theory"
-	"github.com/impactsim/impactsim/internal/version"
 )
 
-// Result is what a run measured. A number that does not apply is NaN.
+// Result is what a run measured. A number that does not apply is NaN. docs/outputs.md has the methods.
 type Result struct {
-	Experiment Experiment // with every default filled in
-	Curve      []Point    // the rows of impact.csv
+	Experiment Experiment     // with every default filled in, unless it is a sweep
+	Curve      []Point        // the rows of impact.csv
+	Imbalance  []ImbalanceBin // of imbalance.csv
+	Sizes      []SizeBin      // of sizes.csv
 	Summary    Summary
+	// Points are a sweep's results, in the order of Summary.Points; it has no rows of its own.
+	// Once a million rows are in memory, [Run] leaves Curve and Imbalance to the points' folders.
+	Points []*Result
 }
 
 // Point is one row of impact.csv. G is the meta-order's side, and p0 the opening price.
 type Point struct {
-	T                    int
-	Impact, ImpactSE     float64 // the mean of G (price - p0)
-	Paired, PairedSE     float64 // the mean of G (price - twin's price)
-	Variance, VarianceSE float64 // the variance of G (price - p0)
-	Spread, SpreadSE     float64 // the mean of ask - bid before trade T
+	T                            int
+	Impact, ImpactSE             float64 // the mean of G (price - p0)
+	Paired, PairedSE             float64 // the mean of G (price - twin's price)
+	Variance, VarianceSE         float64 // the variance of G (price - p0)
+	Spread, SpreadSE             float64 // the mean of ask - bid before trade T
+	RateEstimate, RateEstimateSE float64 // the mean of the maker's estimate of the rate, after trade T
+	KyleLambda, KyleLambdaSE     float64 // the slope of [ImbalanceBin.Response] at zero imbalance
 
-	TheoryExact      float64 // the expected Impact
-	TheoryAsymptotic float64 // the paper's large-t formula for it
-	TheoryPaired     float64 // the expected Paired
-	TheoryVariance   float64 // the expected Variance
-	TheorySpread     float64 // the expected Spread
+	TheoryExact        float64 // the expected Impact
+	TheoryAsymptotic   float64 // the paper's large-t formula for it
+	TheoryPaired       float64 // the expected Paired
+	TheoryVariance     float64 // the expected Variance
+	TheorySpread       float64 // the expected Spread
+	TheoryRateEstimate float64 // the expected RateEstimate
+	TheoryKyleLambda   float64 // the exact slope
 }
 
-func blankPoint(tick int) Point {
-	point := Point{T: tick}
-	for _, c := range point.columns() {
-		*c.value = math.NaN()
-	}
-	return point
+// ImbalanceBin is one row of imbalance.csv: the episodes with about the same order flow up to tick T.
+type ImbalanceBin struct {
+	T                            int
+	Imbalance                    float64 // their mean net volume bought
+	Episodes                     int64
+	Impact, ImpactSE             float64 // the mean of price - p0
+	Response, ResponseSE         float64 // the same, less the fundamental's move
+	RateEstimate, RateEstimateSE float64 // the mean of the maker's estimate of the rate
 }
 
-func (e Experiment) plan() recorder.Plan { return recorder.NewPlan(e.Ticks, e.peakTick()) }
+// SizeBin is one row of sizes.csv: the meta-orders of about the same size. σ and V are the realised
+// volatility and the volume of each one's episode.
+type SizeBin struct {
+	Size             float64 // the mean of filled volume / V
+	Episodes         int64
+	Impact, ImpactSE float64 // the mean of G (price - p0) / σ as each meta-order ends
+	Paired, PairedSE float64 // the same against the twin's price
+}
 
 // predict returns a curve with only its theory filled in.
 func (e Experiment) predict(ctx context.Context) ([]Point, error) {
@@ -49,82 +65,21 @@ func (e Experiment) predict(ctx context.Context) ([]Point, error) {
 		return nil, err
 	}
 	var curve []Point
-	for _, tick := range e.plan().Rows {
+	plan, point := e.plan(), blank[Point]()
+	for _, point.T = range plan.Rows {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		point, exact := blankPoint(tick), model.Exact(tick)
+		exact := model.Exact(point.T)
 		point.TheoryExact, point.TheoryVariance, point.TheorySpread = exact.Impact, exact.Variance, exact.Spread
-		point.TheoryAsymptotic = model.Asymptotic(tick)
+		point.TheoryAsymptotic, point.TheoryRateEstimate = model.Asymptotic(point.T), exact.RateEstimate
 		if e.Twin {
 			point.TheoryPaired = exact.Paired
+		}
+		if point.TheoryKyleLambda = math.NaN(); slices.Contains(plan.Probes, point.T) {
+			point.TheoryKyleLambda = model.Lambda(point.T)
 		}
 		curve = append(curve, point)
 	}
 	return curve, nil
-}
-
-// newResult adds the measurements to a predicted curve.
-func newResult(e Experiment, curve []Point, sums *recorder.Sums) *Result {
-	for row := range curve {
-		point, impact, spread := &curve[row], sums.Moments[recorder.Impact][row], sums.Moments[recorder.Spread][row]
-		point.Impact, point.ImpactSE = impact.Mean, impact.SE()
-		point.Variance, point.VarianceSE = impact.Variance(), impact.VarianceSE()
-		point.Spread, point.SpreadSE = spread.Mean, spread.SE()
-		if e.Twin {
-			paired := sums.Moments[recorder.Paired][row]
-			point.Paired, point.PairedSE = paired.Mean, paired.SE()
-		}
-	}
-
-	plan := e.plan()
-	peak := curve[plan.Peak]
-	summary := Summary{
-		Version:  version.Number,
-		Name:     e.Name,
-		Episodes: e.Episodes,
-		Ticks:    e.Ticks,
-		Trades:   e.Episodes * int64(e.Ticks),
-		Peak: Peak{
-			T:      peak.T,
-			Impact: Estimate{peak.Impact, peak.ImpactSE, peak.TheoryExact},
-			Paired: Estimate{peak.Paired, peak.PairedSE, peak.TheoryPaired},
-		},
-		Exponents: []Exponent{},
-	}
-	if e.Twin {
-		summary.TwinTrades = summary.Trades
-	}
-	for _, name := range []string{recorder.Paired, recorder.Impact} {
-		if exponent, fitted := fitGrowth(name, plan, curve, sums); fitted {
-			summary.Exponents = append(summary.Exponents, exponent)
-		}
-	}
-	for i, name := range sums.Accounts {
-		mean := func(table string) Estimate {
-			return Estimate{sums.Moments[table][i].Mean, sums.Moments[table][i].SE(), math.NaN()}
-		}
-		summary.Agents = append(summary.Agents, AgentSummary{name, mean(recorder.Fills), mean(recorder.Position), mean(recorder.Profit)})
-	}
-	return &Result{Experiment: e, Curve: curve, Summary: summary}
-}
-
-func fitGrowth(name string, plan recorder.Plan, curve []Point, sums *recorder.Sums) (Exponent, bool) {
-	sample, measured := sums.CoMoments[recorder.GrowthOf(name)]
-	if !measured {
-		return Exponent{}, false
-	}
-	ticks := plan.Ticks(plan.Growth)
-	value, se := stats.PowerLaw(ticks, sample)
-	expected := make([]float64, len(ticks))
-	for i, row := range plan.Growth {
-		if expected[i] = curve[row].TheoryExact; name == recorder.Paired {
-			expected[i] = curve[row].TheoryPaired
-		}
-	}
-	return Exponent{
-		Name: "growth", Curve: name, From: int(ticks[0]), To: int(ticks[len(ticks)-1]),
-		Estimate: Estimate{value, se, stats.Exponent(ticks, expected)},
-		Low:      value - stats.Z95*se, High: value + stats.Z95*se,
-	}, !math.IsNaN(value)
 }

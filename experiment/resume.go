@@ -162,6 +162,9 @@ func (r *run) reopen() error {
 
 // checkExtends refuses any change but more episodes.
 func (e Experiment) checkExtends(earlier Experiment) error {
+	if len(earlier.Sweep) > 0 {
+		return inputErrorf("cannot resume a sweep as a single run; a point can be resumed in its own folder")
+	}
 	if e.Episodes < earlier.Episodes {
 		return inputErrorf("cannot resume with episodes lowered from %d to %d; it may only rise", earlier.Episodes, e.Episodes)
 	}

@@ -5,19 +5,49 @@ import (
 	"math"
 )
 
-// Summary is summary.json.
+// Summary is summary.json. A sweep's has only the totals and Points.
 type Summary struct {
 	Version       string `json:"version"` // of impactsim
 	Name          string `json:"name"`
 	Episodes      int64  `json:"episodes"`
-	Ticks         int    `json:"ticks"`
+	Ticks         int    `json:"ticks,omitzero"`
 	Trades        int64  `json:"trades"` // twins are not counted
 	TwinTrades    int64  `json:"twin_trades"`
 	TapedEpisodes int64  `json:"taped_episodes"`
-	Peak          Peak   `json:"peak"`
-	// Exponents has the more precise curve first, and leaves out one that is too noisy to fit.
-	Exponents []Exponent     `json:"exponents"`
-	Agents    []AgentSummary `json:"agents"`
+	Peak          Peak   `json:"peak,omitzero"`
+	// Exponents has growth before decay and the more precise curve first. It leaves out what is too
+	// noisy to fit.
+	Exponents []Exponent `json:"exponents,omitzero"`
+	// ReturnTime is the tick at which the impact is back at zero, after the executor has reversed.
+	ReturnTime Estimate       `json:"return_time,omitzero"`
+	SizeLaws   []SizeLaw      `json:"size_laws,omitzero"` // the more precise curve first
+	Cost       Cost           `json:"cost,omitzero"`
+	Agents     []AgentSummary `json:"agents,omitzero"`
+	Points     []PointSummary `json:"points,omitzero"`
+}
+
+// PointSummary is one point of a sweep.
+type PointSummary struct {
+	Folder  string         `json:"folder"` // within the sweep's, with forward slashes
+	Values  map[string]any `json:"values"` // of the swept keys
+	Summary Summary        `json:"summary"`
+}
+
+// SizeLaw is peak impact = Prefactor × σ × (Q/V)^Exponent, fitted to the rows of sizes.csv.
+type SizeLaw struct {
+	Curve     string   `json:"curve"` // "impact" or "paired"
+	Exponent  Estimate `json:"exponent"`
+	Prefactor Estimate `json:"prefactor"`
+	// RootPrefactor is the prefactor at an exponent of ½. It needs no range of sizes.
+	RootPrefactor Estimate `json:"root_prefactor"`
+}
+
+// Cost is what the executor paid beyond the arrival price, which is the opening price, until its
+// meta-order ended.
+type Cost struct {
+	Volume    Estimate `json:"volume"`    // traded, per episode
+	Shortfall Estimate `json:"shortfall"` // per episode
+	PerUnit   Estimate `json:"per_unit"`  // the one over the other
 }
 
 // Peak is the impact as the meta-order ends.
@@ -29,7 +59,7 @@ type Peak struct {
 
 // Exponent is a power law fitted to a curve between two ticks.
 type Exponent struct {
-	Name     string   `json:"name"`  // "growth"
+	Name     string   `json:"name"`  // "growth" or "decay"
 	Curve    string   `json:"curve"` // "impact" or "paired"
 	From     int      `json:"from"`
 	To       int      `json:"to"`
@@ -59,8 +89,10 @@ type estimateJSON struct {
 // MarshalJSON implements [json.Marshaler].
 func (e Estimate) MarshalJSON() ([]byte, error) {
 	known := func(number float64) *float64 {
-		if math.IsNaN(number) {
+		if math.IsNaN(number) || math.IsInf(number, 0) {
 			return nil
+		} else if number == 0 {
+			number = 0 // not -0
 		}
 		return &number
 	}

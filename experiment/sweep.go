@@ -1,8 +1,184 @@
 package experiment
 
-import "context"
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"path"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/version"
+)
+
+// maxRowsInMemory keeps the curves of 10^4 points from taking gigabytes.
+const maxRowsInMemory = 1_000_000
 
 // runAll runs everything that an experiment asks for.
 func (v *venue) runAll(ctx context.Context, e Experiment) (*Result, error) {
-	return v.run(ctx, e, v.options)
+	if len(e.Sweep) == 0 {
+		return v.run(ctx, e, v.options)
+	}
+	s := &sweep{experiment: e, options: v.options}
+	v.lifetime = ctx
+	s.grid, s.points = newBuilder(e).points()
+	release, err := s.takeFolder()
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	result, err := s.run(ctx, v)
+	if err == nil && s.options.Dir != "" {
+		err = result.writeSweep(s.options.Dir)
+	}
+	if err != nil {
+		// As for one run: a sweep that could not even start should not bar the next try.
+		if s.options.Dir != "" && !s.options.Resume && ctx.Err() == nil && !runfolder.HoldsRun(s.dir(0)) {
+			_ = runfolder.Clear(s.options.Dir)
+		}
+		return nil, err
+	}
+	return result, nil
+}
+
+// sweep is the run of a valid experiment that has axes.
+type sweep struct {
+	experiment Experiment
+	options    Options
+	grid       grid
+	points     []Experiment
+}
+
+// folder is a point's, within the sweep's.
+func (g grid) folder(point int) string {
+	return path.Join(runfolder.Points, fmt.Sprintf("%0*d", len(strconv.Itoa(g.size)), point+1))
+}
+
+func (s *sweep) dir(point int) string {
+	if s.options.Dir == "" {
+		return ""
+	}
+	return filepath.Join(s.options.Dir, s.grid.folder(point))
+}
+
+func (s *sweep) takeFolder() (release func(), err error) {
+	dir := s.options.Dir
+	if dir == "" {
+		return func() {}, nil
+	}
+	if s.options.Resume && !runfolder.HoldsRun(dir) {
+		return nil, inputErrorf("%s holds no run to resume", dir)
+	}
+	if release, err = runfolder.Lock(dir); err != nil {
+		return nil, inputError{err}
+	}
+	if s.options.Resume {
+		err = s.reopen()
+	} else if err = runfolder.Claim(dir, s.experiment.YAML(), s.options.Overwrite); err != nil {
+		err = inputError{err}
+	}
+	if err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
+// reopen changes the folder only once every point is known to continue the one before it.
+func (s *sweep) reopen() error {
+	earlier, err := Load(filepath.Join(s.options.Dir, runfolder.Experiment))
+	if err != nil {
+		return err
+	}
+	_, points := newBuilder(earlier).points()
+	if len(earlier.Sweep) == 0 || len(points) != len(s.points) {
+		return inputErrorf("cannot resume with a different experiment; only episodes may rise, but the sweep has changed")
+	}
+	for i, point := range s.points {
+		if err := point.filled().checkExtends(points[i].filled()); err != nil {
+			return fmt.Errorf("%s: %w", s.grid.label(i), err)
+		}
+	}
+	if saved, err := readCheckpoint(s.dir(0)); err == nil && s.options.Tape == TapeAuto {
+		s.options.Tape = saved.GetTapeOption()
+	}
+	return runfolder.Reopen(s.options.Dir, s.experiment.YAML())
+}
+
+// tape shares the automatic tape's budget among the points, which tape equally many episodes.
+func (s *sweep) tape() int64 {
+	if s.options.Tape != TapeAuto {
+		return s.options.Tape
+	}
+	taped := int64(maxEpisodes)
+	for _, point := range s.points {
+		point.Episodes = taped
+		taped = point.filled().episodesWithin(tapeBudgetBytes / float64(len(s.points)))
+	}
+	return cmp.Or(taped, TapeNone)
+}
+
+func (s *sweep) run(ctx context.Context, v *venue) (*Result, error) {
+	result := &Result{Experiment: s.experiment, Summary: Summary{Version: version.Number, Name: s.experiment.Name}}
+	var toCome float64 // trades after the current point
+	for _, point := range s.points {
+		toCome += point.plannedTrades()
+	}
+	tape, rows, total := s.tape(), 0, &result.Summary
+	for i, point := range s.points {
+		toCome -= point.plannedTrades()
+		options := Options{Dir: s.dir(i), Tape: tape, Resume: s.options.Resume && runfolder.HoldsRun(s.dir(i)), Wait: s.options.Wait}
+		if before, later := total.Trades, int64(min(max(0, toCome), math.MaxInt64/4)); s.options.Progress != nil {
+			options.Progress = func(done, planned int64) { s.options.Progress(before+done, before+planned+later) }
+		}
+		if i > 0 && !slices.EqualFunc(point.Agents, s.points[i-1].Agents, sameProgram) {
+			v.close()
+			v.cluster = nil
+		}
+		one, err := v.runPoint(ctx, point, options)
+		if err != nil {
+			return nil, fmt.Errorf("at %.200s: %w", s.grid.label(i), err)
+		}
+		if rows += len(one.Curve) + len(one.Imbalance); rows > maxRowsInMemory && options.Dir != "" && !s.grid.isDrawn(i) {
+			one.Curve, one.Imbalance = nil, nil
+		}
+
+		values := map[string]any{}
+		for axis, value := range s.grid.at(i) {
+			values[s.grid.axes[axis].Key] = plainValue(value)
+		}
+		result.Points, total.Points = append(result.Points, one), append(total.Points, PointSummary{s.grid.folder(i), values, one.Summary})
+		total.Episodes, total.TapedEpisodes = total.Episodes+one.Summary.Episodes, total.TapedEpisodes+one.Summary.TapedEpisodes
+		total.Trades, total.TwinTrades = total.Trades+one.Summary.Trades, total.TwinTrades+one.Summary.TwinTrades
+	}
+	return result, nil
+}
+
+// plannedTrades counts a run to a precision as its shortest, since its length is not known.
+func (e Experiment) plannedTrades() float64 {
+	if e.Precision > 0 {
+		e.Episodes = min(e.Episodes, int64(e.filled().Lanes))
+	}
+	return float64(e.Episodes) * float64(e.Ticks)
+}
+
+// sameProgram reports whether the processes that serve one agent can serve another.
+func sameProgram(a, b Agent) bool {
+	return a.Name == b.Name && a.Kind == b.Kind && a.Dir == b.Dir && slices.Equal(a.Command, b.Command)
+}
+
+// runPoint leaves alone a point that an earlier run has finished.
+func (v *venue) runPoint(ctx context.Context, e Experiment, options Options) (*Result, error) {
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if options.Resume {
+		if done, err := ReadResult(options.Dir); err == nil && done.Summary.Version == version.Number && done.Summary.Episodes == e.Episodes {
+			return done, nil
+		}
+	}
+	return v.run(ctx, e, options)
 }

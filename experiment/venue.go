@@ -29,6 +29,8 @@ type venue struct {
 	options Options
 	log     io.Writer
 	cluster *cluster.Cluster // nil until a run needs the bus
+	// lifetime, if there is one, is the cluster's in place of the first run's.
+	lifetime context.Context
 }
 
 func newVenue(options Options) *venue {
@@ -89,7 +91,7 @@ func (v *venue) join(ctx context.Context, e Experiment) (err error) {
 		}
 	}
 	if v.cluster == nil && len(config.Roles)+len(config.Agents) > 0 {
-		v.cluster, err = cluster.Start(ctx, config)
+		v.cluster, err = cluster.Start(cmp.Or(v.lifetime, ctx), config)
 	}
 	return err
 }

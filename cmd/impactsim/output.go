@@ -44,7 +44,7 @@ func (o *output) produce(name string, options experiment.Options, work func(expe
 	options.Dir, options.Overwrite, options.Progress, options.Log = dir, o.overwrite, progress.update, os.Stderr
 	result, err := work(options)
 	progress.finish(err == nil)
-	if _, noCheckpoint := os.Stat(filepath.Join(dir, runfolder.Checkpoint)); err != nil && noCheckpoint == nil && !errors.Is(err, experiment.ErrInput) {
+	if err != nil && runfolder.CanResume(dir) && !errors.Is(err, experiment.ErrInput) {
 		return nil, fmt.Errorf("%w\nThe run did not finish, so %s holds no result. To continue it, give --resume --out %[2]s", err, dir)
 	} else if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -29,10 +30,16 @@ func (c Chart) ranges() (x, y interval) {
 			}
 		}
 	}
-	if c.LogY {
+	if c.LogY && y.low > y.high && y.high > 0 { // every point is noise around zero
+		y.low = y.high / 100
+	} else if c.LogY {
 		y.low = max(y.low, y.high*1e-5)
 	}
-	return x.widened(c.LogX, 0), y.widened(c.LogY, 0.04)
+	var margin float64
+	if slices.ContainsFunc(c.Series, func(s Series) bool { return s.Dots }) {
+		margin = 0.02
+	}
+	return x.widened(c.LogX, margin), y.widened(c.LogY, 0.04)
 }
 
 func (i interval) widened(log bool, margin float64) interval {

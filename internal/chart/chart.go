@@ -1,15 +1,17 @@
-// Package chart draws curves with confidence bands, as SVG.
+// Package chart draws curves with confidence bands, as SVG or PNG.
 package chart
 
 import (
 	"bytes"
 	"image/color"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
@@ -19,6 +21,8 @@ var (
 	Orange = color.NRGBA{230, 159, 0, 255}
 	Red    = color.NRGBA{213, 94, 0, 255}
 	Black  = color.NRGBA{20, 20, 20, 255}
+	// Palette is for series that differ only in a value.
+	Palette = []color.NRGBA{Blue, Orange, {0, 158, 115, 255}, Red, {204, 121, 167, 255}, {86, 180, 233, 255}, {51, 34, 136, 255}, {120, 120, 120, 255}}
 )
 
 // Series is one curve. Points that are NaN, or not positive on a log axis, leave a gap.
@@ -28,7 +32,16 @@ type Series struct {
 	SE     []float64 // if given, the 95% band is drawn
 	Color  color.NRGBA
 	Dashed bool
-	Dots   bool // in place of a line
+	Dots   bool // in place of a line, with bars in place of the band
+}
+
+// Line is a formula's dashed curve.
+func Line(label string, x []float64, colour color.NRGBA, formula func(x float64) float64) Series {
+	line := Series{Label: label, X: x, Color: colour, Dashed: true}
+	for _, value := range x {
+		line.Y = append(line.Y, formula(value))
+	}
+	return line
 }
 
 // Chart is a plot of several series.
@@ -46,14 +59,42 @@ const (
 )
 
 // SVG returns the chart as an svg element.
-func (c Chart) SVG() ([]byte, error) {
-	canvas := vgsvg.New(width, height)
-	c.draw(draw.New(canvas))
+func (c Chart) SVG() ([]byte, error) { return Panels{c}.SVG() }
+
+// Measures reports whether the chart has a measurement to show, and not only theory.
+func (c Chart) Measures() bool {
+	return slices.ContainsFunc(c.Series, func(s Series) bool { return s.SE != nil && len(c.visible(s)) > 0 })
+}
+
+// Panels are charts, one below another.
+type Panels []Chart
+
+func (p Panels) draw(canvas draw.Canvas) {
+	for i, c := range p {
+		c.draw(draw.Crop(canvas, 0, 0, vg.Length(len(p)-1-i)*height, vg.Length(-i)*height))
+	}
+}
+
+// PNG returns the charts at the resolution of print.
+func (p Panels) PNG() ([]byte, error) {
+	canvas := vgimg.NewWith(vgimg.UseWH(width, vg.Length(len(p))*height), vgimg.UseDPI(300))
+	p.draw(draw.New(canvas))
+	var png bytes.Buffer
+	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(&png)
+	return png.Bytes(), err
+}
+
+// SVG returns the charts as an svg element.
+func (p Panels) SVG() ([]byte, error) {
+	canvas := vgsvg.New(width, vg.Length(len(p))*height)
+	p.draw(draw.New(canvas))
 	var svg bytes.Buffer
 	if _, err := canvas.WriteTo(&svg); err != nil {
 		return nil, err
 	}
-	return svg.Bytes()[bytes.Index(svg.Bytes(), []byte("<svg")):], nil
+	// Arial and Helvetica have the widths of the font that the text was laid out in.
+	element := svg.Bytes()[bytes.Index(svg.Bytes(), []byte("<svg")):]
+	return bytes.ReplaceAll(element, []byte(`"font-family:Liberation Sans;`), []byte(`"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`)), nil
 }
 
 func sans(size vg.Length) font.Font {
@@ -87,7 +128,7 @@ func (c Chart) drawLegend(canvas draw.Canvas, style draw.TextStyle) vg.Length {
 		if at.X+needs > canvas.Max.X && at.X > canvas.Min.X+left {
 			at = vg.Point{X: canvas.Min.X + left, Y: at.Y - legendRow}
 		}
-		if series.SE != nil {
+		if series.SE != nil && !series.Dots {
 			canvas.StrokeLine2(draw.LineStyle{Color: series.bandColor(), Width: 8}, at.X, at.Y, at.X+sample, at.Y)
 		}
 		if series.Dots {

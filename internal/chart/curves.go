@@ -54,7 +54,7 @@ func (c curves) Plot(canvas draw.Canvas, p *plot.Plot) {
 	}
 	for _, series := range c.Series {
 		for _, run := range c.visible(series) {
-			if series.SE == nil {
+			if series.SE == nil || series.Dots {
 				break
 			}
 			lower := trace(series, run, func(i int) float64 { low, _ := series.band(i); return low })
@@ -65,16 +65,17 @@ func (c curves) Plot(canvas draw.Canvas, p *plot.Plot) {
 	}
 	for _, series := range c.Series {
 		for _, run := range c.visible(series) {
-			line := trace(series, run, func(i int) float64 { return series.Y[i] })
-			if series.Dots {
-				for _, point := range line {
-					canvas.DrawGlyph(series.dotStyle(), point)
-				}
+			if !series.Dots && len(series.X) > 1 {
+				canvas.StrokeLines(series.lineStyle(), canvas.ClipLinesXY(trace(series, run, func(i int) float64 { return series.Y[i] }))...)
 				continue
 			}
-			canvas.StrokeLines(series.lineStyle(), canvas.ClipLinesXY(line)...)
-			if len(series.X) == 1 {
-				canvas.DrawGlyph(draw.GlyphStyle{Color: series.Color, Radius: 2.5, Shape: draw.CircleGlyph{}}, line[0])
+			for _, i := range run {
+				x := toX(series.X[i])
+				if low, high := series.band(i); low < high {
+					bar := []vg.Point{{X: x, Y: toY(max(low, p.Y.Min-c.underhang(p)))}, {X: x, Y: toY(high)}}
+					canvas.StrokeLines(draw.LineStyle{Color: series.Color, Width: 0.8}, canvas.ClipLinesXY(bar)...)
+				}
+				canvas.DrawGlyph(series.dotStyle(), vg.Point{X: x, Y: toY(series.Y[i])})
 			}
 		}
 	}

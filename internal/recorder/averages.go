@@ -14,83 +14,141 @@ type averages struct {
 	start *pb.BatchStart
 	sums  *Sums
 	row   int // the next one to measure
+	flow  *flow
+	meta  *metaOrders
 
-	sides, prices, sample []float64
-	kept                  map[string][][]float64 // samples whose covariance is needed
+	sides []float64
+	// The latest row's prices, as offsets from the fundamental.
+	prices, twinPrices []float64
+	// The latest row's quotes, with the bid and then the ask of each level, and the trades at each.
+	quoted []float64
+	trades []uint32
+	kept   map[string][][]float64 // samples whose covariance is needed
 }
 
-func newAverages(plan Plan, start *pb.BatchStart) *averages {
+func newAverages(plan Plan, start *pb.BatchStart, imbalanceScales []float64) *averages {
 	lanes := start.GetEpisodes().GetLanes()
 	a := &averages{
 		plan: plan, start: start, sums: NewSums(), kept: map[string][][]float64{},
-		sides: make([]float64, lanes), prices: make([]float64, lanes), sample: make([]float64, lanes),
+		sides: make([]float64, lanes), prices: make([]float64, lanes), twinPrices: make([]float64, lanes),
 	}
 	for lane := range a.sides {
 		a.sides[lane] = column.Sign(start.GetMetaOrders().GetBuy(), lane)
 	}
+	a.flow, a.meta = newFlow(start, plan.Probes, imbalanceScales), newMetaOrders(start, a.sides)
 	return a
 }
 
-// addSample appends a cell to a table, with the moments of a.sample.
-func (a *averages) addSample(table string) {
-	a.sums.Moments[table] = append(a.sums.Moments[table], stats.Of(a.sample))
-}
-
-func (a *averages) addCurveSample(curve string) {
-	a.addSample(curve)
-	if slices.Contains(a.plan.Growth, a.row) {
-		a.kept[GrowthOf(curve)] = append(a.kept[GrowthOf(curve)], slices.Clone(a.sample))
-	}
+func (a *averages) add(table string, cell stats.Moments) {
+	a.sums.Moments[table] = append(a.sums.Moments[table], cell)
 }
 
 func (a *averages) addTick(tick *pb.Tick) {
+	a.flow.add(tick, a.sums)
+	a.meta.add(tick)
 	if int(tick.GetTick()) != a.plan.Rows[a.row] {
 		return
 	}
-	sides, prices, sample := a.sides, a.prices, a.sample
-	column.TradePrices(prices, tick.GetMarket())
-	opening := a.start.GetOpeningPrice()
-	for lane, fundamental := range tick.GetFundamental() {
-		sample[lane] = sides[lane] * (fundamental + prices[lane] - opening)
+	if market := tick.GetMarket(); market.GetQuotes() != nil {
+		a.addQuoted(market)
+	} else {
+		copy(a.prices, market.GetTrades().GetPrice())
+		a.add(Spread, stats.Moments{})
+		a.add(RateEstimate, stats.Of(market.GetRateEstimate()))
 	}
-	a.addCurveSample(Impact)
-
+	a.add(Impact, signedSum(a.sides, a.prices, tick.GetFundamental(), 1, a.start.GetOpeningPrice()))
 	if a.start.GetTwin() {
-		column.TradePrices(sample, tick.GetTwin())
-		for lane, twinPrice := range sample {
-			sample[lane] = sides[lane] * (prices[lane] - twinPrice)
+		column.TradePrices(a.twinPrices, tick.GetTwin())
+		a.add(Paired, signedSum(a.sides, a.prices, a.twinPrices, -1, 0))
+	}
+	for _, fit := range a.plan.Fits {
+		if slices.Contains(fit.Rows, a.row) {
+			a.keep(fit.Name, tick.GetFundamental())
 		}
-		a.addCurveSample(Paired)
 	}
-
-	quotes := tick.GetMarket().GetQuotes()
-	bid, ask := quotes.GetBid(), quotes.GetAsk()
-	for lane, level := range column.Levels(quotes.GetLevel()) {
-		sample[lane] = ask[level] - bid[level]
-	}
-	a.addSample(Spread)
 	a.row++
+}
+
+// addQuoted counts the trades at each quote, and so takes the spread and the maker's estimate from
+// the short table of quotes and not lane by lane.
+func (a *averages) addQuoted(market *pb.MarketTick) {
+	quotes := market.GetQuotes()
+	a.quoted = column.BySide(a.quoted[:0], quotes)
+	a.trades = append(a.trades[:0], make([]uint32, len(a.quoted))...)
+	priceAndCount(a.prices, a.trades, a.quoted, column.Levels(quotes.GetLevel()), market.GetTrades().GetBuy())
+
+	a.add(Spread, stats.OfCounts(a.trades, func(i int) float64 { return quotes.Ask[i/2] - quotes.Bid[i/2] }))
+	var estimate stats.Moments
+	if bySide := [2][]float64{quotes.GetRateAfterSale(), quotes.GetRateAfterBuy()}; len(bySide[0]) > 0 {
+		estimate = stats.OfCounts(a.trades, func(i int) float64 { return bySide[i%2][i/2] })
+	}
+	a.add(RateEstimate, estimate)
+}
+
+func priceAndCount(prices []float64, counts []uint32, quoted []float64, levels []uint16, buy []byte) {
+	counts = counts[:len(quoted)]
+	trade := func(level uint16, side uint) float64 {
+		i := 2*uint(level) + side&1
+		counts[i]++
+		return quoted[i]
+	}
+	for i, set := range buy[:len(levels)/8] {
+		p, l, b := (*[8]float64)(prices[8*i:]), (*[8]uint16)(levels[8*i:]), uint(set)
+		p[0], p[1], p[2], p[3] = trade(l[0], b), trade(l[1], b>>1), trade(l[2], b>>2), trade(l[3], b>>3)
+		p[4], p[5], p[6], p[7] = trade(l[4], b>>4), trade(l[5], b>>5), trade(l[6], b>>6), trade(l[7], b>>7)
+	}
+	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
+		prices[lane] = trade(levels[lane], uint(column.Bit(buy, lane)))
+	}
+}
+
+// signedSum returns the moments of side × (price + sign × other - origin), without storing that sample.
+func signedSum(sides, prices, other []float64, sign, origin float64) stats.Moments {
+	prices, other = prices[:len(sides)], other[:len(sides)]
+	pivot := sides[0] * (prices[0] + sign*other[0] - origin)
+	var sums stats.PowerSums
+	for lane, side := range sides {
+		sums = sums.Plus(side*(prices[lane]+sign*other[lane]-origin) - pivot)
+	}
+	return sums.Moments(float64(len(sides)), pivot)
+}
+
+func (a *averages) keep(fit string, fundamental []float64) {
+	impact, opening := make([]float64, len(a.sides)), a.start.GetOpeningPrice()
+	for lane, side := range a.sides {
+		impact[lane] = side * (a.prices[lane] + fundamental[lane] - opening)
+	}
+	a.kept[FitOf(fit, Impact)] = append(a.kept[FitOf(fit, Impact)], impact)
+	if a.start.GetTwin() {
+		paired := make([]float64, len(a.sides))
+		for lane, side := range a.sides {
+			paired[lane] = side * (a.prices[lane] - a.twinPrices[lane])
+		}
+		a.kept[FitOf(fit, Paired)] = append(a.kept[FitOf(fit, Paired)], paired)
+	}
 }
 
 func (a *averages) finish(end *pb.BatchEnd) *pb.BatchSums {
 	for name, columns := range a.kept {
 		a.sums.CoMoments[name] = stats.CoMomentsOf(columns)
 	}
+	a.meta.finish(a.flow.traded, a.sums)
+	sample := a.prices
 	for _, account := range end.GetAccounts() {
 		a.sums.Accounts = append(a.sums.Accounts, account.GetName())
 		for lane, fills := range account.GetFills() {
-			a.sample[lane] = float64(fills)
+			sample[lane] = float64(fills)
 		}
-		a.addSample(Fills)
+		a.add(Fills, stats.Of(sample))
 		for lane, position := range account.GetPosition() {
-			a.sample[lane] = a.sides[lane] * position
+			sample[lane] = a.sides[lane] * position
 		}
-		a.addSample(Position)
+		a.add(Position, stats.Of(sample))
 		for lane, position := range account.GetPosition() {
 			value := end.GetFundamental()[lane] + a.sides[lane]*a.start.GetTheta()
-			a.sample[lane] = account.GetCash()[lane] + position*value
+			sample[lane] = account.GetCash()[lane] + position*value
 		}
-		a.addSample(Profit)
+		a.add(Profit, stats.Of(sample))
 	}
 	return a.sums.Message()
 }

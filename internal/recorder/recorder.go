@@ -52,7 +52,11 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 		if peak < 1 || peak > ticks {
 			return fmt.Errorf("the meta-order ends at tick %d, but the episodes have %d", peak, ticks)
 		}
-		r.averages = newAverages(NewPlan(int(ticks), int(peak)), body.Start)
+		plan, scales := NewPlan(int(ticks), int(peak)), r.open.GetImbalanceScales()
+		if len(scales) != len(plan.Probes) {
+			return fmt.Errorf("there are %d scales of the imbalance for %d ticks that measure it", len(scales), len(plan.Probes))
+		}
+		r.averages = newAverages(plan, body.Start, scales)
 	case *pb.TapeRecord_Tick:
 		r.averages.addTick(body.Tick)
 	case *pb.TapeRecord_End:

@@ -7,20 +7,21 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Names of the tables of moments. G is the meta-order's side.
+// Names of the tables of moments. G is the meta-order's side. A cell that does not apply has a count of 0.
 const (
-	Impact   = "impact"   // by row: G (price - opening price)
-	Paired   = "paired"   // by row: G (price - twin's price)
-	Spread   = "spread"   // by row: ask - bid
-	Fills    = "fills"    // by account: its number of trades
-	Position = "position" // by account: G × its final position
-	Profit   = "profit"   // by account: cash + position × the asset's true value
+	Impact       = "impact"        // by row: G (price - opening price)
+	Paired       = "paired"        // by row: G (price - twin's price)
+	Spread       = "spread"        // by row: ask - bid
+	RateEstimate = "rate estimate" // by row: the maker's estimate of the rate
+	Fills        = "fills"         // by account: its number of trades
+	Position     = "position"      // by account: G × its final position
+	Profit       = "profit"        // by account: cash + position × the asset's true value
 )
 
-// GrowthOf names the covariances of Impact or Paired at the plan's growth rows.
-func GrowthOf(curve string) string { return "growth of " + curve }
+// FitOf names the covariances of Impact or Paired at the rows of one of the plan's fits.
+func FitOf(fit, curve string) string { return fit + " of " + curve }
 
-// Sums are the statistics of some episodes. Their size does not depend on how many.
+// Sums are the statistics of some episodes. Their size has a bound that does not depend on how many.
 type Sums struct {
 	Moments   map[string][]stats.Moments
 	CoMoments map[string]stats.CoMoments

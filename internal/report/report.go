@@ -5,6 +5,7 @@ import (
 	"bytes"
 	_ "embed"
 	"html/template"
+	"slices"
 
 	"github.com/impactsim/impactsim/internal/chart"
 	"github.com/impactsim/impactsim/internal/version"
@@ -31,6 +32,11 @@ type Figure struct {
 	Title   string
 	Caption string
 	Chart   chart.Chart
+}
+
+// Drawable leaves out the figures in which nothing was measured.
+func Drawable(figures []Figure) []Figure {
+	return slices.DeleteFunc(figures, func(f Figure) bool { return !f.Chart.Measures() })
 }
 
 //go:embed page.html

@@ -17,6 +17,13 @@ func HoldsRun(dir string) bool {
 	return bytes.HasPrefix(experiment, []byte(mark))
 }
 
+// CanResume reports whether a run or a sweep has left work in dir to continue from.
+func CanResume(dir string) bool {
+	_, noCheckpoint := os.Stat(filepath.Join(dir, Checkpoint))
+	_, noPoints := os.Stat(filepath.Join(dir, Points))
+	return noCheckpoint == nil || noPoints == nil && HoldsRun(dir)
+}
+
 // Reopen marks the run in dir as unfinished, with a new experiment file.
 func Reopen(dir string, experiment []byte) error {
 	if err := removeFiles(dir, results...); err != nil {

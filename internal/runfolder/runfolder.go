@@ -4,6 +4,7 @@ package runfolder
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -19,13 +20,17 @@ import (
 const (
 	Experiment = "experiment.yaml"
 	Impact     = "impact.csv"
+	Imbalance  = "imbalance.csv"
+	Sizes      = "sizes.csv"
+	Sweep      = "sweep.csv"
+	Points     = "points" // a sweep's run folders
 	Report     = "report.html"
 	Summary    = "summary.json"
 	Tape       = "tape"
 )
 
 // results are in the order in which they are deleted: the summary marks a finished run.
-var results = []string{Summary, Impact, Report}
+var results = []string{Summary, Impact, Imbalance, Sizes, Sweep, Report}
 
 // mark tells a run's experiment file from one that a user wrote.
 const mark = "# Written by impactsim, with every default filled in.\n"
@@ -68,14 +73,48 @@ func Clear(dir string) error {
 	if err := tape.Remove(filepath.Join(dir, Tape)); err != nil {
 		return err
 	}
+	if err := ClearAll(filepath.Join(dir, Points)); err != nil {
+		return err
+	}
 	return os.Remove(filepath.Join(dir, Experiment))
+}
+
+// ClearAll deletes the runs in the folders under parent, and each folder that this leaves empty.
+func ClearAll(parent string) error {
+	entries, _ := os.ReadDir(parent) // most runs have no such folder
+	for _, entry := range entries {
+		dir := filepath.Join(parent, entry.Name())
+		if entry.IsDir() && HoldsRun(dir) {
+			if err := Clear(dir); err != nil {
+				return err
+			}
+		}
+		if entry.IsDir() {
+			_ = os.Remove(dir) // it stays if the user has files in it
+		}
+	}
+	if len(entries) > 0 {
+		_ = os.Remove(parent)
+	}
+	return nil
 }
 
 // Write gives a file its name only once it is whole.
 func Write(dir, name string, content []byte) error {
+	return WriteStream(dir, name, func(file io.Writer) error {
+		_, err := file.Write(content)
+		return err
+	})
+}
+
+// WriteStream is Write for content that need not fit in memory.
+func WriteStream(dir, name string, write func(io.Writer) error) error {
 	path := filepath.Join(dir, name)
 	partial := path + ".partial"
-	err := os.WriteFile(partial, content, 0o666)
+	file, err := os.Create(partial)
+	if err == nil {
+		err = errors.Join(write(file), file.Close())
+	}
 	if err == nil {
 		err = os.Rename(partial, path)
 	}

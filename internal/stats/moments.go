@@ -15,26 +15,52 @@ func Of(sample []float64) Moments {
 	if len(sample) == 0 {
 		return Moments{}
 	}
-	// Measuring from a member of the sample keeps the digits that a large mean would cancel,
-	// and gives a constant sample no variance at all.
-	pivot := sample[0]
-	var s1, s2, s3, s4 float64
+	var sums PowerSums
 	for _, x := range sample {
-		d := x - pivot
-		square := d * d
-		s1 += d
-		s2 += square
-		s3 += square * d
-		s4 += square * square
+		sums = sums.Plus(x - sample[0])
 	}
-	n := float64(len(sample))
-	shift := s1 / n
+	return sums.Moments(float64(len(sample)), sample[0])
+}
+
+// OfCounts returns the moments of a sample that holds value(i) counts[i] times.
+func OfCounts(counts []uint32, value func(i int) float64) Moments {
+	var sums PowerSums
+	var n, pivot float64
+	for i, count := range counts {
+		if count == 0 {
+			continue
+		}
+		if n == 0 {
+			pivot = value(i)
+		}
+		one, times := PowerSums{}.Plus(value(i)-pivot), float64(count)
+		sums, n = PowerSums{sums.s1 + times*one.s1, sums.s2 + times*one.s2, sums.s3 + times*one.s3, sums.s4 + times*one.s4}, n+times
+	}
+	if n == 0 {
+		return Moments{}
+	}
+	return sums.Moments(n, pivot)
+}
+
+// PowerSums adds up the powers of deviations from a pivot. Taking a member of the sample as the
+// pivot keeps the digits that a large mean would cancel, and gives a constant sample no variance at all.
+type PowerSums struct{ s1, s2, s3, s4 float64 }
+
+// Plus adds one deviation. It works on values, so that a loop keeps the sums in registers.
+func (p PowerSums) Plus(deviation float64) PowerSums {
+	square := deviation * deviation
+	return PowerSums{p.s1 + deviation, p.s2 + square, p.s3 + square*deviation, p.s4 + square*square}
+}
+
+// Moments returns those of the n numbers whose deviations were added.
+func (p PowerSums) Moments(n, pivot float64) Moments {
+	shift := p.s1 / n
 	return Moments{
 		Count: n,
 		Mean:  pivot + shift,
-		M2:    max(0, s2-shift*s1),
-		M3:    s3 - 3*shift*s2 + 2*shift*shift*s1,
-		M4:    max(0, s4-4*shift*s3+6*shift*shift*s2-3*shift*shift*shift*s1),
+		M2:    max(0, p.s2-shift*p.s1),
+		M3:    p.s3 - 3*shift*p.s2 + 2*shift*shift*p.s1,
+		M4:    max(0, p.s4-4*shift*p.s3+6*shift*shift*p.s2-3*shift*shift*shift*p.s1),
 	}
 }
 

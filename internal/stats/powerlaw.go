@@ -2,9 +2,9 @@ package stats
 
 import "math"
 
-// clearOfZero is how many standard errors above zero a mean must be for its logarithm to be
+// ClearOfZero is how many standard errors above zero a mean must be for its logarithm to be
 // nearly normal, as the delta method assumes.
-const clearOfZero = 3
+const ClearOfZero = 3
 
 // PowerLaw fits mean ∝ x^exponent by least squares on logarithms. The standard error comes from
 // the full covariance of the means, since they are measured on the same episodes. Both are NaN
@@ -15,7 +15,7 @@ func PowerLaw(x []float64, sample CoMoments) (exponent, se float64) {
 	}
 	gradient := slopeWeights(x)
 	for i, mean := range sample.Mean {
-		if positive := mean > clearOfZero*sample.MeanSE(i); !positive {
+		if positive := mean > ClearOfZero*sample.MeanSE(i); !positive {
 			return math.NaN(), math.NaN()
 		}
 		gradient[i] /= mean

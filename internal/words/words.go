@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/agnivade/levenshtein"
 	"golang.org/x/text/unicode/norm"
@@ -63,6 +64,17 @@ func PlusMinus(value, se float64) string {
 		value = 0 // not "-0.00"
 	}
 	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, se)
+}
+
+// Table lines up rows of cells, each to the right.
+func Table(rows [][]string) string {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 3, ' ', tabwriter.AlignRight)
+	for _, row := range rows {
+		fmt.Fprintln(table, strings.Join(row, "\t")+"\t")
+	}
+	_ = table.Flush() // a Builder cannot fail
+	return text.String()
 }
 
 // Or writes "a, b or c".

@@ -33,9 +33,11 @@ type OpenRecorder struct {
 	// How many lanes, from lane 0, are kept on the stored tape.
 	TapedLanes uint32 `protobuf:"varint,3,opt,name=taped_lanes,json=tapedLanes,proto3" json:"taped_lanes,omitempty"`
 	// The tick at which the meta-order ends, where the peak is read and the growth fit stops.
-	PeakTick      uint32 `protobuf:"varint,4,opt,name=peak_tick,json=peakTick,proto3" json:"peak_tick,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	PeakTick uint32 `protobuf:"varint,4,opt,name=peak_tick,json=peakTick,proto3" json:"peak_tick,omitempty"`
+	// For each tick of imbalance.csv, the typical size of the summed noise, which sets the bins' width.
+	ImbalanceScales []float64 `protobuf:"fixed64,5,rep,packed,name=imbalance_scales,json=imbalanceScales,proto3" json:"imbalance_scales,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *OpenRecorder) Reset() {
@@ -94,6 +96,13 @@ func (x *OpenRecorder) GetPeakTick() uint32 {
 		return x.PeakTick
 	}
 	return 0
+}
+
+func (x *OpenRecorder) GetImbalanceScales() []float64 {
+	if x != nil {
+		return x.ImbalanceScales
+	}
+	return nil
 }
 
 // Opens a session with a run's store, which then gets one batch's Deliveries.
@@ -220,7 +229,7 @@ type BatchSums struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Tables of moments by name, such as "impact", with one cell per row of impact.csv.
 	Moments map[string]*Moments `protobuf:"bytes,1,rep,name=moments,proto3" json:"moments,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	// Covariances by name, such as that of the ticks of the growth fit.
+	// Covariances by name, such as those of the ticks of a fit, or within one bin of sizes.
 	CoMoments map[string]*CoMoments `protobuf:"bytes,2,rep,name=co_moments,json=coMoments,proto3" json:"co_moments,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// The names of the ledger's accounts, in the order of the cells of "fills", "position" and "profit".
 	Accounts      []string `protobuf:"bytes,3,rep,name=accounts,proto3" json:"accounts,omitempty"`
@@ -429,13 +438,14 @@ var File_impactsim_v1_results_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\"x\n" +
+	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\"\xa3\x01\n" +
 	"\fOpenRecorder\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1f\n" +
 	"\vtaped_lanes\x18\x03 \x01(\rR\n" +
 	"tapedLanes\x12\x1b\n" +
-	"\tpeak_tick\x18\x04 \x01(\rR\bpeakTick\"\v\n" +
+	"\tpeak_tick\x18\x04 \x01(\rR\bpeakTick\x12)\n" +
+	"\x10imbalance_scales\x18\x05 \x03(\x01R\x0fimbalanceScales\"\v\n" +
 	"\tOpenStore\"\x9a\x01\n" +
 	"\bDelivery\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x12\x1d\n" +
