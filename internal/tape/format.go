@@ -27,7 +27,9 @@ const (
 	maxOpeningBytes = 8 << 20 // a header or a start record
 	maxQuoteBytes   = 8 << 20 // a tick's tables of quotes, however few its lanes
 	maxMessageBytes = 256 << 20
-	maxFields       = 4096 // in one record, at all depths
+	// Fields are counted at all depths.
+	maxRecordFields  = 4096
+	maxMessageFields = 1 << 20
 )
 
 func batchPath(dir string, batch uint64) string {

@@ -48,7 +48,7 @@ func readMessage(path string, limit int, into proto.Message) error {
 		err = errors.New("there is more than one message")
 	}
 	if err == nil {
-		err = unmarshal(data, into)
+		err = unmarshal(data, into, maxMessageFields)
 	}
 	if err != nil {
 		return file.damaged(0, err)
@@ -65,21 +65,21 @@ func cutRecord(data []byte) (record, rest []byte, err error) {
 }
 
 // unmarshal refuses a message of very many fields, since two bytes can ask for an object of a hundred.
-func unmarshal(data []byte, into proto.Message) error {
-	if len(data) > 2*maxFields && countFields(data, into.ProtoReflect().Descriptor(), 0) > maxFields {
+func unmarshal(data []byte, into proto.Message, maxFields int) error {
+	if len(data) > 2*maxFields && countFields(data, into.ProtoReflect().Descriptor(), maxFields) < 0 {
 		return fmt.Errorf("a record has more than %d fields", maxFields)
 	}
 	return proto.UnmarshalOptions{DiscardUnknown: true, RecursionLimit: 16}.Unmarshal(data, into)
 }
 
-// countFields stops past the limit, and leaves what is malformed to the decoder.
+// countFields counts down, stops below zero, and leaves what is malformed to the decoder.
 func countFields(data []byte, message protoreflect.MessageDescriptor, count int) int {
-	for len(data) > 0 && count <= maxFields {
+	for len(data) > 0 && count >= 0 {
 		number, kind, size := protowire.ConsumeField(data)
 		if size < 0 {
 			break
 		}
-		count++
+		count--
 		if field := message.Fields().ByNumber(number); field != nil && field.Message() != nil && kind == protowire.BytesType {
 			_, _, tagSize := protowire.ConsumeTag(data)
 			inner, _ := protowire.ConsumeBytes(data[tagSize:])

@@ -157,7 +157,7 @@ func (r *batchReader) play(found frame) error {
 		}
 		record := &pb.TapeRecord{}
 		if err == nil {
-			err = unmarshal(data, record)
+			err = unmarshal(data, record, maxRecordFields)
 		}
 		if err == nil {
 			r.checker.ticks = max(number, 1) - 1
