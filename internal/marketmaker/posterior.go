@@ -82,7 +82,8 @@ func (p *posterior) Rate(trades, buys int) float64 {
 	if buys != majority {
 		agreement = -agreement
 	}
-	return ((1+agreement)*(with-1)/(with+1) + (1-agreement)*(against-1)/(against+1)) / 2
+	rate := ((1+agreement)*(with-1)/(with+1) + (1-agreement)*(against-1)/(against+1)) / 2
+	return max(0, rate) // a rate under 1e-16 is lost in rounding
 }
 
 const negligible = 1e-17

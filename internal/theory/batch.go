@@ -67,8 +67,14 @@ func (b *batch) asymptotic(tick int, side float64) beliefs {
 func (b *batch) slope(tick int) float64 {
 	unit := b.assumedScaleAt(tick)
 	c := b.curveAt(b.maker.GetRate() * float64(tick) / unit)
-	step := 1e-5 / max(1, c.steepness)
-	// Richardson's step also removes the kink that a plug-in maker has at uneven odds.
+	switch probBuy := b.maker.GetProbBuy(); {
+	case b.maker.GetKind() == pb.MakerKind_MAKER_KIND_PLUGIN_MLE: // its estimate vanishes with the imbalance
+		return 0
+	case c.steepness > 0: // the belief is a tanh
+		return 4 * probBuy * (1 - probBuy) * c.steepness / unit
+	}
+	// Richardson's step removes the error from a curvature that differs on the two sides of zero.
+	const step = 1e-5
 	across := func(step float64) float64 { return (c.side(step) - c.side(-step)) / (2 * step) }
 	return (2*across(step/2) - across(step)) / unit
 }
