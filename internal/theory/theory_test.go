@@ -159,8 +159,8 @@ func TestAsymptoticImpactIsThePapers(t *testing.T) {
 		check(t, fmt.Sprint("the impact at ", tick), reversed.Asymptotic(int(tick)), 3*want, 1e-10)
 	}
 	// Slopes against ν√t. Those of the plug-in makers come from quadrature with SciPy.
-	for maker, want := range map[string]float64{flat: 1 / math.Sqrt(math.Pi), plugIn + "prior: PRIOR_FLAT ": 0.632, mle: 0.436} {
-		check(t, maker, model(t, market(t, maker+even, constant(1e-5, 100), "")).Asymptotic(100)/3e-4, want, 5e-4)
+	for maker, want := range map[string]float64{flat: 1 / math.Sqrt(math.Pi), plugIn + "prior: PRIOR_FLAT ": 0.632512996, mle: 0.436220320} {
+		check(t, maker, model(t, market(t, maker+even, constant(1e-5, 100), "")).Asymptotic(100)/3e-4, want, 1e-6)
 	}
 }
 
