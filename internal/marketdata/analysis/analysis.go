@@ -121,7 +121,7 @@ func Analyze(ctx context.Context, dir string, options Options) (*Result, error) 
 	if options.ShuffleSigns {
 		r.flow.ShuffleSigns(flow.Generator(options.Seed, "signs"))
 		flow.DrawSides(r.executions, flow.Generator(options.Seed, "sides"))
-		r.flow.Notes = append(r.flow.Notes, "The signs are shuffled, so any impact here is chance.")
+		r.flow.Notes = append(r.flow.Notes, "The signs are shuffled, so any impact here is chance, or a trend on a tape with more of one side.")
 	}
 	r.tape = measure.New(r.flow, options.Seed)
 	orders := r.metaOrders()

@@ -59,8 +59,9 @@ func TestAMakerWhoKnowsTheRateHasLinearImpact(t *testing.T) {
 
 func TestBatchTapeGivesBackItsLambdaAndTail(t *testing.T) {
 	const theta, scale, ticks = 3, 50, 64
-	file := fmt.Sprintf("{episodes: 6000, ticks: %v, market: {mechanism: batch, theta: %v, volatility: 0.05}, noise: {scale: %v}, executor: {rate: 3}}", ticks, theta, scale)
-	f := analyzed(t, simulated(t, file))
+	file := fmt.Sprintf("{episodes: 6000, ticks: %v, market: {mechanism: batch, theta: %v, volatility: 0.05}, noise: {scale: %v}, executor: {rate: 3, side: buy}}", ticks, theta, scale)
+	tape := simulated(t, file)
+	f := analyzed(t, tape)
 	lambda := theta * math.Sqrt(2/(math.Pi*ticks)) / scale
 	f.expect(t, "lambda", lambda, lambda/40)
 	f.expect(t, "lambda_exponent", -0.5, 0.01)
@@ -68,6 +69,8 @@ func TestBatchTapeGivesBackItsLambdaAndTail(t *testing.T) {
 	f.expect(t, "theta", theta, 0.04)
 	f.expect(t, "variance_constant", theta*theta/3.0, 0.06)
 	mustMention(t, f.spreadVerdict(), "no quotes")
+	// Every meta-order buys, so the volume and the price still rise together on average.
+	analyzed(t, tape, shuffled).expect(t, "slope", 0, lambda/50)
 
 	analyzed(t, simulated(t, file, "episodes=2000", "noise.kind=stable", "noise.tail=1.2")).expect(t, "volume_tail_exponent", 1.2, 0.04)
 }

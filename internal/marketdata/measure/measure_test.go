@@ -137,6 +137,15 @@ func TestLambdaOfALinearAndOfAConcaveMarket(t *testing.T) {
 	near(t, "the slope", concave.Slope.At(1).Estimate, lambda*math.Exp(-0.5), lambda/100)
 }
 
+func TestATrendIsNotImpact(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 1))
+	w := New(made(20_000, func(int) (int8, float64, float64) {
+		return max(coin(rng), coin(rng)), rng.ExpFloat64(), 1 + rng.NormFloat64()
+	}), 1).Windows()
+	near(t, "lambda", w.Lambda.At(8).Estimate, 0, 0.1)
+	near(t, "the slope", w.Slope.At(8).Estimate, 0, 0.03)
+}
+
 // With memory in the signs, intervals that took the orders as independent would be under half as wide.
 func TestIntervalsCoverTheTruth(t *testing.T) {
 	const tapes, rho = 300, 0.8

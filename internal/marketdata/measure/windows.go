@@ -73,26 +73,31 @@ func (t *Tape) Windows() (result Windows) {
 const aggregateBins = 6
 
 func (t *Tape) measureWindow(length int, result *Windows) {
-	const count, vv, vp, pp, bb = 0, 1, 2, 3, 4 // sums of products of volume, price change and background
-	all := t.newSums(5)
+	// Sums of volume, price change, executed volume and background, and of their products.
+	const count, v, p, e, vv, vp, pp, bb = 0, 1, 2, 3, 4, 5, 6, 7
+	all := t.newSums(8)
 	for w := range t.windows(length) {
-		all.add(w.block, 1, w.volume*w.volume, w.volume*w.change, w.change*w.change, (w.volume-w.executed)*(w.volume-w.executed))
+		background := w.volume - w.executed
+		all.add(w.block, 1, w.volume, w.change, w.executed, w.volume*w.volume, w.volume*w.change, w.change*w.change, background*background)
 	}
 	scale := math.Sqrt(all.total(vv) / all.total(count))
 	if !all.enough() || scale == 0 {
 		return
 	}
-	near, bins := t.newSums(6), t.newCurveSums(2*aggregateBins+1, 3)
+	near, bins := t.newSums(9), t.newCurveSums(2*aggregateBins+1, 3)
 	for w := range t.windows(length) {
 		x := w.volume / scale
 		if x2 := x * x; x2 > 0 && x2 <= 1+1e-9 {
-			near.add(w.block, 1, x2, x2*x2, x2*x2*x2, x*w.change, x*x2*w.change)
+			near.add(w.block, 1, x, x*x2, w.change, x2, x2*x2, x2*x2*x2, x*w.change, x*x2*w.change)
 		}
 		bins[aggregateBins+int(math.Round(min(max(2*x, -aggregateBins), aggregateBins)))].add(w.block, 1, w.volume, w.change)
 	}
 
 	x := float64(length)
-	slope := t.sampleOf(all, func(total []float64) float64 { return total[vp] / total[vv] })
+	slopeOf := func(total []float64) float64 {
+		return lineSlope(total[count], total[v], total[p], total[vv], total[vp])
+	}
+	slope := t.sampleOf(all, slopeOf)
 	result.Slope.add(x, all, slope)
 	if near.enough() {
 		result.Lambda.add(x, near, t.sampleOf(near, func(total []float64) float64 { return linearTerm(total) / scale }))
@@ -106,10 +111,12 @@ func (t *Tape) measureWindow(length int, result *Windows) {
 	result.Aggregate = append(result.Aggregate, aggregate)
 
 	// The model's price is θ erf(v / (Σ√2)), Σ² being the background's variance. Over normal
-	// volumes of variance s², its slope is θ √(2/π) / √(Σ² + s²), and its own variance is
-	// (2θ²/π) asin(s² / (Σ² + s²)). The fundamental has the rest.
+	// volumes of mean m and variance s², its slope is θ √(2/(πS)) exp(-m²/(2S)), with S = Σ² + s².
+	// For small m its mean square is (2θ²/π) asin(s²/S). The fundamental has the rest.
 	theta := func(total []float64) float64 {
-		return total[vp] / total[vv] * math.Sqrt(math.Pi/2*(total[bb]+total[vv])/total[count])
+		mean := total[e] / total[count]
+		both := (total[bb]+total[vv])/total[count] - mean*mean
+		return slopeOf(total) * math.Sqrt(math.Pi/2*both) * math.Exp(mean*mean/(2*both))
 	}
 	result.Theta.add(x, all, t.sampleOf(all, theta))
 	result.Volatility.add(x, all, t.sampleOf(all, func(total []float64) float64 {
@@ -127,14 +134,24 @@ func (t *Tape) stillOrders() float64 {
 	return 0
 }
 
-// linearTerm is a in the least-squares fit of y = ax + bx³, from the sums 1, x², x⁴, x⁶, xy and x³y.
-// Where |x| has about one value, as in a few unit trades, b is left out.
+// lineSlope is a in the least-squares fit of y = c + ax, from the sums of n points. Without c, a
+// trend on a tape with more of one side would pass for impact.
+func lineSlope(n, x, y, x2, xy float64) float64 {
+	if spread := x2 - x*x/n; spread > 1e-9*x2 {
+		return (xy - x*y/n) / spread
+	}
+	return math.NaN()
+}
+
+// linearTerm is a in the least-squares fit of y = c + ax + bx³, from the sums 1, x, x³, y, x², x⁴,
+// x⁶, xy and x³y. Where |x| has about one value, as in a few unit trades, b is left out.
 func linearTerm(total []float64) float64 {
-	x2, x4, x6, xy, x3y := total[1], total[2], total[3], total[4], total[5]
-	if determinant := x2*x6 - x4*x4; determinant > 1e-3*x2*x6 {
+	n, x, x3, y := total[0], total[1], total[2], total[3]
+	x2, x4, x6, xy, x3y := total[4]-x*x/n, total[5]-x*x3/n, total[6]-x3*x3/n, total[7]-x*y/n, total[8]-x3*y/n
+	if determinant := x2*x6 - x4*x4; determinant > 1e-3*x2*x6 && x2 > 1e-9*total[4] {
 		return (xy*x6 - x3y*x4) / determinant
 	}
-	return xy / x2
+	return lineSlope(n, x, y, total[4], total[7])
 }
 
 // Horizon is the window to quote and calibrate at: the longest up to a limit whose slope is clearly
