@@ -17,6 +17,9 @@ func FloatBytes(values []float64) []byte {
 
 // words views the whole 64-bit words of a bit column.
 func words(bits []byte) []uint64 {
+	if len(bits) < 8 {
+		return nil // a word pointer would reach past the column, which the race build refuses
+	}
 	return unsafe.Slice((*uint64)(unsafe.Pointer(unsafe.SliceData(bits))), len(bits)/8)
 }
 
