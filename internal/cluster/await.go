@@ -29,7 +29,8 @@ func (c *Cluster) await(ctx context.Context, m *member) error {
 		if failure, ok := errors.AsType[*bus.Failure](err); !ok {
 			return err
 		} else if failure.Kind != pb.FailureKind_FAILURE_KIND_ABSENT {
-			return fmt.Errorf("%s: before tick 1: %w", m.title, err)
+			obituary, _ := m.obituary()
+			return fmt.Errorf("%s: before tick 1: %w%s", m.title, err, obituary)
 		}
 		obituary, crashed := m.obituary()
 		switch waited := time.Since(start); {
@@ -38,7 +39,7 @@ func (c *Cluster) await(ctx context.Context, m *member) error {
 		case c.config.Wait > 0 && waited > c.config.Wait && !c.conn.NATS.IsConnected():
 			return fmt.Errorf("the NATS server at %s has been unreachable for %v", c.address, c.config.Wait)
 		case c.config.Wait > 0 && waited > c.config.Wait:
-			return fmt.Errorf("%s did not connect within %v (--wait allows longer)%s", m.title, c.config.Wait, obituary)
+			return fmt.Errorf("%s did not connect within %v, before tick 1 (--wait allows longer)%s", m.title, c.config.Wait, obituary)
 		case !told && m.howToStart != "" && c.conn.NATS.IsConnected():
 			told = true
 			c.logf("waiting %s for %s; start it with\n  %s", c.patience(), m.title, m.howToStart)

@@ -1,0 +1,23 @@
+package testbinary
+
+import (
+	"os"
+	"os/exec"
+	"sync"
+	"testing"
+)
+
+var defaultPythonFault = sync.OnceValue(func() error { return exec.Command("python3", "-c", "import impactsim._link").Run() })
+
+// Python returns an interpreter that has the impactsim package. Without one it skips the test,
+// except under make, which names its own.
+func Python(tb testing.TB) string {
+	tb.Helper()
+	if python := os.Getenv("IMPACTSIM_TEST_PYTHON"); python != "" {
+		return python
+	}
+	if defaultPythonFault() != nil {
+		tb.Skip("python3 does not have the impactsim package; make test installs it")
+	}
+	return "python3"
+}
