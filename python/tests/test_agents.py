@@ -147,6 +147,8 @@ def test_results_load_to_the_last_digit(run, tmp_path):
     results, summary = impactsim.load(folder), json.loads((folder / "summary.json").read_text())
     assert list(results.impact.index) == list(range(1, 13))
     assert results.impact.impact[12] == summary["peak"]["impact"]["value"]
+    written = {column[0]: column[1:] for column in measured(folder)}
+    assert list(results.impact.impact_se) == [float(cell) for cell in written["impact_se"]]
     assert results.impact.paired.isna().all()
     assert list(results.agents.index) == ["maker", "noise", "executor", "NA"]
     assert results.agents.profit_se["NA"] == summary["agents"][3]["profit"]["se"] > 0

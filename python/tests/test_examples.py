@@ -21,7 +21,8 @@ def folders(tmp_path_factory):
 
 
 def tape(folder):
-    return {file.name: file.read_bytes() for file in (folder / "tape").iterdir() if file.suffix != ".yaml"}
+    """Without its header, which has the agent's command."""
+    return {file.name: file.read_bytes() for file in (folder / "tape").iterdir() if "header" not in file.name}
 
 
 @pytest.mark.parametrize("name", FOLLOWERS)

@@ -35,7 +35,7 @@ def test_the_cost_of_buying_at_once_is_the_sum_of_the_asks():
         observations, rewards = play(envs, 1, 8)
     assert first[0] == pytest.approx([1, 1, 0, 0, 1, 0])
     assert observations[0, 0, [0, 1, 2, 3, 5]] == pytest.approx([7 / 8, 2 / 3, 1 / 2, 1 / 2, 1 / math.sqrt(8)])
-    assert rewards.T == pytest.approx(np.tile([-1 / 2, -3 / 4, -7 / 8, 0, 0, 0, 0, 0], (5, 1)))
+    assert rewards.transpose() == pytest.approx(np.tile([-1 / 2, -3 / 4, -7 / 8, 0, 0, 0, 0, 0], (5, 1)))
 
 
 @pytest.mark.parametrize(("settings", "left"), [(None, [1, 1, 1, 2 / 3, 1 / 3, 0]), (BATCH, [1, 1, 1, 1, 1, 0])])

@@ -17,7 +17,7 @@ def git_url(source, _):
     env = {name: value for name, value in os.environ.items() if not name.startswith("GIT_")}
     for command in (["init"], ["add", "."], ["commit", "-m", "Test"]):
         call("git", *identity, *command, cwd=source, env=env)
-    return f"impactsim[gym] @ git+{source.as_uri()}#subdirectory=python"
+    return f"impactsim[gym] @ git+{source.as_uri().replace('file://', 'file://localhost')}#subdirectory=python"
 
 
 @pytest.mark.parametrize("requirement", [wheel, git_url])

@@ -31,8 +31,11 @@ def load(folder: str | os.PathLike[str]) -> Results:
         if not (path / name).is_file():
             raise FileNotFoundError(f"{path} has no {name}, so it is not the folder of a finished run")
     summary = json.loads((path / "summary.json").read_text(encoding="utf-8"))
+    # Older versions round the last digit unless they are asked not to, and newer ones warn if they are.
+    is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exactly: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
     tables = {
-        file.stem: pd.read_csv(file, float_precision="round_trip", keep_default_na=False, na_values=[""])
+        file.stem: pd.read_csv(file, keep_default_na=False, na_values=[""], **exactly)
         for file in sorted(path.glob("*.csv"))
     }
     agents = pd.DataFrame(
