@@ -29,6 +29,20 @@ func (g grid) isDrawn(point int) bool {
 	return int(math.Round(math.Round(float64(point)/stride)*stride)) == point
 }
 
+// shortLabel leaves out the keys' groups, where that confuses none of them.
+func (g grid) shortLabel(point int) string {
+	short := g
+	short.axes = nil
+	for _, axis := range g.axes {
+		name := axis.Key[strings.LastIndex(axis.Key, ".")+1:]
+		if slices.ContainsFunc(g.axes, func(a Axis) bool { return a.Key != axis.Key && strings.HasSuffix("."+a.Key, "."+name) }) {
+			name = axis.Key
+		}
+		short.axes = append(short.axes, Axis{Key: name})
+	}
+	return fmt.Sprintf("%.70s", short.label(point))
+}
+
 // writeSweep takes the rows from the points' folders, so that they need not all be in memory.
 func (r *Result) writeSweep(dir string) error {
 	g := r.grid()
@@ -146,7 +160,7 @@ func (r *Result) sweepFigures() []report.Figure {
 				name = "paired"
 			}
 			colour := chart.Palette[len(c.Series)/2%len(chart.Palette)]
-			measured, exact := point.measured(fmt.Sprintf("%.80s", g.label(i)), name, colour), point.exact("", name)
+			measured, exact := point.measured(g.shortLabel(i), name, colour), point.exact("", name)
 			exact.Color, exact.Dashed = colour, true
 			c.Series = append(c.Series, exact, measured)
 		}
@@ -180,7 +194,7 @@ func (r *Result) peaksChart(g grid) chart.Chart {
 		if !others.isDrawn(i) {
 			continue
 		}
-		series := chart.Series{Label: fmt.Sprintf("%.80s", others.label(i)), X: x, Color: chart.Palette[len(c.Series)%len(chart.Palette)], Dots: true}
+		series := chart.Series{Label: others.shortLabel(i), X: x, Color: chart.Palette[len(c.Series)%len(chart.Palette)], Dots: true}
 		for _, point := range r.Points[i*len(x):][:len(x)] {
 			peak := point.Summary.Peak.best()
 			series.Y, series.SE = append(series.Y, peak.Value), append(series.SE, peak.SE)

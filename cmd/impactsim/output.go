@@ -27,14 +27,28 @@ func (o *output) addFlags(command *cobra.Command, byDefault string) {
 
 // produce makes a result, with progress on standard error, and prints it.
 func (o *output) produce(name string, options experiment.Options, work func(experiment.Options) (*experiment.Result, error)) (*experiment.Result, error) {
+	var result *experiment.Result
+	dir, err := o.fill(name, options, runfolder.CanResume, func(options experiment.Options) (err error) {
+		result, err = work(options)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))
+	return result, nil
+}
+
+// fill chooses the folder, and shows the progress of the work that fills it.
+func (o *output) fill(name string, options experiment.Options, canResume func(dir string) bool, work func(experiment.Options) error) (string, error) {
 	dir := o.dir
 	if dir == "" {
 		if o.overwrite {
-			return nil, usageErrorf("--overwrite needs --out, to say which folder")
+			return "", usageErrorf("--overwrite needs --out, to say which folder")
 		}
 		var err error
 		if dir, err = runfolder.Fresh(defaultParent, name); err != nil {
-			return nil, fmt.Errorf("cannot make a run folder here, so give --out: %w", err)
+			return "", fmt.Errorf("cannot make a run folder here, so give --out: %w", err)
 		}
 		// Remove fails, as it should, on a folder that has anything in it.
 		defer func() { _, _ = os.Remove(dir), os.Remove(defaultParent) }()
@@ -42,13 +56,10 @@ func (o *output) produce(name string, options experiment.Options, work func(expe
 
 	progress := newProgress(os.Stderr)
 	options.Dir, options.Overwrite, options.Progress, options.Log = dir, o.overwrite, progress.update, os.Stderr
-	result, err := work(options)
+	err := work(options)
 	progress.finish(err == nil)
-	if err != nil && runfolder.CanResume(dir) && !errors.Is(err, experiment.ErrInput) {
-		return nil, fmt.Errorf("%w\nThe run did not finish, so %s holds no result. To continue it, give --resume --out %[2]s", err, dir)
-	} else if err != nil {
-		return nil, err
+	if err != nil && canResume(dir) && !errors.Is(err, experiment.ErrInput) {
+		return "", fmt.Errorf("%w\nThe run did not finish, so %s holds no result. To continue it, give --resume --out %[2]s", err, dir)
 	}
-	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))
-	return result, nil
+	return dir, err
 }

@@ -57,8 +57,9 @@ func (i interval) widened(log bool, margin float64) interval {
 	return interval{i.low - pad, i.high + pad}
 }
 
-func setUpAxis(axis *plot.Axis, label string, log bool, covers interval) {
-	axis.Label.Text = label
+func setUpAxis(axis *plot.Axis, log bool, covers interval) {
+	// This only keeps room for the label. The library would shrink the plot to fit a long one on a log axis.
+	axis.Label.Text = " "
 	axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(11), sans(10)
 	axis.Label.Padding, axis.Padding = 5, 0
 	axis.Min, axis.Max = covers.low, covers.high

@@ -104,15 +104,22 @@ func sans(size vg.Length) font.Font {
 func (c Chart) draw(canvas draw.Canvas) {
 	p := plot.New()
 	xRange, yRange := c.ranges()
-	setUpAxis(&p.X, c.XLabel, c.LogX, xRange)
-	setUpAxis(&p.Y, c.YLabel, c.LogY, yRange)
+	setUpAxis(&p.X, c.LogX, xRange)
+	setUpAxis(&p.Y, c.LogY, yRange)
 	p.Add(curves{c})
 
 	canvas.FillPolygon(color.White, []vg.Point{
 		canvas.Min, {X: canvas.Max.X, Y: canvas.Min.Y}, canvas.Max, {X: canvas.Min.X, Y: canvas.Max.Y},
 	})
 	legendHeight := c.drawLegend(canvas, p.X.Label.TextStyle)
-	p.Draw(draw.Crop(canvas, 4, -10, 4, -legendHeight-6))
+	area := draw.Crop(canvas, 4, -10, 4, -legendHeight-6)
+	p.Draw(area)
+
+	centre, style := p.DataCanvas(area), p.X.Label.TextStyle
+	style.XAlign, style.YAlign = draw.XCenter, draw.YBottom
+	canvas.FillText(style, vg.Point{X: centre.Center().X, Y: area.Min.Y}, c.XLabel)
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	canvas.FillText(style, vg.Point{X: area.Min.X, Y: centre.Center().Y}, c.YLabel)
 }
 
 // drawLegend goes above the plot, where it hides nothing, and returns its height.

@@ -20,11 +20,12 @@ type Page struct {
 
 // Section holds any of its parts, which are shown in this order.
 type Section struct {
-	Title   string
-	Text    string
-	Table   [][]string // the first row is the header
-	Figures []Figure
-	Code    string
+	Title    string
+	Text     string
+	Table    [][]string // the first row is the header, and a later row of one cell a heading
+	Alarming []int      // rows of the table that stand out
+	Figures  []Figure
+	Code     string
 }
 
 // Figure is a chart with its words.
@@ -46,6 +47,7 @@ var pageSource string
 func (p Page) HTML() ([]byte, error) {
 	page, err := template.New("page").Funcs(template.FuncMap{
 		"version": func() string { return version.Number },
+		"has":     slices.Contains[[]int],
 		"svg": func(c chart.Chart) (template.HTML, error) {
 			svg, err := c.SVG()
 			return template.HTML(svg), err // the SVG writer escapes the text that it is given
