@@ -35,7 +35,7 @@ func Start(tb testing.TB, dir string, env []string, command ...string) *Process 
 		return file
 	}
 	inherited := slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "NATS_") })
-	p.command.Dir, p.command.Env = dir, append(inherited, env...)
+	p.command.Dir, p.command.Env = dir, slices.Concat(inherited, env)
 	p.command.Stdout, p.command.Stderr = create("stdout"), create("stderr")
 	p.command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 	start := time.Now()
