@@ -137,7 +137,9 @@ func (b *builder) set(name string, value *document.Node, at origin) {
 	case !k.read(value):
 		b.refuse(at, "%s must be %s, not %s%s", name, k.allowed, value.Describe(), advice(k, value))
 	default:
-		b.origins[name] = at
+		if b.origins[name] = at; name == "noise.path" {
+			b.anchorPath(at)
+		}
 	}
 }
 
@@ -197,7 +199,7 @@ func (b *builder) refuseUnknown(name string, at origin) {
 }
 
 func (b *builder) check() {
-	for _, check := range []func(){b.checkValues, b.checkApplicable, b.checkNoise, b.checkMaker, b.checkExecutor, b.checkAgents, b.checkLanes} {
+	for _, check := range []func(){b.checkValues, b.checkApplicable, b.checkNoise, b.checkRealFlow, b.checkMaker, b.checkExecutor, b.checkAgents, b.checkLanes} {
 		if b.problems == nil {
 			check()
 		}

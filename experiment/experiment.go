@@ -5,6 +5,8 @@ package experiment
 import (
 	"cmp"
 	"math/bits"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 // Experiment is an experiment file. Start from [Default], [Load] or [Parse], not from the zero value.
@@ -24,6 +26,8 @@ type Experiment struct {
 	Executor  Executor
 	Agents    []Agent
 	Sweep     []Axis // keys that take several values, each in a run of its own
+
+	flow *pb.RealFlow // while it runs, if its noise is a real tape
 }
 
 // Market is the mechanism and the fundamental.

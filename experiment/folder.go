@@ -23,6 +23,7 @@ func (r *Result) write(dir string, episodes []report.Section) error {
 	}
 	content := r.report()
 	content.Sections = slices.Insert(content.Sections, len(content.Sections)-1, episodes...)
+	content.Sections = slices.Insert(content.Sections, 1, r.overlapSections()...)
 	return r.writeReport(dir, content)
 }
 

@@ -28,7 +28,7 @@ func (e Experiment) volatility() (volatility float64, followsRate bool) {
 		return *e.Market.Volatility, false
 	}
 	// In the batch mechanism the rate counts in units of the noise's scale.
-	return e.Market.Alpha * e.Market.Theta / math.Sqrt(cmp.Or(e.Noise.Scale, 1)), true
+	return e.Market.Alpha * e.Market.Theta / math.Sqrt(e.noiseScale()), true
 }
 
 func (e Experiment) batches() uint64 { return uint64((e.Episodes-1)/int64(e.Lanes) + 1) }
@@ -47,22 +47,23 @@ func (e Experiment) job(batch uint64, taped int64) *pb.RunBatch {
 		Seats:          e.seats(),
 		FundamentalKey: random.New(e.Seed, "fundamental").Key(),
 		Maker:          e.makerSpec(),
-		Noise:          e.Noise.spec(),
+		Noise:          e.noiseSpec(),
 		NoiseKey:       random.New(e.Seed, "noise").Key(),
 		Executor:       e.executorSpec(),
 		ExecutorKey:    random.New(e.Seed, "executor").Key(),
 		Recorder:       &pb.OpenRecorder{PeakTick: uint32(e.peakTick()), TapedLanes: uint32(min(lanes, max(0, taped-first))), ImbalanceScales: e.imbalanceScales()},
 	}
 	job.Volatility, job.VolatilityFollowsRate = e.volatility()
+	e.askForStretches(job.GetRecorder())
 	return job
 }
 
 // imbalanceScales is the size of the summed noise at each of the plan's probes. Noise without a law
 // is taken as a random walk: the bins are then less well placed, but no less right.
 func (e Experiment) imbalanceScales() []float64 {
-	summed, err := noise.SummedScale(e.Noise.spec(), 0)
+	summed, err := noise.SummedScale(e.noiseSpec(), 0)
 	if err != nil || !e.inBatch() {
-		summed = func(tick int) float64 { return cmp.Or(e.Noise.Scale, 1) * math.Sqrt(float64(tick)) }
+		summed = func(tick int) float64 { return e.noiseScale() * math.Sqrt(float64(tick)) }
 	}
 	var scales []float64
 	for _, tick := range recorder.Probes(e.Ticks, e.peakTick()) {

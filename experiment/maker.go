@@ -89,7 +89,7 @@ func (e Experiment) makerSpec() *pb.MakerSpec {
 		spec.Memory = uint32(e.Maker.Memory)
 	}
 	if e.inBatch() {
-		spec.Noise = e.Maker.Noise.spec()
+		spec.Noise = e.lawOf(e.Maker.Noise)
 	}
 	return spec
 }

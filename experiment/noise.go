@@ -10,12 +10,15 @@ import (
 // Noise is the background order flow. A member that is zero takes its default.
 type Noise struct {
 	// Kind is "unit" in the sequential mechanism. In the batch mechanism it is "gaussian", "student",
-	// "stable", "short-memory", "long-memory" or "mean-reverting".
+	// "stable", "short-memory", "long-memory" or "mean-reverting". In either it may be "tape".
 	Kind  string
 	Scale float64 // the size of a tick's volume
 	Tail  float64 // of student and stable
 	Time  float64 // of short-memory and mean-reverting, in ticks
 	Eta   float64 // of long-memory
+	// Path is the folder of the imported tape, for "tape". A run fills in the Checksum of its orders,
+	// and refuses a tape that does not have one which is given.
+	Path, Checksum string
 }
 
 var volumeNoises = []string{"gaussian", "student", "stable", "short-memory", "long-memory", "mean-reverting"}
@@ -50,11 +53,11 @@ func (n Noise) filled(like Noise) Noise {
 func (e *Experiment) noiseKind() string { return cmp.Or(e.Noise.Kind, e.defaultNoiseKind()) }
 
 func (e *Experiment) noiseKeys() []key {
-	return e.Noise.keys("noise.", e.noiseKind(), append([]string{"unit"}, volumeNoises...))
+	return append(e.Noise.keys("noise.", e.noiseKind(), slices.Concat([]string{"unit"}, volumeNoises, []string{tapeNoise})), e.realFlowKeys()...)
 }
 
 func (e *Experiment) assumedNoiseKeys() []key {
-	keys := e.Maker.Noise.keys("maker.noise.", cmp.Or(e.Maker.Noise.Kind, e.noiseKind()), volumeNoises)
+	keys := e.Maker.Noise.keys("maker.noise.", cmp.Or(e.Maker.Noise.Kind, e.noiseKind()), slices.Concat(volumeNoises, []string{tapeNoise}))
 	for i := range keys {
 		keys[i].needs = slices.Concat(when(is("market.mechanism", e.Market.Mechanism, "batch")), keys[i].needs)
 	}
@@ -77,8 +80,8 @@ func (b *builder) checkNoise() {
 	switch {
 	case e.inBatch() && e.Noise.Kind == "unit":
 		b.contradict("noise.kind", "must be a law of volumes, such as gaussian, in the batch mechanism", "market.mechanism")
-	case !e.inBatch() && e.Noise.Kind != "unit":
-		b.contradict("noise.kind", "must be unit in the sequential mechanism, which trades one unit a tick", "market.mechanism")
+	case !e.inBatch() && e.Noise.Kind != "unit" && e.Noise.Kind != tapeNoise:
+		b.contradict("noise.kind", "must be unit or tape in the sequential mechanism, which trades one unit a tick", "market.mechanism")
 	case b.checkTail("noise.", e.Noise):
 		b.checkTail("maker.noise.", e.Maker.Noise)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/impactsim/impactsim/internal/bus"
 	"github.com/impactsim/impactsim/internal/exchange"
+	"github.com/impactsim/impactsim/internal/realflow"
 	"github.com/impactsim/impactsim/internal/roles"
 	"github.com/impactsim/impactsim/internal/runfolder"
 	"github.com/impactsim/impactsim/internal/tape"
@@ -97,6 +98,12 @@ func recordedExperiment(stored *tape.Tape) (Experiment, error) {
 	e = e.filled()
 	for i := range e.Agents {
 		e.Agents[i].Command, e.Agents[i].Dir = nil, ""
+	}
+	if e.Noise.Kind == tapeNoise {
+		e.flow = stored.Header.GetRealFlow()
+		if err := realflow.Check(e.flow, e.Ticks); err != nil {
+			return e, inputErrorf("the header of the tape in %s is damaged: %w", stored.Dir, err)
+		}
 	}
 	if e.Lanes != int(stored.Header.GetLanes()) || e.Ticks != int(stored.Header.GetTicks()) {
 		return e, inputErrorf("the header of the tape in %s is damaged: its experiment has another shape than its batches", stored.Dir)

@@ -42,7 +42,10 @@ func (p *replay) override(recorded Experiment, overrides []string) error {
 	if err != nil {
 		return err
 	}
-	e = e.filled()
+	if len(e.Sweep) > 0 {
+		return inputErrorf("a replay takes no sweep; replay once for each maker")
+	}
+	e = e.onFlow(recorded.flow).filled()
 	maker, given := splitMaker(e.Agents)
 	for _, a := range given {
 		if !slices.ContainsFunc(traders, func(b Agent) bool { return asJSON(a) == asJSON(b) }) {

@@ -62,7 +62,7 @@ func (r *run) writeTapeHeader(e Experiment) error {
 	}
 	return errors.Join(tape.RemoveFrom(r.tapeDir(), r.batches), tape.Create(r.tapeDir(), &pb.TapeHeader{
 		FormatVersion: tape.FormatVersion, WriterVersion: version.Number, Experiment: string(e.YAML()), Episodes: uint64(min(r.taped, e.Episodes)),
-		Lanes: uint32(e.Lanes), Ticks: uint32(e.Ticks),
+		Lanes: uint32(e.Lanes), Ticks: uint32(e.Ticks), RealFlow: r.experiment.flow,
 	}))
 }
 
@@ -168,7 +168,10 @@ func (e Experiment) checkExtends(earlier Experiment) error {
 	if e.Episodes < earlier.Episodes {
 		return inputErrorf("cannot resume with episodes lowered from %d to %d; it may only rise", earlier.Episodes, e.Episodes)
 	}
-	earlier.Episodes = e.Episodes
+	if was, now := earlier.Noise.Checksum, e.Noise.Checksum; was != now && was != "" && now != "" {
+		return inputErrorf("cannot resume, since the tape in %s has changed: its checksum was %s, and is now %s", e.Noise.Path, was, now)
+	}
+	earlier.Episodes, earlier.Noise.Path, earlier.Noise.Checksum = e.Episodes, e.Noise.Path, e.Noise.Checksum // a tape may move
 	var changes []error
 	earlierKeys := earlier.keys()
 	for i, k := range e.keys() {

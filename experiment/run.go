@@ -33,6 +33,10 @@ func Run(ctx context.Context, e Experiment, options Options) (*Result, error) {
 
 // run runs one valid experiment. Of the options it uses Dir, Overwrite, Resume, Tape and Progress.
 func (v *venue) run(ctx context.Context, e Experiment, options Options) (*Result, error) {
+	e, err := v.withRealFlow(ctx, e)
+	if err != nil {
+		return nil, err
+	}
 	r := newRun(e.filled(), options, v.log)
 	r.resumable = options.Dir != ""
 	return r.complete(ctx, func(ctx context.Context) error { return v.simulate(ctx, r) })
@@ -106,6 +110,8 @@ func (r *run) complete(ctx context.Context, collect func(context.Context) error)
 		r.logf("warning: the precision of %g was not reached within the limit of %d episodes", measured.Precision, measured.Episodes)
 	}
 	result := newResult(measured, curve, r.sums)
+	result.allowForOverlap(r.sums)
+	result.Experiment.flow = nil
 	result.Summary.TapedEpisodes = min(r.taped, measured.Episodes)
 	if err := r.finishFolder(result); err != nil {
 		return nil, err

@@ -23,6 +23,7 @@ type Summary struct {
 	SizeLaws   []SizeLaw      `json:"size_laws,omitzero"` // the more precise curve first
 	Cost       Cost           `json:"cost,omitzero"`
 	Agents     []AgentSummary `json:"agents,omitzero"`
+	RealFlow   RealFlow       `json:"real_flow,omitzero"`
 	Points     []PointSummary `json:"points,omitzero"`
 }
 

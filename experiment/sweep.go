@@ -176,7 +176,12 @@ func (v *venue) runPoint(ctx context.Context, e Experiment, options Options) (*R
 		return nil, context.Cause(ctx)
 	}
 	if options.Resume {
-		if done, err := ReadResult(options.Dir); err == nil && done.Summary.Version == version.Number && done.Summary.Episodes == e.Episodes {
+		e, err := v.withRealFlow(ctx, e)
+		if err != nil {
+			return nil, err
+		}
+		if done, err := ReadResult(options.Dir); err == nil && done.Experiment.Noise.Checksum == e.Noise.Checksum &&
+			done.Summary.Version == version.Number && done.Summary.Episodes == e.Episodes {
 			return done, nil
 		}
 	}

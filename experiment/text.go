@@ -49,6 +49,9 @@ func (r *Result) String() string {
 		}
 		text.WriteString("\n")
 	}
+	if overlap := r.overlapWords(); overlap != "" {
+		fmt.Fprintf(&text, "\n%s\n", strings.ReplaceAll(overlap, ". ", ".\n"))
+	}
 	if len(r.Experiment.Agents) > 0 {
 		fmt.Fprintf(&text, "\nMeans per episode:\n%s", words.Table(r.participants()))
 	}

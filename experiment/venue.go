@@ -14,6 +14,7 @@ import (
 	"github.com/impactsim/impactsim/internal/column"
 	"github.com/impactsim/impactsim/internal/dispatch"
 	"github.com/impactsim/impactsim/internal/exchange"
+	"github.com/impactsim/impactsim/internal/realflow"
 	"github.com/impactsim/impactsim/internal/roles"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -29,6 +30,9 @@ type venue struct {
 	options Options
 	log     io.Writer
 	cluster *cluster.Cluster // nil until a run needs the bus
+	// flow is the real tape that was last read as noise.
+	flow     *realflow.Flow
+	flowPath string
 	// lifetime, if there is one, is the cluster's in place of the first run's.
 	lifetime context.Context
 }
@@ -99,6 +103,9 @@ func (v *venue) join(ctx context.Context, e Experiment) (err error) {
 // inProcess runs the batches of a run in this process. cast may put others in place of the built-in roles.
 func (v *venue) inProcess(ctx context.Context, r *run, cast func(context.Context, *pb.RunBatch, roles.Local) error) error {
 	local := roles.Local{Store: r.collector, Agents: v.options.Agents}
+	if v.flow != nil {
+		local.RealFlow = v.flow.Volumes
+	}
 	simulate := func(ctx context.Context, job *pb.RunBatch) error { return cast(ctx, job, local) }
 	if c := v.cluster; c != nil {
 		local.Remote = roles.Remote{Conn: c.Conn()}
@@ -118,6 +125,11 @@ func (v *venue) simulate(ctx context.Context, r *run) error {
 	if err := v.join(ctx, r.experiment); err != nil {
 		return err
 	}
+	stop, err := v.serveRealFlow(ctx, r.experiment)
+	if err != nil {
+		return err
+	}
+	defer stop()
 	if v.options.InProcess {
 		return v.inProcess(ctx, r, func(ctx context.Context, job *pb.RunBatch, local roles.Local) error {
 			return exchange.RunBatch(ctx, job, local)

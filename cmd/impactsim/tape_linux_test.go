@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/internal/rig"
+	"github.com/impactsim/impactsim/internal/runfolder"
 	"github.com/impactsim/impactsim/internal/tape"
 	"github.com/impactsim/impactsim/internal/testbinary"
 )
@@ -98,4 +100,27 @@ func TestNoCommandIsTakenFromATape(t *testing.T) {
 	impactsim("replay", "first", "--set", "agents.theirs.command=[touch, "+mark+"]").Wait()
 	_, err = os.Stat(mark)
 	rig.Must(t, err)
+}
+
+func TestRealFlowReachesAWorkerThatCannotReadTheTape(t *testing.T) {
+	t.Parallel()
+	server := rig.StartServer(t, rig.JetStream) // whose max_payload is 1 MiB, which is less than this flow
+	dir, impactsim := inNewFolder(t)
+	trades := []byte("time,price,size,side\n")
+	for i := range 140_000 {
+		trades = fmt.Appendf(trades, "%d,10,%d,%s\n", 1_700_000_000+i, 1+i%7, []string{"buy", "sell"}[i*i/11%2])
+	}
+	impactsim("import", rig.Write(t, "trades.csv", string(trades)), "--out", "real").Succeeds()
+	file := filepath.Join(dir, "e.yaml")
+	rig.Must(t, os.WriteFile(file, []byte("{episodes: 90, lanes: 40, ticks: 10, market: {mechanism: batch}, noise: {kind: tape, path: real}}"), 0o666))
+	impactsim("run", file, "--out", "local", "--in-process").Succeeds()
+
+	run := impactsim("run", file, "--out", "remote", "--nats", server.URL, "--workers", "0")
+	run.Await("the run folder", func() bool { return runfolder.HoldsRun(filepath.Join(dir, "remote")) })
+	rig.Must(t, os.RemoveAll(filepath.Join(dir, "real")))
+	impactsim("worker", "--nats", server.URL)
+	run.Succeeds()
+	if rig.Read(t, dir, "remote", "impact.csv") != rig.Read(t, dir, "local", "impact.csv") {
+		t.Error("the worker gave another result")
+	}
 }

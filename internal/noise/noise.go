@@ -99,6 +99,8 @@ func checkLaw(spec *pb.NoiseSpec) error {
 		valid = positive(spec.GetTime())
 	case pb.NoiseKind_NOISE_KIND_LONG_MEMORY:
 		valid = positive(spec.GetEta())
+	case pb.NoiseKind_NOISE_KIND_TAPE:
+		valid = hasMeasuredVariance(spec)
 	}
 	if !valid || !positive(spec.GetScale()) {
 		return fmt.Errorf("no law of volumes is {%v}", spec)

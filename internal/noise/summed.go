@@ -24,6 +24,8 @@ func SummedScale(spec *pb.NoiseSpec, memory int) (func(tick int) float64, error)
 		variance = doubleSum(func(lag int) float64 { return math.Exp(-float64(lag) / spec.GetTime()) })
 	case pb.NoiseKind_NOISE_KIND_LONG_MEMORY:
 		variance = doubleSum(longCorrelation(spec.GetEta()))
+	case pb.NoiseKind_NOISE_KIND_TAPE:
+		variance = measuredVariance(spec)
 	case pb.NoiseKind_NOISE_KIND_MEAN_REVERTING:
 		time := spec.GetTime()
 		level := func(ticks int) float64 { return math.Expm1(-2*float64(ticks)/time) / math.Expm1(-2/time) }

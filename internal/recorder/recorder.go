@@ -29,6 +29,7 @@ type Recorder struct {
 	checker   tape.Checker
 	encoder   *tape.Encoder
 	averages  *averages
+	stretches stretches
 	delivered time.Time
 }
 
@@ -57,10 +58,17 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 			return fmt.Errorf("there are %d scales of the imbalance for %d ticks that measure it", len(scales), len(plan.Probes))
 		}
 		r.averages = newAverages(plan, body.Start, scales)
+		var err error
+		if r.stretches, err = newStretches(r.open, plan, body.Start); err != nil {
+			return err
+		}
 	case *pb.TapeRecord_Tick:
 		r.averages.addTick(body.Tick)
 	case *pb.TapeRecord_End:
 		sums = r.averages.finish(body.End)
+	}
+	if err := r.stretches.add(ctx, record, sums); err != nil {
+		return err
 	}
 
 	chunk, err := r.encoder.Add(record)

@@ -10,6 +10,7 @@ import (
 	"github.com/impactsim/impactsim/internal/marketmaker"
 	"github.com/impactsim/impactsim/internal/noise"
 	"github.com/impactsim/impactsim/internal/plugin"
+	"github.com/impactsim/impactsim/internal/realflow"
 	"github.com/impactsim/impactsim/internal/recorder"
 	"github.com/impactsim/impactsim/internal/strategy"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -21,6 +22,8 @@ type Local struct {
 	// Agents are the user's own, by name. Any other is reached through Remote.
 	Agents map[string]plugin.Agent
 	Remote Remote
+	// RealFlow is the orders of the real tape that is the noise, if one is.
+	RealFlow []float64
 }
 
 // OpenMaker implements [exchange.Participants].
@@ -38,7 +41,10 @@ func (l Local) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker)
 }
 
 // OpenNoise implements [exchange.Participants].
-func (Local) OpenNoise(_ context.Context, open *pb.OpenNoise) (exchange.Planner, error) {
+func (l Local) OpenNoise(_ context.Context, open *pb.OpenNoise) (exchange.Planner, error) {
+	if open.GetSpec().GetKind() == pb.NoiseKind_NOISE_KIND_TAPE {
+		return realflow.NewTraders(open, l.RealFlow)
+	}
 	return noise.New(open)
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/impactsim/impactsim/internal/bus"
 	"github.com/impactsim/impactsim/internal/exchange"
 	"github.com/impactsim/impactsim/internal/plugin"
+	"github.com/impactsim/impactsim/internal/realflow"
 	"github.com/impactsim/impactsim/internal/recorder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -17,6 +18,7 @@ var errNotOrders = errors.New("it answered a TradeRequest with something other t
 // BuiltIn returns the opener of a built-in role. A role learns its part of an experiment as each
 // session opens, so it can serve any number of them.
 func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
+	flows := realflow.NewCache(conn)
 	return func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 		switch {
 		case role == bus.Exchange && request.GetRunBatch() != nil:
@@ -24,7 +26,11 @@ func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
 		case role == bus.Maker && request.GetOpenMaker() != nil:
 			return plugin.ServeMaker(Local{}.OpenMaker(ctx, nil, request.GetOpenMaker()))
 		case role == bus.Noise && request.GetOpenNoise() != nil:
-			planner, err := Local{}.OpenNoise(ctx, request.GetOpenNoise())
+			flow, err := flows.Volumes(ctx, request.GetOpenNoise().GetSpec().GetWindows())
+			if err != nil {
+				return nil, nil, err
+			}
+			planner, err := Local{RealFlow: flow}.OpenNoise(ctx, request.GetOpenNoise())
 			return servePlanner(planner), &pb.Reply{}, err
 		case role == bus.Executor && request.GetOpenExecutor() != nil:
 			planner, orders, err := Local{}.OpenExecutor(ctx, request.GetOpenExecutor())

@@ -43,6 +43,8 @@ const (
 	NoiseKind_NOISE_KIND_LONG_MEMORY NoiseKind = 6
 	// The summed volume is an AR(1) from 0, with factor exp(-1/time) and shocks of deviation scale.
 	NoiseKind_NOISE_KIND_MEAN_REVERTING NoiseKind = 7
+	// The orders of a real tape. Their sum is taken as normal, with the variance that was measured.
+	NoiseKind_NOISE_KIND_TAPE NoiseKind = 8
 )
 
 // Enum value maps for NoiseKind.
@@ -56,6 +58,7 @@ var (
 		5: "NOISE_KIND_SHORT_MEMORY",
 		6: "NOISE_KIND_LONG_MEMORY",
 		7: "NOISE_KIND_MEAN_REVERTING",
+		8: "NOISE_KIND_TAPE",
 	}
 	NoiseKind_value = map[string]int32{
 		"NOISE_KIND_UNSPECIFIED":    0,
@@ -66,6 +69,7 @@ var (
 		"NOISE_KIND_SHORT_MEMORY":   5,
 		"NOISE_KIND_LONG_MEMORY":    6,
 		"NOISE_KIND_MEAN_REVERTING": 7,
+		"NOISE_KIND_TAPE":           8,
 	}
 )
 
@@ -108,7 +112,13 @@ type NoiseSpec struct {
 	// The correlation time in ticks.
 	Time float64 `protobuf:"fixed64,4,opt,name=time,proto3" json:"time,omitempty"`
 	// The exponent of long memory.
-	Eta           float64 `protobuf:"fixed64,5,opt,name=eta,proto3" json:"eta,omitempty"`
+	Eta float64 `protobuf:"fixed64,5,opt,name=eta,proto3" json:"eta,omitempty"`
+	// For a real tape, lengths of windows, ascending from 1.
+	SummedTicks []uint32 `protobuf:"varint,6,rep,packed,name=summed_ticks,json=summedTicks,proto3" json:"summed_ticks,omitempty"`
+	// For each of them, the mean square of the volume summed over a window. Straight lines join them.
+	SummedVariance []float64 `protobuf:"fixed64,7,rep,packed,name=summed_variance,json=summedVariance,proto3" json:"summed_variance,omitempty"`
+	// For the noise traders alone: where a real tape's orders are.
+	Windows       *Windows `protobuf:"bytes,8,opt,name=windows,proto3" json:"windows,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -178,6 +188,210 @@ func (x *NoiseSpec) GetEta() float64 {
 	return 0
 }
 
+func (x *NoiseSpec) GetSummedTicks() []uint32 {
+	if x != nil {
+		return x.SummedTicks
+	}
+	return nil
+}
+
+func (x *NoiseSpec) GetSummedVariance() []float64 {
+	if x != nil {
+		return x.SummedVariance
+	}
+	return nil
+}
+
+func (x *NoiseSpec) GetWindows() *Windows {
+	if x != nil {
+		return x.Windows
+	}
+	return nil
+}
+
+// How episodes take their windows of a real tape.
+type Windows struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The checksum of its orders, under which a run offers them on the bus.
+	Checksum string `protobuf:"bytes,1,opt,name=checksum,proto3" json:"checksum,omitempty"`
+	// Into how many equal stretches the windows' starts are cut. Episode e starts in stretch e mod that.
+	Stretches uint32 `protobuf:"varint,2,opt,name=stretches,proto3" json:"stretches,omitempty"`
+	// Whether each order is one unit, as the sequential mechanism needs.
+	SidesOnly     bool `protobuf:"varint,3,opt,name=sides_only,json=sidesOnly,proto3" json:"sides_only,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Windows) Reset() {
+	*x = Windows{}
+	mi := &file_impactsim_v1_noise_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Windows) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Windows) ProtoMessage() {}
+
+func (x *Windows) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_noise_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Windows.ProtoReflect.Descriptor instead.
+func (*Windows) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Windows) GetChecksum() string {
+	if x != nil {
+		return x.Checksum
+	}
+	return ""
+}
+
+func (x *Windows) GetStretches() uint32 {
+	if x != nil {
+		return x.Stretches
+	}
+	return 0
+}
+
+func (x *Windows) GetSidesOnly() bool {
+	if x != nil {
+		return x.SidesOnly
+	}
+	return false
+}
+
+// What a run measured of the real tape that is its noise. A replay needs no more of that tape.
+type RealFlow struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The checksum of its orders.
+	Checksum string `protobuf:"bytes,1,opt,name=checksum,proto3" json:"checksum,omitempty"`
+	// How many orders it has.
+	Orders uint32 `protobuf:"varint,2,opt,name=orders,proto3" json:"orders,omitempty"`
+	// Lengths of windows, ascending from 1 to that of an episode.
+	Ticks []uint32 `protobuf:"varint,3,rep,packed,name=ticks,proto3" json:"ticks,omitempty"`
+	// Its stretches, in time order.
+	Stretches     []*Stretch `protobuf:"bytes,4,rep,name=stretches,proto3" json:"stretches,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RealFlow) Reset() {
+	*x = RealFlow{}
+	mi := &file_impactsim_v1_noise_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RealFlow) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RealFlow) ProtoMessage() {}
+
+func (x *RealFlow) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_noise_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RealFlow.ProtoReflect.Descriptor instead.
+func (*RealFlow) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *RealFlow) GetChecksum() string {
+	if x != nil {
+		return x.Checksum
+	}
+	return ""
+}
+
+func (x *RealFlow) GetOrders() uint32 {
+	if x != nil {
+		return x.Orders
+	}
+	return 0
+}
+
+func (x *RealFlow) GetTicks() []uint32 {
+	if x != nil {
+		return x.Ticks
+	}
+	return nil
+}
+
+func (x *RealFlow) GetStretches() []*Stretch {
+	if x != nil {
+		return x.Stretches
+	}
+	return nil
+}
+
+// One stretch of a real tape.
+type Stretch struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For each of RealFlow.ticks, the mean square of the volume summed over a window that starts in it.
+	Variance      []float64 `protobuf:"fixed64,1,rep,packed,name=variance,proto3" json:"variance,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Stretch) Reset() {
+	*x = Stretch{}
+	mi := &file_impactsim_v1_noise_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Stretch) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Stretch) ProtoMessage() {}
+
+func (x *Stretch) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_noise_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Stretch.ProtoReflect.Descriptor instead.
+func (*Stretch) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Stretch) GetVariance() []float64 {
+	if x != nil {
+		return x.Variance
+	}
+	return nil
+}
+
 // Opens a session with the noise traders, who then answer OrderRequests.
 type OpenNoise struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -195,7 +409,7 @@ type OpenNoise struct {
 
 func (x *OpenNoise) Reset() {
 	*x = OpenNoise{}
-	mi := &file_impactsim_v1_noise_proto_msgTypes[1]
+	mi := &file_impactsim_v1_noise_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -207,7 +421,7 @@ func (x *OpenNoise) String() string {
 func (*OpenNoise) ProtoMessage() {}
 
 func (x *OpenNoise) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_noise_proto_msgTypes[1]
+	mi := &file_impactsim_v1_noise_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -220,7 +434,7 @@ func (x *OpenNoise) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OpenNoise.ProtoReflect.Descriptor instead.
 func (*OpenNoise) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{1}
+	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *OpenNoise) GetEpisodes() *Episodes {
@@ -268,7 +482,7 @@ type OrderRequest struct {
 
 func (x *OrderRequest) Reset() {
 	*x = OrderRequest{}
-	mi := &file_impactsim_v1_noise_proto_msgTypes[2]
+	mi := &file_impactsim_v1_noise_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -280,7 +494,7 @@ func (x *OrderRequest) String() string {
 func (*OrderRequest) ProtoMessage() {}
 
 func (x *OrderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_noise_proto_msgTypes[2]
+	mi := &file_impactsim_v1_noise_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -293,7 +507,7 @@ func (x *OrderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OrderRequest.ProtoReflect.Descriptor instead.
 func (*OrderRequest) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{2}
+	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *OrderRequest) GetFirstTick() uint32 {
@@ -328,7 +542,7 @@ type OrderBlock struct {
 
 func (x *OrderBlock) Reset() {
 	*x = OrderBlock{}
-	mi := &file_impactsim_v1_noise_proto_msgTypes[3]
+	mi := &file_impactsim_v1_noise_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -340,7 +554,7 @@ func (x *OrderBlock) String() string {
 func (*OrderBlock) ProtoMessage() {}
 
 func (x *OrderBlock) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_noise_proto_msgTypes[3]
+	mi := &file_impactsim_v1_noise_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -353,7 +567,7 @@ func (x *OrderBlock) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OrderBlock.ProtoReflect.Descriptor instead.
 func (*OrderBlock) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{3}
+	return file_impactsim_v1_noise_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *OrderBlock) GetTicks() []*Orders {
@@ -367,13 +581,28 @@ var File_impactsim_v1_noise_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
-	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x19impactsim/v1/market.proto\"\x88\x01\n" +
+	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x19impactsim/v1/market.proto\"\x85\x02\n" +
 	"\tNoiseSpec\x12+\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x17.impactsim.v1.NoiseKindR\x04kind\x12\x14\n" +
 	"\x05scale\x18\x02 \x01(\x01R\x05scale\x12\x12\n" +
 	"\x04tail\x18\x03 \x01(\x01R\x04tail\x12\x12\n" +
 	"\x04time\x18\x04 \x01(\x01R\x04time\x12\x10\n" +
-	"\x03eta\x18\x05 \x01(\x01R\x03eta\"\xad\x01\n" +
+	"\x03eta\x18\x05 \x01(\x01R\x03eta\x12!\n" +
+	"\fsummed_ticks\x18\x06 \x03(\rR\vsummedTicks\x12'\n" +
+	"\x0fsummed_variance\x18\a \x03(\x01R\x0esummedVariance\x12/\n" +
+	"\awindows\x18\b \x01(\v2\x15.impactsim.v1.WindowsR\awindows\"b\n" +
+	"\aWindows\x12\x1a\n" +
+	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x1c\n" +
+	"\tstretches\x18\x02 \x01(\rR\tstretches\x12\x1d\n" +
+	"\n" +
+	"sides_only\x18\x03 \x01(\bR\tsidesOnly\"\x89\x01\n" +
+	"\bRealFlow\x12\x1a\n" +
+	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x16\n" +
+	"\x06orders\x18\x02 \x01(\rR\x06orders\x12\x14\n" +
+	"\x05ticks\x18\x03 \x03(\rR\x05ticks\x123\n" +
+	"\tstretches\x18\x04 \x03(\v2\x15.impactsim.v1.StretchR\tstretches\"%\n" +
+	"\aStretch\x12\x1a\n" +
+	"\bvariance\x18\x01 \x03(\x01R\bvariance\"\xad\x01\n" +
 	"\tOpenNoise\x122\n" +
 	"\bepisodes\x18\x01 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12)\n" +
 	"\x03key\x18\x02 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x14\n" +
@@ -386,7 +615,7 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\bunfilled\x18\x03 \x01(\fR\bunfilled\"8\n" +
 	"\n" +
 	"OrderBlock\x12*\n" +
-	"\x05ticks\x18\x01 \x03(\v2\x14.impactsim.v1.OrdersR\x05ticks*\xdc\x01\n" +
+	"\x05ticks\x18\x01 \x03(\v2\x14.impactsim.v1.OrdersR\x05ticks*\xf1\x01\n" +
 	"\tNoiseKind\x12\x1a\n" +
 	"\x16NOISE_KIND_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fNOISE_KIND_UNIT\x10\x01\x12\x17\n" +
@@ -395,7 +624,8 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\x11NOISE_KIND_STABLE\x10\x04\x12\x1b\n" +
 	"\x17NOISE_KIND_SHORT_MEMORY\x10\x05\x12\x1a\n" +
 	"\x16NOISE_KIND_LONG_MEMORY\x10\x06\x12\x1d\n" +
-	"\x19NOISE_KIND_MEAN_REVERTING\x10\aB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x19NOISE_KIND_MEAN_REVERTING\x10\a\x12\x13\n" +
+	"\x0fNOISE_KIND_TAPE\x10\bB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_noise_proto_rawDescOnce sync.Once
@@ -410,28 +640,33 @@ func file_impactsim_v1_noise_proto_rawDescGZIP() []byte {
 }
 
 var file_impactsim_v1_noise_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_impactsim_v1_noise_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_impactsim_v1_noise_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_impactsim_v1_noise_proto_goTypes = []any{
 	(NoiseKind)(0),       // 0: impactsim.v1.NoiseKind
 	(*NoiseSpec)(nil),    // 1: impactsim.v1.NoiseSpec
-	(*OpenNoise)(nil),    // 2: impactsim.v1.OpenNoise
-	(*OrderRequest)(nil), // 3: impactsim.v1.OrderRequest
-	(*OrderBlock)(nil),   // 4: impactsim.v1.OrderBlock
-	(*Episodes)(nil),     // 5: impactsim.v1.Episodes
-	(*StreamKey)(nil),    // 6: impactsim.v1.StreamKey
-	(*Orders)(nil),       // 7: impactsim.v1.Orders
+	(*Windows)(nil),      // 2: impactsim.v1.Windows
+	(*RealFlow)(nil),     // 3: impactsim.v1.RealFlow
+	(*Stretch)(nil),      // 4: impactsim.v1.Stretch
+	(*OpenNoise)(nil),    // 5: impactsim.v1.OpenNoise
+	(*OrderRequest)(nil), // 6: impactsim.v1.OrderRequest
+	(*OrderBlock)(nil),   // 7: impactsim.v1.OrderBlock
+	(*Episodes)(nil),     // 8: impactsim.v1.Episodes
+	(*StreamKey)(nil),    // 9: impactsim.v1.StreamKey
+	(*Orders)(nil),       // 10: impactsim.v1.Orders
 }
 var file_impactsim_v1_noise_proto_depIdxs = []int32{
-	0, // 0: impactsim.v1.NoiseSpec.kind:type_name -> impactsim.v1.NoiseKind
-	5, // 1: impactsim.v1.OpenNoise.episodes:type_name -> impactsim.v1.Episodes
-	6, // 2: impactsim.v1.OpenNoise.key:type_name -> impactsim.v1.StreamKey
-	1, // 3: impactsim.v1.OpenNoise.spec:type_name -> impactsim.v1.NoiseSpec
-	7, // 4: impactsim.v1.OrderBlock.ticks:type_name -> impactsim.v1.Orders
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	0,  // 0: impactsim.v1.NoiseSpec.kind:type_name -> impactsim.v1.NoiseKind
+	2,  // 1: impactsim.v1.NoiseSpec.windows:type_name -> impactsim.v1.Windows
+	4,  // 2: impactsim.v1.RealFlow.stretches:type_name -> impactsim.v1.Stretch
+	8,  // 3: impactsim.v1.OpenNoise.episodes:type_name -> impactsim.v1.Episodes
+	9,  // 4: impactsim.v1.OpenNoise.key:type_name -> impactsim.v1.StreamKey
+	1,  // 5: impactsim.v1.OpenNoise.spec:type_name -> impactsim.v1.NoiseSpec
+	10, // 6: impactsim.v1.OrderBlock.ticks:type_name -> impactsim.v1.Orders
+	7,  // [7:7] is the sub-list for method output_type
+	7,  // [7:7] is the sub-list for method input_type
+	7,  // [7:7] is the sub-list for extension type_name
+	7,  // [7:7] is the sub-list for extension extendee
+	0,  // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_noise_proto_init() }
@@ -446,7 +681,7 @@ func file_impactsim_v1_noise_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_noise_proto_rawDesc), len(file_impactsim_v1_noise_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   4,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -36,8 +36,12 @@ type OpenRecorder struct {
 	PeakTick uint32 `protobuf:"varint,4,opt,name=peak_tick,json=peakTick,proto3" json:"peak_tick,omitempty"`
 	// For each tick of imbalance.csv, the typical size of the summed noise, which sets the bins' width.
 	ImbalanceScales []float64 `protobuf:"fixed64,5,rep,packed,name=imbalance_scales,json=imbalanceScales,proto3" json:"imbalance_scales,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// If the noise is a real tape, the number of its stretches, each of which gets sums of its own.
+	Stretches uint32 `protobuf:"varint,10,opt,name=stretches,proto3" json:"stretches,omitempty"`
+	// If the maker takes its variance from that tape: per stretch, one that leans a little towards it.
+	NudgedMakers  []*MakerSpec `protobuf:"bytes,11,rep,name=nudged_makers,json=nudgedMakers,proto3" json:"nudged_makers,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *OpenRecorder) Reset() {
@@ -101,6 +105,20 @@ func (x *OpenRecorder) GetPeakTick() uint32 {
 func (x *OpenRecorder) GetImbalanceScales() []float64 {
 	if x != nil {
 		return x.ImbalanceScales
+	}
+	return nil
+}
+
+func (x *OpenRecorder) GetStretches() uint32 {
+	if x != nil {
+		return x.Stretches
+	}
+	return 0
+}
+
+func (x *OpenRecorder) GetNudgedMakers() []*MakerSpec {
+	if x != nil {
+		return x.NudgedMakers
 	}
 	return nil
 }
@@ -438,14 +456,17 @@ var File_impactsim_v1_results_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\"\xa3\x01\n" +
+	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\"\xff\x01\n" +
 	"\fOpenRecorder\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1f\n" +
 	"\vtaped_lanes\x18\x03 \x01(\rR\n" +
 	"tapedLanes\x12\x1b\n" +
 	"\tpeak_tick\x18\x04 \x01(\rR\bpeakTick\x12)\n" +
-	"\x10imbalance_scales\x18\x05 \x03(\x01R\x0fimbalanceScales\"\v\n" +
+	"\x10imbalance_scales\x18\x05 \x03(\x01R\x0fimbalanceScales\x12\x1c\n" +
+	"\tstretches\x18\n" +
+	" \x01(\rR\tstretches\x12<\n" +
+	"\rnudged_makers\x18\v \x03(\v2\x17.impactsim.v1.MakerSpecR\fnudgedMakers\"\v\n" +
 	"\tOpenStore\"\x9a\x01\n" +
 	"\bDelivery\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x12\x1d\n" +
@@ -498,18 +519,20 @@ var file_impactsim_v1_results_proto_goTypes = []any{
 	(*CoMoments)(nil),    // 5: impactsim.v1.CoMoments
 	nil,                  // 6: impactsim.v1.BatchSums.MomentsEntry
 	nil,                  // 7: impactsim.v1.BatchSums.CoMomentsEntry
+	(*MakerSpec)(nil),    // 8: impactsim.v1.MakerSpec
 }
 var file_impactsim_v1_results_proto_depIdxs = []int32{
-	3, // 0: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
-	6, // 1: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
-	7, // 2: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
-	4, // 3: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
-	5, // 4: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	8, // 0: impactsim.v1.OpenRecorder.nudged_makers:type_name -> impactsim.v1.MakerSpec
+	3, // 1: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
+	6, // 2: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
+	7, // 3: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
+	4, // 4: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
+	5, // 5: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
+	6, // [6:6] is the sub-list for method output_type
+	6, // [6:6] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_results_proto_init() }
@@ -517,6 +540,7 @@ func file_impactsim_v1_results_proto_init() {
 	if File_impactsim_v1_results_proto != nil {
 		return
 	}
+	file_impactsim_v1_maker_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

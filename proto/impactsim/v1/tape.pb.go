@@ -38,7 +38,9 @@ type TapeHeader struct {
 	// The episodes in each batch but the last: episode e is in batch e / lanes.
 	Lanes uint32 `protobuf:"varint,5,opt,name=lanes,proto3" json:"lanes,omitempty"`
 	// The length of an episode.
-	Ticks         uint32 `protobuf:"varint,6,opt,name=ticks,proto3" json:"ticks,omitempty"`
+	Ticks uint32 `protobuf:"varint,6,opt,name=ticks,proto3" json:"ticks,omitempty"`
+	// Present if the noise was a real tape.
+	RealFlow      *RealFlow `protobuf:"bytes,7,opt,name=real_flow,json=realFlow,proto3" json:"real_flow,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -113,6 +115,13 @@ func (x *TapeHeader) GetTicks() uint32 {
 		return x.Ticks
 	}
 	return 0
+}
+
+func (x *TapeHeader) GetRealFlow() *RealFlow {
+	if x != nil {
+		return x.RealFlow
+	}
+	return nil
 }
 
 // A batch is one start, one tick record for each tick in order, and one end.
@@ -680,7 +689,7 @@ var File_impactsim_v1_tape_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\n" +
-	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xc2\x01\n" +
+	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\"\xf7\x01\n" +
 	"\n" +
 	"TapeHeader\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12%\n" +
@@ -690,7 +699,8 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"experiment\x12\x1a\n" +
 	"\bepisodes\x18\x04 \x01(\x04R\bepisodes\x12\x14\n" +
 	"\x05lanes\x18\x05 \x01(\rR\x05lanes\x12\x14\n" +
-	"\x05ticks\x18\x06 \x01(\rR\x05ticks\"\x9e\x01\n" +
+	"\x05ticks\x18\x06 \x01(\rR\x05ticks\x123\n" +
+	"\treal_flow\x18\a \x01(\v2\x16.impactsim.v1.RealFlowR\brealFlow\"\x9e\x01\n" +
 	"\n" +
 	"TapeRecord\x120\n" +
 	"\x05start\x18\x01 \x01(\v2\x18.impactsim.v1.BatchStartH\x00R\x05start\x12(\n" +
@@ -755,30 +765,32 @@ var file_impactsim_v1_tape_proto_goTypes = []any{
 	(*Fills)(nil),      // 5: impactsim.v1.Fills
 	(*BatchEnd)(nil),   // 6: impactsim.v1.BatchEnd
 	(*Account)(nil),    // 7: impactsim.v1.Account
-	(*Episodes)(nil),   // 8: impactsim.v1.Episodes
-	(*MetaOrders)(nil), // 9: impactsim.v1.MetaOrders
-	(Mechanism)(0),     // 10: impactsim.v1.Mechanism
-	(*Quotes)(nil),     // 11: impactsim.v1.Quotes
-	(*Trades)(nil),     // 12: impactsim.v1.Trades
+	(*RealFlow)(nil),   // 8: impactsim.v1.RealFlow
+	(*Episodes)(nil),   // 9: impactsim.v1.Episodes
+	(*MetaOrders)(nil), // 10: impactsim.v1.MetaOrders
+	(Mechanism)(0),     // 11: impactsim.v1.Mechanism
+	(*Quotes)(nil),     // 12: impactsim.v1.Quotes
+	(*Trades)(nil),     // 13: impactsim.v1.Trades
 }
 var file_impactsim_v1_tape_proto_depIdxs = []int32{
-	2,  // 0: impactsim.v1.TapeRecord.start:type_name -> impactsim.v1.BatchStart
-	3,  // 1: impactsim.v1.TapeRecord.tick:type_name -> impactsim.v1.Tick
-	6,  // 2: impactsim.v1.TapeRecord.end:type_name -> impactsim.v1.BatchEnd
-	8,  // 3: impactsim.v1.BatchStart.episodes:type_name -> impactsim.v1.Episodes
-	9,  // 4: impactsim.v1.BatchStart.meta_orders:type_name -> impactsim.v1.MetaOrders
-	10, // 5: impactsim.v1.BatchStart.mechanism:type_name -> impactsim.v1.Mechanism
-	4,  // 6: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
-	4,  // 7: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
-	11, // 8: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
-	12, // 9: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
-	5,  // 10: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
-	7,  // 11: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
-	12, // [12:12] is the sub-list for method output_type
-	12, // [12:12] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	8,  // 0: impactsim.v1.TapeHeader.real_flow:type_name -> impactsim.v1.RealFlow
+	2,  // 1: impactsim.v1.TapeRecord.start:type_name -> impactsim.v1.BatchStart
+	3,  // 2: impactsim.v1.TapeRecord.tick:type_name -> impactsim.v1.Tick
+	6,  // 3: impactsim.v1.TapeRecord.end:type_name -> impactsim.v1.BatchEnd
+	9,  // 4: impactsim.v1.BatchStart.episodes:type_name -> impactsim.v1.Episodes
+	10, // 5: impactsim.v1.BatchStart.meta_orders:type_name -> impactsim.v1.MetaOrders
+	11, // 6: impactsim.v1.BatchStart.mechanism:type_name -> impactsim.v1.Mechanism
+	4,  // 7: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
+	4,  // 8: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
+	12, // 9: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
+	13, // 10: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
+	5,  // 11: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
+	7,  // 12: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
+	13, // [13:13] is the sub-list for method output_type
+	13, // [13:13] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_tape_proto_init() }
@@ -788,6 +800,7 @@ func file_impactsim_v1_tape_proto_init() {
 	}
 	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_market_proto_init()
+	file_impactsim_v1_noise_proto_init()
 	file_impactsim_v1_tape_proto_msgTypes[1].OneofWrappers = []any{
 		(*TapeRecord_Start)(nil),
 		(*TapeRecord_Tick)(nil),
