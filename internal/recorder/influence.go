@@ -18,19 +18,19 @@ func (s *Sums) Nudged(plan Plan, stretch, stretches int, share float64) *Sums {
 		return share * (weight*(own-whole) + (resampled-sample)/MakerNudge/float64(stretches))
 	}
 	for table, cells := range s.Moments {
-		if strings.HasPrefix(table, "stretch ") {
+		if strings.HasPrefix(table, partPrefix) {
 			continue
 		}
 		// A table by account has every cell in each part, and one by row only the thinned rows.
 		byRow := table != Fills && table != Position && table != Profit
-		part := func(name string, cell int) stats.Moments {
-			if cells := s.Moments[partName(stretch, name, table)]; cell < len(cells) {
-				return cells[cell]
-			}
-			return stats.Moments{}
+		part := func(name string) []stats.Moments {
+			padded := make([]stats.Moments, max(len(thin.Rows), len(s.Accounts)))
+			copy(padded, s.Moments[partName(stretch, name, table)])
+			return padded
 		}
+		owns, samples, resamples := part(ownPart), part(samplePart), part(nudgedPart)
 		moves := func(cell int) (mean, variance float64) {
-			whole, own, sample, resampled := cells[cell], part(ownPart, cell), part(samplePart, cell), part(nudgedPart, cell)
+			whole, own, sample, resampled := cells[cell], owns[cell], samples[cell], resamples[cell]
 			if byRow {
 				whole = cells[plan.RowAt(thin.Rows[cell])]
 			}
@@ -53,18 +53,21 @@ func (s *Sums) Nudged(plan Plan, stretch, stretches int, share float64) *Sums {
 		nudged.Moments[table] = moved
 	}
 	for table, whole := range s.CoMoments {
-		if strings.HasPrefix(table, "stretch ") {
+		if strings.HasPrefix(table, partPrefix) {
 			continue
 		}
-		mean := func(name string, i int) float64 {
-			if means := s.CoMoments[partName(stretch, name, table)].Mean; i < len(means) {
-				return means[i]
-			}
-			return 0
+		part := func(name string) (count float64, means []float64) {
+			found := s.CoMoments[partName(stretch, name, table)]
+			means = make([]float64, len(whole.Mean))
+			copy(means, found.Mean)
+			return found.Count, means
 		}
-		weight, moved := s.CoMoments[partName(stretch, ownPart, table)].Count/max(1, whole.Count), slices.Clone(whole.Mean)
+		count, own := part(ownPart)
+		_, sample := part(samplePart)
+		_, resampled := part(nudgedPart)
+		moved := slices.Clone(whole.Mean)
 		for i := range moved {
-			moved[i] += influence(weight, whole.Mean[i], mean(ownPart, i), mean(samplePart, i), mean(nudgedPart, i))
+			moved[i] += influence(count/max(1, whole.Count), whole.Mean[i], own[i], sample[i], resampled[i])
 		}
 		nudged.CoMoments[table] = stats.CoMoments{Count: whole.Count, Mean: moved, Products: whole.Products}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/impactsim/impactsim/internal/exchange"
 	"github.com/impactsim/impactsim/internal/marketmaker"
@@ -25,8 +26,10 @@ const MakerNudge = 1e-3
 
 const maxStretches = 64
 
+const partPrefix = "stretch "
+
 func partName(stretch int, part, table string) string {
-	return fmt.Sprintf("stretch %d, %s: %s", stretch, part, table)
+	return partPrefix + strconv.Itoa(stretch) + ", " + part + ": " + table
 }
 
 // thinned keeps the rows that a fit needs, and otherwise one every 5% of t. It has no probes.
