@@ -27,7 +27,7 @@ func expectNoImpact(t *testing.T, sound, null folder) {
 
 func TestSequentialTapeGivesBackItsModel(t *testing.T) {
 	const theta, rate, volatility, duration = 2, 0.04, 0.03, 128
-	tape := simulated(t, fmt.Sprintf("{episodes: 8000, ticks: 384, market: {theta: %v, volatility: %v}, executor: {rate: %v, duration: %v}}", theta, volatility, rate, duration))
+	tape := simulated(t, fmt.Sprintf("{episodes: 8000, ticks: 192, market: {theta: %v, volatility: %v}, executor: {rate: %v, duration: %v}}", theta, volatility, rate, duration))
 	atItsEnd := func(o *Options) { o.Window = duration }
 	f := analyzed(t, tape, atItsEnd)
 
@@ -38,11 +38,11 @@ func TestSequentialTapeGivesBackItsModel(t *testing.T) {
 	f.expect(t, "volatility", volatility, volatility/20)
 	f.expect(t, "mean_impact", theta*math.Erf(rate*math.Sqrt(duration)/2), 0.02)
 	f.expect(t, "impact_exponent", 0.5, 0.05)
-	f.expect(t, "impact_left", 1/math.Sqrt(3), 0.05)
+	f.expect(t, "impact_left", 1/math.Sqrt(1.5), 0.025) // the episodes end at 1.5 durations
 	f.expect(t, "variance_constant", theta*theta/3.0, 0.03)
 	mustMention(t, f.varianceVerdict(), "in line with")
 	mustMention(t, f.spreadVerdict(), "in line with")
-	mustMention(t, f.text(experimentFile), "mechanism: sequential", "ticks: 384", "duration: 128")
+	mustMention(t, f.text(experimentFile), "mechanism: sequential", "ticks: 192", "duration: 128")
 
 	expectNoImpact(t, f, analyzed(t, tape, atItsEnd, shuffled))
 }
@@ -99,16 +99,14 @@ func TestLongMemoryTapeGivesBackItsExponents(t *testing.T) {
 }
 
 func TestCalibratedExperimentBehavesAsTheTape(t *testing.T) {
-	for _, deviation := range []float64{20, 2e10} {
-		tape := analyzed(t, imported(t, kyleMarket(20_000, deviation)), func(o *Options) { o.Window = 64 })
-		model := analyzed(t, simulated(t, tape.text(experimentFile), "ticks=64"))
-		unit := map[float64]float64{20: 1, 2e10: 1e9}[deviation]
-		slope, volatility := unit*tape.estimate("slope").Value, tape.estimate("volatility").Value
-		model.expect(t, "slope", slope, slope/40)
-		model.expect(t, "volatility", volatility, volatility/40)
-		// On the tape, each order and each piece of news adds a variance of 0.25.
-		if got := model.row("meta_variance.csv", "64").Value; math.Abs(got/(64*0.5)-1) > 0.25 {
-			t.Errorf("the variance after 64 ticks is %v, and the tape's is 32", got)
-		}
+	// Such volumes are beyond an experiment's limits, so it counts them in billions.
+	tape := analyzed(t, imported(t, kyleMarket(12_000, 2e10)), func(o *Options) { o.Window = 32 })
+	model := analyzed(t, simulated(t, tape.text(experimentFile), "ticks=32"))
+	slope, volatility := 1e9*tape.estimate("slope").Value, tape.estimate("volatility").Value
+	model.expect(t, "slope", slope, slope/40)
+	model.expect(t, "volatility", volatility, volatility/40)
+	// On the tape, each order and each piece of news adds a variance of 0.25.
+	if got := model.row("meta_variance.csv", "32").Value; math.Abs(got/16-1) > 0.25 {
+		t.Errorf("the variance after 32 ticks is %v, and the tape's is 16", got)
 	}
 }

@@ -48,9 +48,9 @@ func (e Estimate) Clear() bool { return e.Value > 3*e.SE }
 type Tape struct {
 	Blocks, BlockLength int
 
-	flow   *flow.Flow
-	maxLag int
-	draws  [][]float64 // how often each replicate has each block
+	flow    *flow.Flow
+	maxLag  int
+	weights [][]float64 // of each block: in the data, and then in each replicate
 }
 
 // New cuts a flow into blocks. Simulated episodes are independent, so a block is whole episodes
@@ -66,13 +66,14 @@ func New(f *flow.Flow, seed uint64) *Tape {
 	t.Blocks = ceil(f.Orders, t.BlockLength)
 	rng := flow.Generator(seed, "bootstrap")
 	drawn := max(1, int(math.Round(float64(t.Blocks)/math.Pow(t.widening(), 2))))
+	t.weights = append(t.weights, slices.Repeat([]float64{1}, t.Blocks))
 	for range Replicates {
 		// Drawing fewer blocks than there are widens every interval, and keeps the weights positive.
 		draw := make([]float64, t.Blocks)
 		for range drawn {
 			draw[rng.IntN(t.Blocks)] += float64(t.Blocks) / float64(drawn)
 		}
-		t.draws = append(t.draws, draw)
+		t.weights = append(t.weights, draw)
 	}
 	return t
 }
@@ -107,13 +108,13 @@ func (t *Tape) pieces() iter.Seq[piece] {
 
 func (t *Tape) blockOf(s *flow.Session, order int) int { return (s.First + order) / t.BlockLength }
 
-// sums are the running sums of one point of a curve, by block. The first is always a count.
+// sums are the running sums of one point of a curve, each kept by block. The first is always a count.
 type sums [][]float64
 
 func (t *Tape) newSums(width int) sums {
-	s := make(sums, t.Blocks)
-	for block := range s {
-		s[block] = make([]float64, width)
+	s := make(sums, width)
+	for i := range s {
+		s[i] = make([]float64, t.Blocks)
 	}
 	return s
 }
@@ -128,24 +129,14 @@ func (t *Tape) newCurveSums(points, width int) []sums {
 
 func (s sums) add(block int, values ...float64) {
 	for i, value := range values {
-		s[block][i] += value
+		s[i][block] += value
 	}
 }
 
-func (s sums) total(column int) (total float64) {
-	for _, block := range s {
-		total += block[column]
-	}
-	return total
-}
+func (s sums) total(column int) float64 { return floats.Sum(s[column]) }
 
 func (s sums) enough() bool {
-	blocks := 0
-	for _, block := range s {
-		if block[0] > 0 {
-			blocks++
-		}
-	}
+	blocks := floats.Count(func(count float64) bool { return count > 0 }, s[0])
 	return s.total(0) >= minCount && blocks >= minBlocksOfPoint
 }
 
@@ -153,16 +144,10 @@ func (s sums) enough() bool {
 type sample []float64
 
 func (t *Tape) sampleOf(s sums, statistic func(totals []float64) float64) sample {
-	totals := make([]float64, len(s[0]))
-	values := make(sample, 1+Replicates)
-	for r := range values {
-		clear(totals)
-		for block, inBlock := range s {
-			if r == 0 {
-				floats.Add(totals, inBlock)
-			} else {
-				floats.AddScaled(totals, t.draws[r-1][block], inBlock)
-			}
+	totals, values := make([]float64, len(s)), make(sample, len(t.weights))
+	for r, weights := range t.weights {
+		for i, byBlock := range s {
+			totals[i] = floats.Dot(weights, byBlock)
 		}
 		values[r] = statistic(totals)
 	}
