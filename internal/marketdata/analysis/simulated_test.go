@@ -31,9 +31,11 @@ func TestSequentialTapeGivesBackItsModel(t *testing.T) {
 	atItsEnd := func(o *Options) { o.Window = duration }
 	f := analyzed(t, tape, atItsEnd)
 
-	lambda := theta * math.Sqrt(2/(math.Pi*duration))
+	// With unit trades the posterior is a binomial tail of t+1 coins, so lambda is θ √(2/(π(t+1))).
+	// Over the fitted windows, 16 to 128, its exponent is a little short of -1/2.
+	lambda := theta * math.Sqrt(2/(math.Pi*(duration+1)))
 	f.expect(t, "lambda", lambda, lambda/30)
-	f.expect(t, "lambda_exponent", -0.5, 0.02)
+	f.expect(t, "lambda_exponent", -0.5*math.Log(129.0/17)/math.Log(128/16), 0.01)
 	f.expect(t, "theta", theta, 0.02)
 	f.expect(t, "volatility", volatility, volatility/20)
 	f.expect(t, "mean_impact", theta*math.Erf(rate*math.Sqrt(duration)/2), 0.02)
