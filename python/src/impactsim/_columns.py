@@ -1,5 +1,7 @@
 """Columns, with one value per lane, between their form on the wire and NumPy's."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -20,7 +22,7 @@ def from_doubles(data: bytes) -> Column:
     return np.frombuffer(data, "<f8")
 
 
-def to_doubles(column: Column) -> bytes:
+def to_doubles(column: NDArray[Any]) -> bytes:
     return column.astype("<f8", copy=False).tobytes()
 
 
@@ -37,8 +39,8 @@ def signs(data: bytes, lanes: int) -> Column:
     return frozen((2 * from_bits(data, lanes).view(np.int8) - 1).astype(np.float64))
 
 
-def from_answer(what: str, answer: ArrayLike, lanes: int) -> Column:
-    """An agent's answer as a column of its own. One number stands for every lane."""
+def from_answer(what: str, answer: ArrayLike, lanes: int) -> NDArray[Any]:
+    """An agent's answer as a column of whatever numbers it chose. One number stands for every lane."""
     values = np.asarray(answer)
     if values.dtype.kind not in "biuf":
         odd = next((value for value in values.ravel().tolist() if not isinstance(value, int | float)), answer)
@@ -47,4 +49,4 @@ def from_answer(what: str, answer: ArrayLike, lanes: int) -> Column:
         return constant(float(values), lanes)
     if values.shape != (lanes,):
         raise ValueError(f"its {what} has the shape {values.shape}, but there are {lanes} lanes")
-    return frozen(values.astype(np.float64))
+    return values

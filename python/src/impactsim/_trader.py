@@ -89,11 +89,17 @@ class _Prices:
         rows += self._levels
         return self._look_up(quotes.bid + quotes.ask, rows)
 
+    def traded_in(self, lanes: NDArray[np.intp], bought: NDArray[np.bool_]) -> Column:
+        """The same in a few lanes of the sequential mechanism."""
+        quotes = self._request.quotes
+        rows = np.frombuffer(quotes.level, "<u2")[lanes]
+        bid, ask = columns.from_doubles(quotes.bid)[rows], columns.from_doubles(quotes.ask)[rows]
+        return self.fundamental[lanes] + np.where(bought, ask, bid)
+
 
 class Markets(ColumnView):
     """A `Market` for every lane of a batch: the same attributes, as read-only arrays that may be kept."""
 
-    filled: Column
     position: Column
     cash: Column
 
@@ -101,7 +107,7 @@ class Markets(ColumnView):
         super().__init__(books.setup, request.tick)
         self.meta_order = books.meta_orders
         self._opening_price = books.opening_price
-        self._trades = request.previous
+        self._trades, self._filled = request.previous, request.filled
         self._prices, self._earlier = _Prices(request), books.prices
 
     @property
@@ -130,6 +136,12 @@ class Markets(ColumnView):
             return columns.signs(self._trades.buy, self.lanes)
         return columns.from_doubles(self._trades.volume)
 
+    @cached_property
+    def filled(self) -> Column:
+        if not self._filled:
+            return columns.constant(0, self.lanes)
+        return frozen(np.where(columns.from_bits(self._filled, self.lanes), self.last_volume, 0.0))
+
 
 class Books:
     """One session's position and cash, kept from the requests alone."""
@@ -138,7 +150,7 @@ class Books:
         self.setup = Setup(opening.setup, opening.mechanism)
         self.opening_price = opening.opening_price
         self.prices: _Prices | None = None
-        self._zeros = self._orders = self._position = self._cash = columns.constant(0, self.setup.lanes)
+        self._zeros = self._volumes = self._position = self._cash = columns.constant(0, self.setup.lanes)
         self.meta_orders = self._read_meta_orders(opening.meta_orders)
 
     def _read_meta_orders(self, given: wire.MetaOrders) -> MetaOrder[Column]:
@@ -152,26 +164,36 @@ class Books:
 
     def view(self, request: wire.TradeRequest) -> Markets:
         """Books the tick before, and shows this one."""
-        markets, filled = Markets(self, request), self._zeros
+        markets = Markets(self, request)
         if self.setup.in_batch:
-            filled = self._orders
-        elif (mine := request.filled).strip(b"\0"):
-            filled = frozen(self._orders * columns.from_bits(mine, markets.lanes))
-        if filled is not self._zeros:
-            self._position = frozen(self._position + filled)
-            self._cash = frozen(self._cash - filled * markets.last_price)
-        markets.filled, markets.position, markets.cash = filled, self._position, self._cash
+            markets.filled = self._volumes
+            self._position = frozen(self._position + self._volumes)
+            self._cash = frozen(self._cash - self._volumes * markets.last_price)
+        elif self.prices and request.filled.strip(b"\0"):
+            self._book_units(request, self.prices)
+        markets.position, markets.cash = self._position, self._cash
         self.prices = markets._prices
         return markets
 
+    def _book_units(self, request: wire.TradeRequest, prices: _Prices) -> None:
+        """Touches only the lanes with a fill, which are usually few."""
+        lanes = columns.from_bits(request.filled, self.setup.lanes).view(np.bool_).nonzero()[0]
+        bought = columns.from_bits(request.previous.buy, self.setup.lanes).view(np.bool_)[lanes]
+        volumes, position, cash = 2.0 * bought - 1, self._position.copy(), self._cash.copy()
+        position[lanes] += volumes
+        cash[lanes] -= volumes * prices.traded_in(lanes, bought)
+        self._position, self._cash = frozen(position), frozen(cash)
+
     def orders(self, answer: ArrayLike) -> wire.Orders:
         """Prefers bits. It leaves orders that they cannot hold for the exchange to judge."""
-        orders = self._orders = columns.from_answer("order", answer, self.setup.lanes)
+        orders = columns.from_answer("order", answer, self.setup.lanes)
         if not self.setup.in_batch:
             buy, sell = orders == 1, orders == -1
-            if (buy | sell | (orders == 0)).all():
+            if np.count_nonzero(orders != 0) == np.count_nonzero(buy) + np.count_nonzero(sell):
                 return wire.Orders(buy=columns.to_bits(buy), sell=columns.to_bits(sell))
-        return wire.Orders(volume=columns.to_doubles(orders))
+        volumes = columns.to_doubles(orders)
+        self._volumes = columns.from_doubles(volumes)
+        return wire.Orders(volume=volumes)
 
     @cached_property
     def _meta_order_by_lane(self) -> list[MetaOrder[float]]:
