@@ -156,3 +156,10 @@ def test_results_load_to_the_last_digit(run, tmp_path):
     assert results.summary == summary
     with pytest.raises(FileNotFoundError, match="not the folder of a finished run"):
         impactsim.load(tmp_path)
+
+
+def test_a_sweep_over_an_agents_params_loads_by_point(run):
+    code = "impactsim.serve(lambda m, goal: m.position < goal, columnar=True)"
+    results = impactsim.load(run(code, sweep={"agents.mine.params.goal": [1, 3]}, flags=["--in-process"]))
+    assert list(results.agents.fills[:, "mine"]) == [1, 3]
+    assert list(results.impact.loc[2, "agents.mine.params.goal"]) == [3] * 12

@@ -81,7 +81,9 @@ class Desk:
             columns.from_answer("ask", ask, self.setup.lanes),
         )
         if self.setup.in_batch:
-            return wire.Reply(clearing=wire.Clearing(price=columns.to_doubles(np.add(bids, asks, dtype=np.float64) / 2)))
+            return wire.Reply(
+                clearing=wire.Clearing(price=columns.to_doubles(np.add(bids, asks, dtype=np.float64) / 2))
+            )
         return wire.Reply(
             quotes=wire.Quotes(bid=columns.to_doubles(bids), ask=columns.to_doubles(asks), level=self._levels)
         )

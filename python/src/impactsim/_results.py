@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """What a run measured. A number that does not apply is NaN."""
+    """What a run measured. A number that does not apply is NaN. A sweep's tables are indexed by point first."""
 
     impact: pd.DataFrame  # impact.csv, indexed by t
     agents: pd.DataFrame  # indexed by name: fills, position and profit per episode, each with its _se
@@ -23,11 +23,12 @@ class Results:
 
 
 def load(folder: str | os.PathLike[str]) -> Results:
-    """Reads the folder of a finished run or replay."""
+    """Reads the folder of a finished run, replay or sweep."""
     import pandas as pd  # slow to import, and an agent has no need of it
 
     path = Path(folder)
-    for name in ("summary.json", "impact.csv"):
+    is_sweep = (path / "sweep.csv").is_file()
+    for name in ("summary.json", "sweep.csv" if is_sweep else "impact.csv"):
         if not (path / name).is_file():
             raise FileNotFoundError(f"{path} has no {name}, so it is not the folder of a finished run")
     summary = json.loads((path / "summary.json").read_text(encoding="utf-8"))
@@ -38,12 +39,20 @@ def load(folder: str | os.PathLike[str]) -> Results:
         file.stem: pd.read_csv(file, keep_default_na=False, na_values=[""], **exactly)
         for file in sorted(path.glob("*.csv"))
     }
-    agents = pd.DataFrame(
+    if is_sweep:
+        by_point = {number: _agents(point["summary"]) for number, point in enumerate(summary["points"], 1)}
+        return Results(tables["sweep"].set_index(["point", "t"]), pd.concat(by_point, names=["point"]), summary, tables)
+    return Results(tables["impact"].set_index("t"), _agents(summary), summary, tables)
+
+
+def _agents(summary: dict[str, Any]) -> pd.DataFrame:
+    import pandas as pd
+
+    return pd.DataFrame(
         [_agent_row(agent) for agent in summary["agents"]],
         index=pd.Index([agent["name"] for agent in summary["agents"]], name="name"),
         dtype=float,
     )
-    return Results(tables["impact"].set_index("t"), agents, summary, tables)
 
 
 def _agent_row(agent: dict[str, Any]) -> dict[str, float | None]:
