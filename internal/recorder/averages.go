@@ -50,13 +50,13 @@ func (a *averages) addTick(tick *pb.Tick) {
 		return
 	}
 	if market := tick.GetMarket(); market.GetQuotes() != nil {
-		a.addQuoted(market)
+		a.addQuoted(market, tick.GetFundamental())
 	} else {
 		copy(a.prices, market.GetTrades().GetPrice())
 		a.add(Spread, stats.Moments{})
 		a.add(RateEstimate, stats.Of(market.GetRateEstimate()))
+		a.add(Impact, signedSum(a.sides, a.prices, tick.GetFundamental(), 1, a.start.GetOpeningPrice()))
 	}
-	a.add(Impact, signedSum(a.sides, a.prices, tick.GetFundamental(), 1, a.start.GetOpeningPrice()))
 	if a.start.GetTwin() {
 		column.TradePrices(a.twinPrices, tick.GetTwin())
 		a.add(Paired, signedSum(a.sides, a.prices, a.twinPrices, -1, 0))
@@ -71,12 +71,11 @@ func (a *averages) addTick(tick *pb.Tick) {
 
 // addQuoted counts the trades at each quote, and so takes the spread and the maker's estimate from
 // the short table of quotes and not lane by lane.
-func (a *averages) addQuoted(market *pb.MarketTick) {
+func (a *averages) addQuoted(market *pb.MarketTick, fundamental []float64) {
 	quotes := market.GetQuotes()
 	a.quoted = column.BySide(a.quoted[:0], quotes)
 	a.trades = append(a.trades[:0], make([]uint32, len(a.quoted))...)
-	priceAndCount(a.prices, a.trades, a.quoted, column.Levels(quotes.GetLevel()), market.GetTrades().GetBuy())
-
+	a.add(Impact, a.priceAndCount(column.Levels(quotes.GetLevel()), market.GetTrades().GetBuy(), fundamental))
 	a.add(Spread, stats.OfCounts(a.trades, func(i int) float64 { return quotes.Ask[i/2] - quotes.Bid[i/2] }))
 	var estimate stats.Moments
 	if bySide := [2][]float64{quotes.GetRateAfterSale(), quotes.GetRateAfterBuy()}; len(bySide[0]) > 0 {
@@ -85,21 +84,24 @@ func (a *averages) addQuoted(market *pb.MarketTick) {
 	a.add(RateEstimate, estimate)
 }
 
-func priceAndCount(prices []float64, counts []uint32, quoted []float64, levels []uint16, buy []byte) {
-	counts = counts[:len(quoted)]
-	trade := func(level uint16, side uint) float64 {
-		i := 2*uint(level) + side&1
-		counts[i]++
-		return quoted[i]
+// priceAndCount is the recorder's hot loop. In one pass it fills in a.prices and a.trades, and
+// returns the moments of the impact.
+func (a *averages) priceAndCount(levels []uint16, buy []byte, fundamental []float64) stats.Moments {
+	quoted, trades, opening := a.quoted, a.trades[:len(a.quoted)], a.start.GetOpeningPrice()
+	pivot := a.sides[0] * (quoted[2*uint32(levels[0])+column.Bit(buy, 0)] + fundamental[0] - opening)
+	var sums stats.PowerSums
+	for from := 0; from < len(levels); from += 64 {
+		levels, bought := levels[from:min(from+64, len(levels))], column.Word(buy[from/8:])
+		prices, sides, fundamental := a.prices[from:][:len(levels)], a.sides[from:][:len(levels)], fundamental[from:][:len(levels)]
+		for lane, level := range levels {
+			i := 2*uint64(level) + bought&1
+			price := quoted[i]
+			trades[i]++
+			prices[lane], bought = price, bought>>1
+			sums = sums.Plus(sides[lane]*(price+fundamental[lane]-opening) - pivot)
+		}
 	}
-	for i, set := range buy[:len(levels)/8] {
-		p, l, b := (*[8]float64)(prices[8*i:]), (*[8]uint16)(levels[8*i:]), uint(set)
-		p[0], p[1], p[2], p[3] = trade(l[0], b), trade(l[1], b>>1), trade(l[2], b>>2), trade(l[3], b>>3)
-		p[4], p[5], p[6], p[7] = trade(l[4], b>>4), trade(l[5], b>>5), trade(l[6], b>>6), trade(l[7], b>>7)
-	}
-	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
-		prices[lane] = trade(levels[lane], uint(column.Bit(buy, lane)))
-	}
+	return sums.Moments(float64(len(levels)), pivot)
 }
 
 // signedSum returns the moments of side × (price + sign × other - origin), without storing that sample.

@@ -22,15 +22,24 @@ func CoMomentsOf(columns [][]float64) CoMoments {
 			column[j] -= c.Mean[i]
 		}
 		for j, earlier := range columns[:i+1] {
-			// Not a BLAS dot product: those round differently as a slice's alignment varies.
-			var sum float64
-			for k, x := range column {
-				sum += x * earlier[k]
-			}
+			sum := dot(column, earlier)
 			c.Products[i*size+j], c.Products[j*size+i] = sum, sum
 		}
 	}
 	return c
+}
+
+// dot is not BLAS's, which rounds differently as a slice's alignment varies. Its four sums do not
+// wait for each other.
+func dot(x, y []float64) float64 {
+	var a, b, c, d float64
+	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		a, b, c, d = a+x[0]*y[0], b+x[1]*y[1], c+x[2]*y[2], d+x[3]*y[3]
+	}
+	for i := range x {
+		a += x[i] * y[i]
+	}
+	return a + b + c + d
 }
 
 // Merge adds another sample of vectors of the same length.
