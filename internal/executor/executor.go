@@ -173,10 +173,10 @@ func (e *Executor) alikeUnits(tick int, rate float64) *pb.Orders {
 
 func (e *Executor) units(tick int) *pb.Orders {
 	orders := &pb.Orders{Buy: column.NewBits(e.lanes), Sell: column.NewBits(e.lanes)}
-	e.stream.Uniforms(e.uniforms, e.first, tick)
+	e.stream.Centred(e.uniforms, e.first, tick)
 	uniforms := e.uniforms[:len(e.rates)]
 	for lane, rate := range e.rates {
-		if uniforms[lane] >= math.Abs(rate) {
+		if uniforms[lane]+0.5 >= math.Abs(rate) {
 			continue
 		}
 		buys := byte(1 - math.Float64bits(rate*e.sides[lane])>>63) // a branch here would be a toss-up

@@ -2,16 +2,12 @@ package marketmaker
 
 import (
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/internal/noise"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
-
-// maxImbalance keeps every power of an imbalance finite. No belief changes beyond it.
-const maxImbalance = 1e60
 
 // clearer is the maker of the batch mechanism.
 type clearer struct {
@@ -50,18 +46,10 @@ func newClearer(spec *pb.MakerSpec, lanes int) (*clearer, error) {
 func (c *clearer) clear(tick int, volumes []float64) *pb.Clearing {
 	sums, ticks := c.volumes.add(volumes), float64(noise.Window(tick, int(c.spec.GetMemory())))
 	scale := max(c.scaleAt(tick), 1/maxImbalance)
-	theta, perScale, speedPerShift := c.spec.GetTheta(), 1/scale, scale/ticks
-	knownShift := c.spec.GetRate() / speedPerShift
-	prices, rates := c.clearing.Price[:len(sums)], c.clearing.Rate
-	for lane, sum := range sums {
-		imbalance := sum * perScale
-		if within := math.Abs(imbalance) <= maxImbalance; !within {
-			imbalance = math.Copysign(maxImbalance, imbalance)
-		}
-		prices[lane] = theta * c.response.Side(imbalance, knownShift)
-		if rates != nil {
-			rates[lane] = speedPerShift * c.response.Shift(imbalance)
-		}
+	speedPerShift := scale / ticks
+	c.response.price(c.clearing.GetPrice(), c.spec.GetTheta(), sums, scale, c.spec.GetRate()/speedPerShift)
+	if c.response.Estimates() {
+		c.response.shifts.Map(c.clearing.GetRate(), speedPerShift, sums, 1/scale)
 	}
 	return &c.clearing
 }

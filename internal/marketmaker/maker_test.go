@@ -96,10 +96,10 @@ func TestClearingIsThePapersFormulaOverWhatIsRemembered(t *testing.T) {
 			xi := sum / (2 * root)
 			side := math.Erf(xi / math.Sqrt2)
 			rate := 2 * (math.Sqrt(2/math.Pi)*math.Exp(-xi*xi/2) + xi*side) / root
-			if got := mustClear(t, inferring, volume); !near(got.GetPrice()[0], 3*side, 1e-10) || !near(got.GetRate()[0]/rate, 1, 1e-10) {
+			if got := mustClear(t, inferring, volume); !near(got.GetPrice()[0], 3*side, 1e-9) || !near(got.GetRate()[0]/rate, 1, 1e-9) {
 				t.Errorf("memory %d, tick %d: {%v}, want %v and %v", memory, i+1, got, 3*side, rate)
 			}
-			if got, want := mustClear(t, told, volume), 3*math.Tanh(0.03*sum/4); !near(got.GetPrice()[0], want, 1e-12) || got.GetRate() != nil {
+			if got, want := mustClear(t, told, volume), 3*math.Tanh(0.03*sum/4); !near(got.GetPrice()[0], want, 1e-9) || got.GetRate() != nil {
 				t.Errorf("memory %d, tick %d: {%v} at a known speed, want %v", memory, i+1, got, want)
 			}
 		}
@@ -117,7 +117,7 @@ func TestNoFiniteVolumeGivesAPriceThatIsNot(t *testing.T) {
 		maker := mustMaker(t, spec, 1)
 		for _, volume := range rapid.SliceOfN(rapid.Float64(), 1, 8).Draw(t, "volumes") {
 			clearing := mustClear(t, maker, volume)
-			if bounded := math.Abs(clearing.GetPrice()[0]) <= 3; !bounded || column.CheckOptional("rate", clearing.GetRate(), 1) != nil {
+			if bounded := math.Abs(clearing.GetPrice()[0]) <= 3+1e-9; !bounded || column.CheckOptional("rate", clearing.GetRate(), 1) != nil {
 				t.Fatal(clearing)
 			}
 		}

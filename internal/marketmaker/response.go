@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/impactsim/impactsim/internal/noise"
 	"github.com/impactsim/impactsim/internal/piecewise"
@@ -16,9 +17,26 @@ import (
 type Response struct {
 	shape   noise.Shape
 	probBuy float64
-	// Functions of |z|, for a z above zero and below it. A maker that knows the speed has neither,
-	// and one whose posterior has no mean has no shifts.
-	sides, shifts [2]*piecewise.Table
+	knows   bool
+	// Functions of z. For a maker that knows the speed, sides is of z m under normal noise, and nil
+	// under stable noise. shifts is nil if there is no estimate.
+	sides, shifts *piecewise.Table
+	scratch       []float64
+}
+
+// maxImbalance keeps every power of an imbalance finite. No belief changes beyond it.
+const maxImbalance = 1e60
+
+// bounded also takes the NaN of a sum that has overflowed.
+func bounded(z float64) float64 {
+	if math.Abs(z) <= maxImbalance {
+		return z
+	}
+	return math.Copysign(maxImbalance, z)
+}
+
+func tabulate(f func(z float64) float64) *piecewise.Table {
+	return piecewise.Smooth(func(z float64) float64 { return f(bounded(z)) })
 }
 
 // NewResponse returns the response of a maker of that kind to noise of that shape.
@@ -31,6 +49,9 @@ func NewResponse(kind pb.MakerKind, probBuy float64, shape noise.Shape) (*Respon
 	side := func(z float64) float64 { return r.sideAtShift(z, shift(z)) }
 	switch kind {
 	case pb.MakerKind_MAKER_KIND_KNOWN:
+		if r.knows = true; shape.IsNormal() {
+			r.sides = tabulate(func(product float64) float64 { return r.sideAtShift(product, 1) })
+		}
 		return r, nil
 	case pb.MakerKind_MAKER_KIND_BAYES:
 		side = r.meanSide
@@ -46,31 +67,51 @@ func NewResponse(kind pb.MakerKind, probBuy float64, shape noise.Shape) (*Respon
 	default:
 		return nil, fmt.Errorf("unknown kind of maker %v", kind)
 	}
-	r.sides = bothWays(side)
+	r.sides = tabulate(side)
 	if shape.HasMean() {
-		r.shifts = bothWays(shift)
+		r.shifts = tabulate(shift)
 	}
 	return r, nil
 }
 
-func bothWays(f func(z float64) float64) [2]*piecewise.Table {
-	return [2]*piecewise.Table{piecewise.Smooth(f), piecewise.Smooth(func(z float64) float64 { return f(-z) })}
-}
-
 // Estimates reports whether the maker has an estimate of the meta-order's speed.
-func (r *Response) Estimates() bool { return r.shifts[0] != nil }
+func (r *Response) Estimates() bool { return r.shifts != nil }
 
 // Side is E[G]. Only a maker that knows the speed uses knownShift.
 func (r *Response) Side(imbalance, knownShift float64) float64 {
-	if r.sides[0] == nil {
+	switch {
+	case r.sides == nil:
 		return r.sideAtShift(imbalance, knownShift)
+	case r.knows:
+		imbalance *= knownShift
 	}
-	return r.sides[math.Float64bits(imbalance)>>63].At(math.Abs(imbalance))
+	return r.sides.At(imbalance)
 }
 
 // Shift is the estimate of a maker that [Response.Estimates].
-func (r *Response) Shift(imbalance float64) float64 {
-	return r.shifts[math.Float64bits(imbalance)>>63].At(math.Abs(imbalance))
+func (r *Response) Shift(imbalance float64) float64 { return r.shifts.At(imbalance) }
+
+// price writes theta × Side for each of the summed volumes, whose noise has that scale.
+func (r *Response) price(prices []float64, theta float64, sums []float64, scale, knownShift float64) {
+	switch {
+	case !r.knows:
+		r.sides.Map(prices, theta, sums, 1/scale)
+	case r.sides != nil:
+		r.sides.Map(prices, theta, sums, knownShift/scale)
+	default:
+		r.scratch = slices.Grow(r.scratch[:0], len(sums))
+		ifBuy, ifSell, perScale := prices[:len(sums)], r.scratch[:len(sums)], 1/scale
+		for lane, sum := range sums {
+			z := bounded(sum * perScale)
+			ifBuy[lane], ifSell[lane] = math.Abs(z-knownShift), math.Abs(z+knownShift)
+		}
+		r.shape.StableDensities(ifBuy)
+		r.shape.StableDensities(ifSell)
+		for lane := range sums {
+			buy, sell := r.probBuy*ifBuy[lane], (1-r.probBuy)*ifSell[lane]
+			prices[lane] = theta * ((buy - sell) / (buy + sell))
+		}
+	}
 }
 
 func (r *Response) sideAtShift(z, shift float64) float64 {

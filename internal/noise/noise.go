@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/impactsim/impactsim/internal/column"
 	"github.com/impactsim/impactsim/internal/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -111,9 +113,7 @@ func checkLaw(spec *pb.NoiseSpec) error {
 func (s source) normals(deviation float64, tick int) []float64 {
 	out := make([]float64, s.lanes)
 	s.stream.Normals(out, s.first, tick)
-	for lane := range out {
-		out[lane] *= deviation
-	}
+	floats.Scale(deviation, out)
 	return out
 }
 
@@ -127,9 +127,7 @@ func (s source) shortMemory(scale, time float64) volumes {
 			return previous
 		}
 		out := s.normals(shock, tick)
-		for lane, volume := range previous {
-			out[lane] += kept * volume
-		}
+		floats.AddScaled(out, kept, previous)
 		previous = out
 		return out
 	}
@@ -140,10 +138,8 @@ func (s source) meanReverting(scale, time float64) volumes {
 	pull, sums := math.Expm1(-1/time), make([]float64, s.lanes)
 	return func(tick int) []float64 {
 		out := s.normals(scale, tick)
-		for lane, sum := range sums {
-			out[lane] += pull * sum
-			sums[lane] += out[lane]
-		}
+		floats.AddScaled(out, pull, sums)
+		floats.Add(sums, out)
 		return out
 	}
 }

@@ -3,9 +3,11 @@ package noise
 import (
 	"context"
 	"math"
+	"math/cmplx"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
@@ -181,13 +183,31 @@ func TestTheEmbeddingIsExactForEveryAllowedExponent(t *testing.T) {
 			}
 			for _, lag := range []int{0, ticks / 2, ticks - 1} {
 				var got float64
-				for mode, amplitude := range e.amplitudes {
-					got += amplitude * amplitude * math.Cos(2*math.Pi*float64(mode*lag)/float64(len(e.amplitudes)))
+				for place, amplitude := range e.amplitudes {
+					got += amplitude * amplitude * math.Cos(2*math.Pi*float64(e.modeAt(place)*lag)/float64(len(e.amplitudes)))
 				}
 				if want := math.Pow(float64(1+lag*lag), -eta/2); math.Abs(got-want) > 1e-11 {
 					t.Errorf("eta %v over %d ticks: correlation %v at lag %d, want %v", eta, ticks, got, lag, want)
 				}
 			}
+		}
+	}
+}
+
+func TestTheTransformIsGonums(t *testing.T) {
+	t.Parallel()
+	for _, least := range []int{2, 9, 16, 17, 33, 100, 128, 190, 2398} {
+		own := newTransform(least, least/2+1)
+		amplitudes, shocks, modes := make([]float64, own.size()), make([]float64, 2*own.size()), make([]complex128, own.size())
+		random.New(1, "amplitudes").Normals(amplitudes, 0, least)
+		random.New(1, "shocks").Normals(shocks, 0, least)
+		for place, amplitude := range amplitudes {
+			modes[own.modeAt(place)] = complex(amplitude*shocks[2*place], amplitude*shocks[2*place+1])
+		}
+		want, got := fourier.NewCmplxFFT(own.size()).Coefficients(nil, modes), make([]complex128, least/2+1)
+		own.apply(got, modes, amplitudes, shocks)
+		if own.size() < least || !slices.EqualFunc(got, want[:len(got)], func(a, b complex128) bool { return cmplx.Abs(a-b) < 1e-11 }) {
+			t.Errorf("%d blocks of %d, for at least %d modes, differ", own.blocks, own.block, least)
 		}
 	}
 }

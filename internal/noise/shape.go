@@ -47,12 +47,15 @@ func (s Shape) Density(x float64) float64 {
 	return s.stable.density().At(math.Abs(x))
 }
 
+// StableDensities replaces each x ≥ 0 by its density, under a law that is not normal.
+func (s Shape) StableDensities(xs []float64) { s.stable.density().Map(xs, 1, xs, 1) }
+
 // Survival is P(X > x), for x ≥ 0.
 func (s Shape) Survival(x float64) float64 {
 	if s.IsNormal() {
 		return math.Erfc(x/math.Sqrt2) / 2
 	}
-	return s.stable.survival().At(x)
+	return s.stable.survival().At(math.Abs(x))
 }
 
 // MeanExcess is E[X - x | X > x], for x ≥ 0.
@@ -61,7 +64,7 @@ func (s Shape) MeanExcess(x float64) float64 {
 	case !s.HasMean():
 		return math.Inf(1)
 	case !s.IsNormal():
-		return s.stable.shortfall().At(x) / s.Survival(x)
+		return s.stable.shortfall().At(math.Abs(x)) / s.Survival(x)
 	case x < 6:
 		return s.Density(x)/s.Survival(x) - x
 	}
@@ -78,5 +81,5 @@ func (s Shape) DensityRatio(x, shift float64) float64 {
 		return math.Exp(-2 * x * shift)
 	}
 	density := s.stable.density()
-	return density.At(x+shift) / density.At(math.Abs(x-shift))
+	return density.At(math.Abs(x+shift)) / density.At(math.Abs(x-shift))
 }

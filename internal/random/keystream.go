@@ -10,6 +10,7 @@ import (
 const (
 	forNormals = iota
 	forCoins
+	forCentred
 )
 
 // keystream is AES-128 in counter mode under the stream's key. Processors do that in hardware, several

@@ -25,15 +25,8 @@ func newLimitCurve(maker *pb.MakerSpec) (limitCurve, error) {
 			return curve{side: func(xi float64) float64 { return cutoffLimit(xi, maker.GetCutoff()*root, probBuy, plugsIn) }}
 		}, nil
 	case hasPrior && maker.GetPrior() == pb.Prior_PRIOR_POWER:
-		above := piecewise.Smooth(func(xi float64) float64 { return powerLimit(xi, maker.GetK(), probBuy, plugsIn) })
-		below := piecewise.Smooth(func(xi float64) float64 { return -powerLimit(xi, maker.GetK(), 1-probBuy, plugsIn) })
-		side := func(xi float64) float64 {
-			if xi < 0 {
-				return below.At(-xi)
-			}
-			return above.At(xi)
-		}
-		return func(float64) curve { return curve{side: side} }, nil
+		table := piecewise.Smooth(func(xi float64) float64 { return powerLimit(xi, maker.GetK(), probBuy, plugsIn) })
+		return func(float64) curve { return curve{side: table.At} }, nil
 	}
 	// The other makers tend to those of the batch mechanism under normal noise.
 	response, err := marketmaker.NewResponse(kind, probBuy, noise.Normal)
@@ -90,10 +83,13 @@ func logUpperTail(x float64) float64 {
 	return -x*x/2 - math.Log(x*math.Sqrt(2*math.Pi)) + math.Log1p(-u*(1-3*u*(1-5*u*(1-7*u))))
 }
 
-// powerLimit is, for ξ ≥ 0, the paper's ratio of ₁F₁ functions after Kummer's transformation, which
+// powerLimit is the paper's ratio of ₁F₁ functions after Kummer's transformation, which
 // leaves series of positive terms: the odd part of Σ (√2 ξ)^j Γ((k+j)/2) / j! over its even part.
 // The series' derivative in ξ gives the mean rate.
 func powerLimit(xi, k, probBuy float64, plugsIn bool) float64 {
+	if xi < 0 {
+		return -powerLimit(-xi, k, 1-probBuy, plugsIn)
+	}
 	logHalf, _ := math.Lgamma((k + 1) / 2)
 	logWhole, _ := math.Lgamma(k / 2)
 	evenTerm, oddTerm := 1.0, math.Sqrt2*xi*math.Exp(logHalf-logWhole)
