@@ -42,7 +42,7 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 	stored := tapeDir(dir)
 	header, err := tape.ReadHeader(stored)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, marketdata.InputErrorf("there is no tape in %s; give a folder from import, or that of a run that did not use --tape none", dir)
+		return nil, marketdata.InputErrorf("there is no tape in %s; give a folder from import, or that of a run that did not use --tape none (of a sweep, that of one point)", dir)
 	} else if err != nil {
 		return nil, marketdata.InputErrorf("%w", err)
 	}
