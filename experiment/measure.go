@@ -42,6 +42,7 @@ func measuredOnly(value, se float64) Estimate { return Estimate{value, se, math.
 
 // newResult adds the measurements to a predicted curve.
 func newResult(e Experiment, curve []Point, sums *recorder.Sums) *Result {
+	dropTheory(curve, sums)
 	r, plan := &Result{Experiment: e, Curve: curve}, e.plan()
 	for row := range curve {
 		point, impact := &curve[row], sums.Moments[recorder.Impact][row]

@@ -5,7 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/impactsim/impactsim/internal/exchange"
+	"github.com/impactsim/impactsim/internal/recorder"
+	"github.com/impactsim/impactsim/internal/stats"
 	"github.com/impactsim/impactsim/internal/theory"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 // Result is what a run measured. A number that does not apply is NaN. docs/outputs.md has the methods.
@@ -58,9 +62,12 @@ type SizeBin struct {
 	Paired, PairedSE float64 // the same against the twin's price
 }
 
-// predict returns a curve with only its theory filled in.
+// predict returns a curve with only its theory filled in. It takes extra traders to be idle, which
+// only the run can tell: see dropTheory.
 func (e Experiment) predict(ctx context.Context) ([]Point, error) {
-	model, err := theory.New(e.job(0, 0))
+	job := e.job(0, 0)
+	job.Seats = slices.DeleteFunc(job.Seats, func(seat *pb.Seat) bool { return seat.GetRole() == pb.AgentRole_AGENT_ROLE_TRADER })
+	model, err := theory.New(job)
 	if err != nil {
 		return nil, err
 	}
@@ -82,4 +89,16 @@ func (e Experiment) predict(ctx context.Context) ([]Point, error) {
 		curve = append(curve, point)
 	}
 	return curve, nil
+}
+
+// dropTheory empties a curve's theory if any extra trader has traded.
+func dropTheory(curve []Point, sums *recorder.Sums) {
+	traders := sums.Moments[recorder.Fills][exchange.ExecutorAccount+1:]
+	if slices.ContainsFunc(traders, func(fills stats.Moments) bool { return fills.Mean > 0 }) {
+		for row := range curve {
+			tick := curve[row].T
+			curve[row] = blank[Point]()
+			curve[row].T = tick
+		}
+	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/impactsim/impactsim/agent"
 	"github.com/impactsim/impactsim/experiment"
 )
 
@@ -107,6 +108,26 @@ func TestEveryVariantIsTheSameOnTheBusAndInOtherLanes(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestTheTheoryStandsUntilAnAgentTrades(t *testing.T) {
+	t.Parallel()
+	for _, mechanism := range []string{"", inBatch} {
+		e := variant(t, mechanism, 20, 40, 0.23)
+		alone := curveOf(t, e)
+		e.Agents = []experiment.Agent{{Name: "guest"}}
+		for _, order := range []float64{0, 1} {
+			guest := agent.Func(func(*agent.Market) float64 { return order })
+			result, err := experiment.Run(t.Context(), e, experiment.Options{InProcess: true, Agents: map[string]agent.Agent{"guest": guest}})
+			if err != nil {
+				t.Fatal(err)
+			}
+			same, last := fmt.Sprint(result.Curve) == fmt.Sprint(alone), result.Curve[39]
+			if empty := math.IsNaN(last.TheoryExact) && math.IsNaN(last.TheoryAsymptotic); same != (order == 0) || empty == same || math.IsNaN(last.Impact) {
+				t.Errorf("%san agent that orders %v gives %+v", mechanism, order, last)
+			}
+		}
 	}
 }
 
