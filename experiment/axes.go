@@ -104,10 +104,13 @@ func (b *builder) grid() grid {
 			return grid{}
 		}
 		var values []*document.Node
+		k, isKey := new(Experiment).key(axis.Key)
 		for _, text := range axis.Values {
 			value, err := document.Parse([]byte(text))
 			if err != nil {
 				b.refuse(at, "the sweep of %.80s has the value %.80q: %v", axis.Key, text, err)
+			} else if isKey && value.Kind != document.Map && !k.read(value) { // at once, and not at the last of 10^4 points
+				b.refuse(at, "%s must be %s, not %s%s", k.name, k.allowed, value.Describe(), advice(k, value))
 			}
 			values = append(values, value)
 		}

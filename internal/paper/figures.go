@@ -33,7 +33,7 @@ var figures = []figure{
 	},
 	{
 		"correlated-noise", "correlated", "Impact under correlated noise",
-		"χ = 0.1 and σ = 1. Dashed lines are erf(χt/2Σ). Long memory lowers the exponent to η/2.", drawCorrelated,
+		"χ = 0.1 and σ = 1. Long memory lowers the exponent to η/2.", drawCorrelated,
 	},
 	{
 		"estimators", "estimators", "Two estimators of the rate",
@@ -136,6 +136,7 @@ func drawCorrelated(points []run) chart.Panels {
 		}
 		c.Series = append(c.Series, measured, law)
 	}
+	c.Series[len(c.Series)-1].Label = "erf(χt/2Σ)"
 	return chart.Panels{c}
 }
 
@@ -150,6 +151,9 @@ func (r run) estimateDots(label string, tick int, colour color.NRGBA) chart.Seri
 	}
 	return s
 }
+
+// dashesKey only explains the coloured dashes in the legend.
+var dashesKey = chart.Series{Label: "large t", X: []float64{0, 0}, Y: []float64{1, 1}, Color: grey, Dashed: true}
 
 func bayesFormula(k float64, colour color.NRGBA) chart.Series {
 	return formula("", -widestXi, widestXi, colour, func(xi float64) float64 { return powerEstimate(k, xi) })
@@ -166,6 +170,7 @@ func drawEstimators(points []run) chart.Panels {
 		}
 		c.Series = append(c.Series, point.estimateDots(label, 100, colour(i)))
 	}
+	c.Series = append(c.Series, dashesKey)
 	return chart.Panels{c}
 }
 
@@ -175,5 +180,6 @@ func drawEstimatorPriors(points []run) chart.Panels {
 	for i, point := range points {
 		c.Series = append(c.Series, bayesFormula(point.Experiment.Maker.K, colour(i)), point.estimateDots(inTime.Series[i].Label, 200, colour(i)))
 	}
+	c.Series = append(c.Series, dashesKey)
 	return chart.Panels{c, inTime}
 }
