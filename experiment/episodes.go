@@ -16,6 +16,7 @@ import (
 
 const (
 	plottedEpisodes = 3
+	maxDots         = 50
 	// Long episodes are plotted in part: more could not be told apart, and would be slow to read.
 	maxPlottedTicks = 5000
 	maxReadTrades   = 32 << 20
@@ -100,11 +101,15 @@ func (e episode) figures(number int) []report.Figure {
 		price := series("price", chart.Blue, func(i int) (float64, bool) { return e.market[i].Price - off*e.fundamental[i], true })
 		children := series("child orders", chart.Black, func(i int) (float64, bool) { return price.Y[i], e.market[i].Executed != 0 })
 		children.Dots = true
-		all := append(under, twin, price)
-		if len(children.X) < len(e.market)/4 || e.market[0].Account >= 0 { // in the batch mechanism there is one at every tick
-			all = append(all, children)
+		if len(children.X) > maxDots { // as in the batch mechanism, which has one at every tick
+			every := len(children.X)/maxDots + 1
+			kept := (len(children.X) + every - 1) / every
+			for i := range kept {
+				children.X[i], children.Y[i] = children.X[i*every], children.Y[i*every]
+			}
+			children.X, children.Y, children.Label = children.X[:kept], children.Y[:kept], fmt.Sprintf("child orders, 1 in %d", every)
 		}
-		return chart.Chart{XLabel: "tick t", YLabel: label, MarkX: e.end, Series: all}
+		return chart.Chart{XLabel: "tick t", YLabel: label, MarkX: e.end, Series: append(under, twin, price, children)}
 	}
 	grey := color.NRGBA{170, 170, 170, 255}
 	fundamental := series("fundamental", grey, func(i int) (float64, bool) { return e.fundamental[i], true })

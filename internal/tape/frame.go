@@ -69,7 +69,7 @@ func (f *framer) add(message proto.Message) (err error) {
 		return err
 	}
 	f.next.records++
-	f.findLevels(f.pending, len(f.pending)-size, 0)
+	f.findColumns(f.pending, len(f.pending)-size, recordLayout)
 	return nil
 }
 

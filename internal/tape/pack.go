@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/huff0"
@@ -13,38 +14,66 @@ var sharedCompressor = sync.OnceValues(func() (*zstd.Encoder, error) {
 		zstd.WithWindowSize(windowBytes), zstd.WithSingleSegment(false))
 })
 
-// packer compresses records. A column of levels has few distinct bytes but no repeats, so it halves
-// under a Huffman code of its own, and not at all under one that it shares with the doubles around
-// it. The library cannot be told that, so each long one goes into a zstd frame that is made here.
+// packer compresses records. Two kinds of long column go into zstd frames that are made here, since
+// the library cannot be told where a column ends. Levels have few distinct bytes but no repeats: they
+// halve under a Huffman code of their own, and not at all under one that they share with doubles.
+// Random doubles are stored as they are: trying to pack them would take most of the writer's time.
 type packer struct {
-	levels  []span
+	columns []longColumn
 	huffman huff0.Scratch
 }
 
-type span struct{ from, to int }
+type longColumn struct {
+	from, to int
+	isLevels bool
+}
 
-const minLevelBytes = 1024
+const minColumnBytes = 1024
 
-// levelPath is the field numbers from a TapeRecord to the levels: tick, market or twin, quotes, level.
-var levelPath = [][2]protowire.Number{{2, 2}, {3, 4}, {1, 1}, {3, 3}}
+// layout is a message's fields, by number, as far as they lead to such columns.
+type layout struct {
+	fields   map[protowire.Number]layout // nil for a column
+	isLevels bool
+}
 
-// findLevels notes the level columns in data[from:], which is a message at that depth of the path.
-func (p *packer) findLevels(data []byte, from, depth int) {
+var recordLayout = func() layout {
+	type fields = map[protowire.Number]layout
+	levels, doubles := layout{isLevels: true}, layout{}
+	quotes, trades := layout{fields: fields{3: levels}}, layout{fields: fields{2: doubles, 3: doubles}}
+	market := layout{fields: fields{1: quotes, 2: trades, 4: doubles}}
+	return layout{fields: fields{2: {fields: fields{2: doubles, 3: market, 4: market}}}}
+}()
+
+// findColumns notes those in data[from:]. A wrong guess would cost bytes, but change nothing.
+func (p *packer) findColumns(data []byte, from int, message layout) {
 	for from < len(data) {
 		number, kind, size := protowire.ConsumeField(data[from:])
 		if size < 0 {
 			return
 		}
-		if wanted := levelPath[depth]; kind == protowire.BytesType && size > minLevelBytes && (number == wanted[0] || number == wanted[1]) {
+		if field, known := message.fields[number]; known && kind == protowire.BytesType && size > minColumnBytes {
 			content, _ := protowire.ConsumeBytes(data[from+protowire.SizeTag(number):])
-			if found := (span{from + size - len(content), from + size}); depth == len(levelPath)-1 {
-				p.levels = append(p.levels, found)
-			} else {
-				p.findLevels(data[:found.to], found.from, depth+1)
+			if found := (longColumn{from + size - len(content), from + size, field.isLevels}); field.fields != nil {
+				p.findColumns(data[:found.to], found.from, field)
+			} else if field.isLevels || looksRandom(content) {
+				p.columns = append(p.columns, found)
 			}
 		}
 		from += size
 	}
+}
+
+// looksRandom tells doubles with all their digits from round or repeated ones, by their last bytes.
+func looksRandom(doubles []byte) bool {
+	const sampled = 64
+	var seen [256]bool
+	distinct := 0
+	for i := range sampled {
+		if last := doubles[8*i]; !seen[last] {
+			seen[last], distinct = true, distinct+1
+		}
+	}
+	return distinct > sampled/2
 }
 
 func (p *packer) pack(out, data []byte) ([]byte, error) {
@@ -53,30 +82,52 @@ func (p *packer) pack(out, data []byte) ([]byte, error) {
 		return nil, err
 	}
 	done := 0
-	for _, column := range p.levels {
-		p.huffman.Reuse = huff0.ReusePolicyNone
-		levels := data[column.from:column.to]
-		if coded, _, err := huff0.Compress4X(levels, &p.huffman); err == nil && len(coded) < len(levels)*7/8 {
-			out, done = appendLiterals(compressor.EncodeAll(data[done:column.from], out), coded, len(levels)), column.to
+	for _, c := range p.columns {
+		content := data[c.from:c.to]
+		if p.huffman.Reuse = huff0.ReusePolicyNone; !c.isLevels {
+			out, done = appendStored(compressor.EncodeAll(data[done:c.from], out), content), c.to
+		} else if coded, _, err := huff0.Compress4X(content, &p.huffman); err == nil && len(coded) < len(content)*7/8 {
+			out, done = appendLiterals(compressor.EncodeAll(data[done:c.from], out), coded, len(content)), c.to
 		}
 	}
-	p.levels = p.levels[:0]
+	p.columns = p.columns[:0]
+	if done == len(data) {
+		return out, nil
+	}
 	return compressor.EncodeAll(data[done:], out), nil
 }
 
-// appendLiterals writes a zstd frame of one block that has Huffman-coded literals and no matches
-// (RFC 8878, 3.1.1). It holds at most 128 KiB, as does a column of levels.
+// What follows is RFC 8878, section 3.1.1.
+const (
+	zstdMagic        = 0xFD2FB528
+	oneSegmentOfSize = 0xA0 // followed by the size in four bytes
+	maxBlockBytes    = 128 << 10
+	storedBlock      = 0
+	compressedBlock  = 2
+)
+
+// appendBlockHeader begins a frame that has just that block, and unpacks to size bytes.
+func appendBlockHeader(out []byte, kind, packed, size int) []byte {
+	const isLast = 1
+	out = order.AppendUint32(append(order.AppendUint32(out, zstdMagic), oneSegmentOfSize), uint32(size))
+	return order.AppendUint32(out, uint32(isLast|kind<<1|packed<<3))[:len(out)+3]
+}
+
+func appendStored(out, content []byte) []byte {
+	for block := range slices.Chunk(content, maxBlockBytes) {
+		out = append(appendBlockHeader(out, storedBlock, len(block), len(block)), block...)
+	}
+	return out
+}
+
+// appendLiterals writes Huffman-coded literals and no matches. A column of levels fits in one block.
 func appendLiterals(out, coded []byte, size int) []byte {
 	const (
-		magic            = 0xFD2FB528
-		oneSegmentOfSize = 0xA0     // followed by the size in four bytes
-		lastCompressed   = 1 | 2<<1 // the block's header, before its size
 		fourCodedStreams = 2 | 3<<2 // the literals' header, before two sizes of 18 bits
-		literalsHeader   = 5
+		headerBytes      = 5
 		noSequences      = 0
 	)
-	out = order.AppendUint32(append(order.AppendUint32(out, magic), oneSegmentOfSize), uint32(size))
-	out = order.AppendUint32(out, lastCompressed|uint32(literalsHeader+len(coded)+1)<<3)[:len(out)+3]
-	out = order.AppendUint64(out, fourCodedStreams|uint64(size)<<4|uint64(len(coded))<<22)[:len(out)+literalsHeader]
+	out = appendBlockHeader(out, compressedBlock, headerBytes+len(coded)+1, size)
+	out = order.AppendUint64(out, fourCodedStreams|uint64(size)<<4|uint64(len(coded))<<22)[:len(out)+headerBytes]
 	return append(append(out, coded...), noSequences)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -213,17 +214,21 @@ func TestNarrowingKeepsEveryLanesTrades(t *testing.T) {
 	}
 }
 
-func TestLevelsOfAnyLawSurvivePacking(t *testing.T) {
+func TestColumnsOfAnyLawSurvivePacking(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(r *rapid.T) {
-		lanes := rapid.SampledFrom([]int{511, 513, 600, 3001, 65536}).Draw(r, "lanes")
+		lanes := rapid.SampledFrom([]int{128, 129, 511, 513, 600, 3001, 65536}).Draw(r, "lanes")
 		modulus, step := rapid.IntRange(1, 256).Draw(r, "modulus"), rapid.IntRange(0, 99).Draw(r, "step")
 		levels := make([]byte, 2*lanes)
 		for i := range min(len(levels), 4000) {
 			levels[i] = byte(i * i / 7 * step % modulus)
 		}
+		doubles := make([]float64, min(lanes, 16385))
+		for i := range doubles {
+			doubles[i] = math.Sqrt(float64(i % modulus))
+		}
 		market := &pb.MarketTick{Quotes: &pb.Quotes{Level: levels}}
-		want := &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{Market: market, Twin: market}}}
+		want := &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{Fundamental: doubles, Market: market, Twin: market}}}
 		file, err := tape.EncodeMessage(want)
 		must(t, err)
 		got := &pb.TapeRecord{}
