@@ -43,7 +43,7 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 		c := Chart{XLabel: label, LogX: random.IntN(2) == 0, LogY: random.IntN(2) == 0, Series: []Series{series}}
 		svg, err := c.SVG()
 		if err != nil || bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) || !strings.Contains(textOf(t, svg), label) {
-			t.Fatalf("%+v gave %v and\n%s", c, err, svg)
+			t.Fatalf("%+v gave %v, or a broken picture", c, err)
 		}
 	}
 }

@@ -2,7 +2,6 @@ package chart
 
 import (
 	"image/color"
-	"math"
 	"slices"
 
 	"gonum.org/v1/plot"
@@ -29,7 +28,7 @@ func (c Chart) visible(series Series) [][]int {
 }
 
 func (s Series) band(i int) (low, high float64) {
-	if s.SE == nil || math.IsNaN(s.SE[i]) {
+	if s.SE == nil || !drawable(s.SE[i], false) {
 		return s.Y[i], s.Y[i]
 	}
 	return s.Y[i] - stats.Z95*s.SE[i], s.Y[i] + stats.Z95*s.SE[i]
