@@ -72,17 +72,17 @@ func (w *wiretap) sessions(role string) [][]*pb.Request {
 	return slices.Collect(maps.Values(bySubject))
 }
 
-// batches returns the records that the recorder got, by batch.
+// batches returns the recorder's live tape, by batch.
 func (w *wiretap) batches() [][]*pb.TapeRecord {
-	var batches [][]*pb.TapeRecord
-	for _, session := range w.sessions("recorder") {
-		var records []*pb.TapeRecord
-		for _, request := range session[1:] {
-			records = append(records, request.GetRecord())
+	bySubject := map[string][]*pb.TapeRecord{}
+	for _, message := range w.on("tape.") {
+		record := &pb.TapeRecord{}
+		rig.Must(w.t, proto.Unmarshal(message.Data, record))
+		if record.GetStart() == nil || bySubject[message.Subject] == nil { // the start is repeated for latecomers
+			bySubject[message.Subject] = append(bySubject[message.Subject], record)
 		}
-		batches = append(batches, records)
 	}
-	return batches
+	return slices.Collect(maps.Values(bySubject))
 }
 
 func texts(sessions ...[]*pb.Request) (all []string) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/impactsim/impactsim/internal/column"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -36,7 +38,7 @@ func RunBatch(ctx context.Context, job *pb.RunBatch, participants Participants) 
 }
 
 type batch struct {
-	fundamental  *fundamental
+	fundamental  *Fundamental
 	market, twin *market // twin is nil without twins
 	ledger       *ledger
 	feed         Feed
@@ -47,8 +49,10 @@ func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants)
 	if err != nil {
 		return nil, err
 	}
+	open := &pb.OpenRecorder{Fundamental: &pb.Walk{Key: job.GetFundamentalKey(), Volatility: job.GetVolatility(), FollowsRate: job.GetVolatilityFollowsRate()}}
+	proto.Merge(open, job.GetRecorder())
 	b := &batch{
-		fundamental: newFundamental(job, f.metaOrders.GetRate()),
+		fundamental: NewFundamental(open.GetFundamental(), job.GetEpisodes().GetFirst(), f.metaOrders.GetRate()),
 		ledger:      newLedger(f.accountNames(), int(job.GetEpisodes().GetLanes())),
 	}
 	if b.market, err = f.openMarket(ctx, false); err != nil {
@@ -59,7 +63,7 @@ func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants)
 			return nil, err
 		}
 	}
-	if b.feed, err = participants.OpenRecorder(ctx, job.GetRecorder()); err != nil {
+	if b.feed, err = participants.OpenRecorder(ctx, open); err != nil {
 		return nil, blame("recorder", nil, err)
 	}
 	return b, b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: &pb.BatchStart{
@@ -80,7 +84,7 @@ func (b *batch) record(ctx context.Context, record *pb.TapeRecord) error {
 }
 
 func (b *batch) step(ctx context.Context, tick int) (err error) {
-	record := &pb.Tick{Tick: uint32(tick), Fundamental: b.fundamental.values}
+	record := &pb.Tick{Tick: uint32(tick), Fundamental: b.fundamental.Values}
 	if record.Market, err = b.market.trade(ctx, tick, record.GetFundamental()); err != nil {
 		return err
 	}
@@ -93,18 +97,18 @@ func (b *batch) step(ctx context.Context, tick int) (err error) {
 	if err := b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: record}}); err != nil {
 		return err
 	}
-	b.fundamental.step(tick)
+	b.fundamental.Step(tick)
 	return nil
 }
 
 func (b *batch) finish(ctx context.Context, ticks int) error {
 	for _, m := range []*market{b.market, b.twin} {
 		if m != nil {
-			if err := m.finish(ctx, ticks, b.fundamental.values); err != nil {
+			if err := m.finish(ctx, ticks, b.fundamental.Values); err != nil {
 				return err
 			}
 		}
 	}
-	end := &pb.BatchEnd{Fundamental: b.fundamental.values, Accounts: b.ledger.close()}
+	end := &pb.BatchEnd{Fundamental: b.fundamental.Values, Accounts: b.ledger.close()}
 	return b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}})
 }

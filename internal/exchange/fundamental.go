@@ -7,36 +7,39 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// fundamental is a Gaussian random walk from 0 in every lane.
-type fundamental struct {
-	values, shocks, volatilities []float64
+// Fundamental is a Gaussian random walk from 0 in every lane.
+type Fundamental struct {
+	// Values are those of the coming tick.
+	Values []float64
 
-	stream random.Stream
-	first  uint64
-	moves  bool
+	shocks, volatilities []float64
+	stream               random.Stream
+	first                uint64
+	moves                bool
 }
 
-func newFundamental(job *pb.RunBatch, rates []float64) *fundamental {
+// NewFundamental starts the walks of the episodes from first on, whose meta-orders have those rates.
+func NewFundamental(walk *pb.Walk, first uint64, rates []float64) *Fundamental {
 	lanes := len(rates)
-	f := &fundamental{
-		values: make([]float64, lanes), shocks: make([]float64, lanes), volatilities: make([]float64, lanes),
-		stream: random.FromKey(job.GetFundamentalKey()), first: job.GetEpisodes().GetFirst(), moves: job.GetVolatility() != 0,
+	f := &Fundamental{
+		Values: make([]float64, lanes), shocks: make([]float64, lanes), volatilities: make([]float64, lanes),
+		stream: random.FromKey(walk.GetKey()), first: first, moves: walk.GetVolatility() != 0,
 	}
 	for lane, rate := range rates {
-		if f.volatilities[lane] = job.GetVolatility(); job.GetVolatilityFollowsRate() {
+		if f.volatilities[lane] = walk.GetVolatility(); walk.GetFollowsRate() {
 			f.volatilities[lane] *= math.Sqrt(rate)
 		}
 	}
 	return f
 }
 
-// step moves the walk after the trade of that tick.
-func (f *fundamental) step(tick int) {
+// Step moves the walk after the trade of that tick.
+func (f *Fundamental) Step(tick int) {
 	if !f.moves {
 		return
 	}
 	f.stream.Normals(f.shocks, f.first, tick)
-	values, volatilities := f.values[:len(f.shocks)], f.volatilities[:len(f.shocks)]
+	values, volatilities := f.Values[:len(f.shocks)], f.volatilities[:len(f.shocks)]
 	for lane, shock := range f.shocks {
 		values[lane] += volatilities[lane] * shock
 	}

@@ -57,6 +57,9 @@ func (r Remote) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrad
 // OpenRecorder implements [exchange.Participants].
 func (r Remote) OpenRecorder(ctx context.Context, open *pb.OpenRecorder) (exchange.Feed, error) {
 	s, _, err := r.open(ctx, bus.Recorder, nil, &pb.Request{Body: &pb.Request_OpenRecorder{OpenRecorder: open}})
+	if open.GetFundamental() != nil {
+		return withoutFundamental{s}, err
+	}
 	return s, err
 }
 

@@ -70,9 +70,12 @@ func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (
 	if err != nil {
 		return nil, nil, err
 	}
-	batch, err := broadcastingRecorder(ctx, conn, open, session{store})
-	if err != nil {
+	var batch exchange.Feed
+	if batch, err = broadcastingRecorder(ctx, conn, open, session{store}); err != nil {
 		return nil, nil, err
+	}
+	if walk := open.GetFundamental(); walk != nil {
+		batch = &withFundamental{Feed: batch, walk: walk}
 	}
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		return &pb.Reply{}, batch.Record(ctx, request.GetRecord())

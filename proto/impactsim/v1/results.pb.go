@@ -39,7 +39,9 @@ type OpenRecorder struct {
 	// If the noise is a real tape, the number of its stretches, each of which gets sums of its own.
 	Stretches uint32 `protobuf:"varint,10,opt,name=stretches,proto3" json:"stretches,omitempty"`
 	// If the maker takes its variance from that tape: per stretch, one that leans a little towards it.
-	NudgedMakers  []*MakerSpec `protobuf:"bytes,11,rep,name=nudged_makers,json=nudgedMakers,proto3" json:"nudged_makers,omitempty"`
+	NudgedMakers []*MakerSpec `protobuf:"bytes,11,rep,name=nudged_makers,json=nudgedMakers,proto3" json:"nudged_makers,omitempty"`
+	// If present, the Ticks come without their fundamental, and the recorder draws it again.
+	Fundamental   *Walk `protobuf:"bytes,16,opt,name=fundamental,proto3" json:"fundamental,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -123,6 +125,77 @@ func (x *OpenRecorder) GetNudgedMakers() []*MakerSpec {
 	return nil
 }
 
+func (x *OpenRecorder) GetFundamental() *Walk {
+	if x != nil {
+		return x.Fundamental
+	}
+	return nil
+}
+
+// The law of the fundamental, a Gaussian random walk from 0.
+type Walk struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The key of its random stream.
+	Key *StreamKey `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
+	// The deviation of its step.
+	Volatility float64 `protobuf:"fixed64,2,opt,name=volatility,proto3" json:"volatility,omitempty"`
+	// Whether that is multiplied, in each lane, by the square root of the meta-order's rate.
+	FollowsRate   bool `protobuf:"varint,3,opt,name=follows_rate,json=followsRate,proto3" json:"follows_rate,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Walk) Reset() {
+	*x = Walk{}
+	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Walk) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Walk) ProtoMessage() {}
+
+func (x *Walk) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Walk.ProtoReflect.Descriptor instead.
+func (*Walk) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Walk) GetKey() *StreamKey {
+	if x != nil {
+		return x.Key
+	}
+	return nil
+}
+
+func (x *Walk) GetVolatility() float64 {
+	if x != nil {
+		return x.Volatility
+	}
+	return 0
+}
+
+func (x *Walk) GetFollowsRate() bool {
+	if x != nil {
+		return x.FollowsRate
+	}
+	return false
+}
+
 // Opens a session with a run's store, which then gets one batch's Deliveries.
 type OpenStore struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -132,7 +205,7 @@ type OpenStore struct {
 
 func (x *OpenStore) Reset() {
 	*x = OpenStore{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	mi := &file_impactsim_v1_results_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -144,7 +217,7 @@ func (x *OpenStore) String() string {
 func (*OpenStore) ProtoMessage() {}
 
 func (x *OpenStore) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	mi := &file_impactsim_v1_results_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -157,7 +230,7 @@ func (x *OpenStore) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OpenStore.ProtoReflect.Descriptor instead.
 func (*OpenStore) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{1}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{2}
 }
 
 // The next part of one batch's results.
@@ -179,7 +252,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[2]
+	mi := &file_impactsim_v1_results_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -191,7 +264,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[2]
+	mi := &file_impactsim_v1_results_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -204,7 +277,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{2}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Delivery) GetBatch() uint64 {
@@ -257,7 +330,7 @@ type BatchSums struct {
 
 func (x *BatchSums) Reset() {
 	*x = BatchSums{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[3]
+	mi := &file_impactsim_v1_results_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -269,7 +342,7 @@ func (x *BatchSums) String() string {
 func (*BatchSums) ProtoMessage() {}
 
 func (x *BatchSums) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[3]
+	mi := &file_impactsim_v1_results_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -282,7 +355,7 @@ func (x *BatchSums) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchSums.ProtoReflect.Descriptor instead.
 func (*BatchSums) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{3}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *BatchSums) GetMoments() map[string]*Moments {
@@ -325,7 +398,7 @@ type Moments struct {
 
 func (x *Moments) Reset() {
 	*x = Moments{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[4]
+	mi := &file_impactsim_v1_results_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -337,7 +410,7 @@ func (x *Moments) String() string {
 func (*Moments) ProtoMessage() {}
 
 func (x *Moments) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[4]
+	mi := &file_impactsim_v1_results_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -350,7 +423,7 @@ func (x *Moments) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Moments.ProtoReflect.Descriptor instead.
 func (*Moments) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{4}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Moments) GetCount() []float64 {
@@ -403,7 +476,7 @@ type CoMoments struct {
 
 func (x *CoMoments) Reset() {
 	*x = CoMoments{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[5]
+	mi := &file_impactsim_v1_results_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -415,7 +488,7 @@ func (x *CoMoments) String() string {
 func (*CoMoments) ProtoMessage() {}
 
 func (x *CoMoments) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[5]
+	mi := &file_impactsim_v1_results_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -428,7 +501,7 @@ func (x *CoMoments) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CoMoments.ProtoReflect.Descriptor instead.
 func (*CoMoments) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{5}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *CoMoments) GetCount() float64 {
@@ -456,7 +529,7 @@ var File_impactsim_v1_results_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\"\xff\x01\n" +
+	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\xb5\x02\n" +
 	"\fOpenRecorder\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1f\n" +
@@ -466,7 +539,14 @@ const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\x10imbalance_scales\x18\x05 \x03(\x01R\x0fimbalanceScales\x12\x1c\n" +
 	"\tstretches\x18\n" +
 	" \x01(\rR\tstretches\x12<\n" +
-	"\rnudged_makers\x18\v \x03(\v2\x17.impactsim.v1.MakerSpecR\fnudgedMakers\"\v\n" +
+	"\rnudged_makers\x18\v \x03(\v2\x17.impactsim.v1.MakerSpecR\fnudgedMakers\x124\n" +
+	"\vfundamental\x18\x10 \x01(\v2\x12.impactsim.v1.WalkR\vfundamental\"t\n" +
+	"\x04Walk\x12)\n" +
+	"\x03key\x18\x01 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x1e\n" +
+	"\n" +
+	"volatility\x18\x02 \x01(\x01R\n" +
+	"volatility\x12!\n" +
+	"\ffollows_rate\x18\x03 \x01(\bR\vfollowsRate\"\v\n" +
 	"\tOpenStore\"\x9a\x01\n" +
 	"\bDelivery\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x12\x1d\n" +
@@ -509,30 +589,34 @@ func file_impactsim_v1_results_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_results_proto_rawDescData
 }
 
-var file_impactsim_v1_results_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_impactsim_v1_results_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_impactsim_v1_results_proto_goTypes = []any{
 	(*OpenRecorder)(nil), // 0: impactsim.v1.OpenRecorder
-	(*OpenStore)(nil),    // 1: impactsim.v1.OpenStore
-	(*Delivery)(nil),     // 2: impactsim.v1.Delivery
-	(*BatchSums)(nil),    // 3: impactsim.v1.BatchSums
-	(*Moments)(nil),      // 4: impactsim.v1.Moments
-	(*CoMoments)(nil),    // 5: impactsim.v1.CoMoments
-	nil,                  // 6: impactsim.v1.BatchSums.MomentsEntry
-	nil,                  // 7: impactsim.v1.BatchSums.CoMomentsEntry
-	(*MakerSpec)(nil),    // 8: impactsim.v1.MakerSpec
+	(*Walk)(nil),         // 1: impactsim.v1.Walk
+	(*OpenStore)(nil),    // 2: impactsim.v1.OpenStore
+	(*Delivery)(nil),     // 3: impactsim.v1.Delivery
+	(*BatchSums)(nil),    // 4: impactsim.v1.BatchSums
+	(*Moments)(nil),      // 5: impactsim.v1.Moments
+	(*CoMoments)(nil),    // 6: impactsim.v1.CoMoments
+	nil,                  // 7: impactsim.v1.BatchSums.MomentsEntry
+	nil,                  // 8: impactsim.v1.BatchSums.CoMomentsEntry
+	(*MakerSpec)(nil),    // 9: impactsim.v1.MakerSpec
+	(*StreamKey)(nil),    // 10: impactsim.v1.StreamKey
 }
 var file_impactsim_v1_results_proto_depIdxs = []int32{
-	8, // 0: impactsim.v1.OpenRecorder.nudged_makers:type_name -> impactsim.v1.MakerSpec
-	3, // 1: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
-	6, // 2: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
-	7, // 3: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
-	4, // 4: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
-	5, // 5: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	9,  // 0: impactsim.v1.OpenRecorder.nudged_makers:type_name -> impactsim.v1.MakerSpec
+	1,  // 1: impactsim.v1.OpenRecorder.fundamental:type_name -> impactsim.v1.Walk
+	10, // 2: impactsim.v1.Walk.key:type_name -> impactsim.v1.StreamKey
+	4,  // 3: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
+	7,  // 4: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
+	8,  // 5: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
+	5,  // 6: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
+	6,  // 7: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
+	8,  // [8:8] is the sub-list for method output_type
+	8,  // [8:8] is the sub-list for method input_type
+	8,  // [8:8] is the sub-list for extension type_name
+	8,  // [8:8] is the sub-list for extension extendee
+	0,  // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_results_proto_init() }
@@ -541,13 +625,14 @@ func file_impactsim_v1_results_proto_init() {
 		return
 	}
 	file_impactsim_v1_maker_proto_init()
+	file_impactsim_v1_market_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_results_proto_rawDesc), len(file_impactsim_v1_results_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
