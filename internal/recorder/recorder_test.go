@@ -150,7 +150,7 @@ func (b madeUp) meta(side float64, lane int, trades []trade) (size, impact, pair
 	for i, t := range trades {
 		price := t.fundamental + t.offset
 		if (i+1)*100/len(trades) != i*100/len(trades) {
-			squares, earlier = squares+math.Pow(price-earlier, 2), price
+			squares, earlier = squares+(price-earlier)*(price-earlier), price
 		}
 		if traded += math.Abs(t.volume); ended {
 			continue
