@@ -19,13 +19,18 @@ func cpuSeconds(b *testing.B) float64 {
 	return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e9
 }
 
-// BenchmarkVariants times whole experiments in one process, theory included. Each reports its speed
+// BenchmarkVariants counts the CPU time of whole experiments, theory included. Each reports its speed
 // as a share of the flat prior's, which runs turn about with it.
-func BenchmarkVariants(b *testing.B) {
+func BenchmarkVariants(b *testing.B) { benchmarkVariants(b, experiment.Options{InProcess: true}) }
+
+// BenchmarkVariantsOnTheBus also counts the server and the encoding.
+func BenchmarkVariantsOnTheBus(b *testing.B) { benchmarkVariants(b, experiment.Options{}) }
+
+func benchmarkVariants(b *testing.B, options experiment.Options) {
 	const episodes, ticks = 16384, 1200
 	seconds := func(b *testing.B, overrides string) float64 {
 		e, start := variant(b, overrides+" twin=false", episodes, ticks, 0.035), cpuSeconds(b)
-		if _, err := experiment.Run(b.Context(), e, experiment.Options{InProcess: true}); err != nil {
+		if _, err := experiment.Run(b.Context(), e, options); err != nil {
 			b.Fatal(err)
 		}
 		return cpuSeconds(b) - start

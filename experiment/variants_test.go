@@ -3,6 +3,7 @@ package experiment_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -185,5 +186,55 @@ func TestMeaninglessModelsAreRefusedWithTheReason(t *testing.T) {
 		if _, err := experiment.Parse(nil, strings.Fields(overrides)...); err == nil || !strings.Contains(err.Error(), reason) {
 			t.Errorf("%s: %v, want %q", overrides, err, reason)
 		}
+	}
+}
+
+func TestTheEndsOfEveryRangeGiveNumbers(t *testing.T) {
+	t.Parallel()
+	makers := []string{"", "maker.kind=known maker.rate=1e-300", "maker.kind=known maker.rate=1", "maker.kind=plugin-bayes", "maker.kind=plugin-mle"}
+	noises := func(prefix string) []string {
+		kinds := []string{
+			"gaussian", "stable @tail=0.5", "stable @tail=1.0000001", "stable @tail=2", "short-memory @time=1e9",
+			"long-memory @eta=0.01", "mean-reverting @time=1e-3", "mean-reverting @time=1e9",
+		}
+		for i := range kinds {
+			kinds[i] = strings.ReplaceAll("@kind="+kinds[i], "@", prefix)
+		}
+		return kinds
+	}
+	either := [][]string{
+		{"maker.prob_buy=0", "maker.prob_buy=1e-300", "maker.prob_buy=0.5", "maker.prob_buy=0.999999"}, {"maker.memory=0", "maker.memory=1", "maker.memory=9"},
+		{"executor.side=buy", "executor.side=random"}, {"executor.after=stop", "executor.after=reverse"}, {"market.theta=1e-9", "market.theta=1e9"},
+	}
+	sequential := [][]string{
+		append(slices.Clone(makers), "maker.prior=power maker.k=1e-300", "maker.prior=power maker.k=1000", "maker.prior=cutoff maker.cutoff=1e-300",
+			"maker.kind=plugin-bayes maker.prior=cutoff maker.cutoff=1e-4", "maker.kind=plugin-bayes maker.prior=power maker.k=1000"),
+		{"executor.rate=0", "executor.rate=1e-9", "executor.rate=1"},
+	}
+	batch := [][]string{
+		{inBatch}, append(makers, "maker.kind=known maker.rate=1e9"), noises("noise."), noises("maker.noise."),
+		{"noise.scale=1e-9", "noise.scale=1", "noise.scale=1e9"}, {"maker.noise.scale=1e-9", "maker.noise.scale=1", "maker.noise.scale=1e9"},
+		{"executor.rate=0", "executor.rate=1", "executor.rate=1e9"},
+	}
+	rng, ran := rand.New(rand.NewPCG(1, 2)), 0
+	for i := range 100 {
+		var overrides []string
+		for _, choices := range slices.Concat(either, [][][]string{sequential, batch}[i%2]) {
+			overrides = append(overrides, strings.Fields(choices[rng.IntN(len(choices))])...)
+		}
+		e, err := experiment.Parse([]byte("{episodes: 9, ticks: 12, executor: {duration: 8}}"), overrides...)
+		if err != nil { // a plug-in maker with a stable law
+			continue
+		}
+		ran++
+		for _, p := range curveOf(t, e) {
+			if bounded := math.Abs(p.Paired)+math.Abs(p.TheoryExact)+math.Abs(p.TheoryAsymptotic) <= 6.001*e.Market.Theta; !bounded {
+				t.Errorf("%v: %+v", overrides, p)
+				break
+			}
+		}
+	}
+	if ran < 40 {
+		t.Errorf("only %d experiments were valid", ran)
 	}
 }

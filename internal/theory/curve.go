@@ -55,12 +55,13 @@ func threshold(shift func(z float64) float64, far float64) float64 {
 
 // average takes means over z = centre + scale X, where X has that shape. It has no spread.
 func (c curve) average(shape noise.Shape, centre, scale float64) beliefs {
+	typical := 1 + math.Abs(centre) + scale // shifts count in this unit, so that one tolerance suits every mean
 	at := func(x, weight float64) vector {
 		z := centre + scale*x
 		side := c.side(z)
 		v := vector{weight * side, weight * side * side}
 		if c.shift != nil && shape.HasMean() {
-			v[2] = weight * c.shift(z)
+			v[2] = weight * c.shift(z) / typical
 		}
 		return v
 	}
@@ -78,7 +79,7 @@ func (c curve) average(shape noise.Shape, centre, scale float64) beliefs {
 	if c.shift == nil || !shape.HasMean() {
 		sum[2] = math.NaN()
 	}
-	return beliefs{side: sum[0], square: sum[1], spread: math.NaN(), rate: sum[2]}
+	return beliefs{side: sum[0], square: sum[1], spread: math.NaN(), rate: typical * sum[2]}
 }
 
 // panelEdges cuts the range of X into panels that widen away from each feature.

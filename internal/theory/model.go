@@ -124,5 +124,8 @@ func (m *Model) overSides(tick int, given func(tick int, side float64) beliefs) 
 		mean.spread += weight * b.spread
 		mean.rate += weight * b.rate
 	}
+	if math.Abs(mean.side) < 1e-14 { // only rounding, which would pass for a value on a log scale
+		mean.side = 0
+	}
 	return mean
 }
