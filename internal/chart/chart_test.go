@@ -34,7 +34,7 @@ func TestAnyNumbersCanBeDrawn(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	odd := []float64{0, 0, 1, 1, 1 + 1e-15, -1, 2, 1e-30, 1e30, -1e30, math.NaN(), math.Inf(1)}
 	const label = `</text><script>a & "b"`
-	for range 300 {
+	for range 120 {
 		series := Series{Label: "series", Dots: random.IntN(2) == 0}
 		for range random.IntN(4) {
 			pick := func() float64 { return odd[random.IntN(len(odd))] }

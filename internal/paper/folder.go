@@ -45,6 +45,9 @@ func HoldsPaper(dir string) bool {
 
 // takeFolder touches no file but those that a reproduction writes.
 func takeFolder(options experiment.Options, names []string) (release func(), err error) {
+	if options.Dir == "" {
+		return func() {}, nil
+	}
 	if options.Resume && !HoldsPaper(options.Dir) {
 		return nil, badInput("%s holds no run of the paper to resume", options.Dir)
 	}

@@ -95,8 +95,8 @@ func (r Request) plan() (numbers []int, names []string, err error) {
 	return numbers, names, nil
 }
 
-// Run runs the experiments one after another, and writes the outcome to options.Dir. A claim that
-// fails is no error.
+// Run runs the experiments one after another, and writes the outcome to options.Dir if there is one.
+// A claim that fails is no error.
 func Run(ctx context.Context, request Request, options experiment.Options) (*Outcome, error) {
 	numbers, names, err := request.plan()
 	if err != nil {
@@ -120,7 +120,9 @@ func Run(ctx context.Context, request Request, options experiment.Options) (*Out
 	var done int64
 	for _, name := range names {
 		one := options
-		one.Dir, one.Tape = filepath.Join(options.Dir, runsFolder, name), experiment.TapeNone
+		if one.Tape = experiment.TapeNone; options.Dir != "" {
+			one.Dir = filepath.Join(options.Dir, runsFolder, name)
+		}
 		one.Resume = options.Resume && runfolder.HoldsRun(one.Dir)
 		if options.Progress != nil {
 			one.Progress = func(trades, _ int64) { options.Progress(done+trades, max(total, done+trades)) }
@@ -133,6 +135,9 @@ func Run(ctx context.Context, request Request, options experiment.Options) (*Out
 	for _, number := range numbers {
 		c := claims[number-1]
 		outcome.Verdicts = append(outcome.Verdicts, Verdict{number, c.says, c.checks(outcome.results)})
+	}
+	if options.Dir == "" {
+		return outcome, nil
 	}
 	return outcome, outcome.write(options.Dir)
 }

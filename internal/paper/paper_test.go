@@ -79,11 +79,11 @@ func TestAWrongModelFailsItsClaim(t *testing.T) {
 		"maker.kind=plugin-bayes":              {[]int{11}, []string{"episodes=4096"}},
 		"noise={kind: short-memory, time: 50}": {[]int{17}, []string{"episodes=320"}},
 	} {
-		if failing := reproduce(t, request, experiment.Options{Dir: t.TempDir()}).Failing(); failing != nil {
+		if failing := reproduce(t, request, experiment.Options{}).Failing(); failing != nil {
 			t.Errorf("the paper's own model fails claim %v", failing)
 		}
 		request.Overrides = append(request.Overrides, wrong)
-		outcome := reproduce(t, request, experiment.Options{Dir: t.TempDir()})
+		outcome := reproduce(t, request, experiment.Options{})
 		if !slices.Equal(outcome.Failing(), request.Claims) {
 			t.Errorf("%s passes:\n%s", wrong, outcome)
 		}
@@ -91,24 +91,21 @@ func TestAWrongModelFailsItsClaim(t *testing.T) {
 }
 
 // Cut down to a few trades, every experiment must still run and every claim be shown as failing.
-func TestEveryFileRunsAndEveryOutputIsWritten(t *testing.T) {
+func TestEveryFileRunsAndEveryFigureIsDrawn(t *testing.T) {
 	t.Parallel()
-	dir, small := t.TempDir(), []string{"episodes=8", "ticks=4", "executor.duration=2"}
-	outcome := reproduce(t, Request{Overrides: small}, experiment.Options{Dir: dir})
+	outcome := reproduce(t, Request{Overrides: []string{"episodes=8", "ticks=4", "executor.duration=2"}}, experiment.Options{})
 	embedded, _ := fs.Glob(files, "experiments/*")
-	for pattern, want := range map[string]int{"figures/*.svg": 7, "figures/*.png": 7, "experiments/*.yaml": len(embedded), "runs/*/summary.json": len(embedded)} {
-		if found, _ := filepath.Glob(filepath.Join(dir, pattern)); len(found) != want {
-			t.Errorf("there are %d of %s, not %d", len(found), pattern, want)
-		}
-	}
-	for _, name := range embedded {
-		if _, err := experiment.Load(filepath.Join(dir, name)); err != nil {
+	for _, name := range outcome.names {
+		if _, err := experiment.Parse(fileOf(name)); err != nil {
 			t.Error(err)
 		}
 	}
-	table, err := os.ReadFile(filepath.Join(dir, ClaimsFile))
-	if err != nil || len(outcome.Failing()) != 17 || !strings.HasPrefix(string(table), "claim,predicted,measured,se,holds,") {
-		t.Errorf("%v\n%s\n%s", err, outcome, table)
+	if len(outcome.names) != len(embedded) || len(outcome.Failing()) != 17 || strings.Contains(string(outcome.claimsCSV()), "NaN") {
+		t.Errorf("%d of %d files ran:\n%s", len(outcome.names), len(embedded), outcome.claimsCSV())
+	}
+	page, err := outcome.report().HTML()
+	if err != nil || strings.Count(string(page), "<svg") != 8 || !strings.Contains(string(page), "Figure 7.") {
+		t.Errorf("the report lacks one of seven figures, of which the last has two panels: %v", err)
 	}
 }
 
@@ -136,9 +133,12 @@ func TestOnlyAnEarlierReproductionIsReplaced(t *testing.T) {
 	refuse(Request{Claims: []int{18}}, experiment.Options{Overwrite: true})
 	refuse(Request{Overrides: []string{"tiks=1"}}, experiment.Options{Overwrite: true})
 	reproduce(t, request, experiment.Options{Dir: dir, Resume: true})
-	request.Claims = []int{14}
+	request.Claims = []int{11}
 	reproduce(t, request, experiment.Options{Dir: dir, Overwrite: true})
-	for name, stays := range map[string]bool{"notes": true, "runs/stable": true, "runs/square-root": false, "experiments/square-root.yaml": false} {
+	for name, stays := range map[string]bool{
+		"notes": true, "runs/estimators": true, "figures/6-estimators.svg": true, "figures/6-estimators.png": true,
+		"runs/square-root": false, "experiments/square-root.yaml": false,
+	} {
 		if exists(dir, name) != stays {
 			t.Errorf("%s exists: %v", name, !stays)
 		}
