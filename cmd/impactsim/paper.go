@@ -1,10 +1,10 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -52,7 +52,7 @@ ordinary experiment files that were run. The exit status is 1 if a claim fails.`
 			}
 			fmt.Printf("%s\nFolder: %s\nReport: %s\n", outcome, dir, filepath.Join(dir, runfolder.Report))
 			if outcome.Failing() != nil {
-				return errors.New(outcome.Tally())
+				return fmt.Errorf("claims that fail: %s", strings.Trim(fmt.Sprint(outcome.Failing()), "[]"))
 			}
 			return nil
 		},

@@ -22,17 +22,14 @@ var checkHeader = []string{"", "predicted", "finite t", "measured ± se", "verdi
 
 func (v Verdict) title() string { return fmt.Sprintf("%d. %s", v.Number, v.Says) }
 
-// Tally says how many claims hold.
-func (o *Outcome) Tally() string {
+// tally says how many claims hold.
+func (o *Outcome) tally() string {
 	failing := o.Failing()
-	tally := fmt.Sprintf("%d of %s hold", len(o.Verdicts)-len(failing), words.Plural(len(o.Verdicts), "claim"))
-	if len(o.Verdicts) == 1 {
-		tally += "s"
-	}
+	text := fmt.Sprintf("Claims that hold: %d of %d", len(o.Verdicts)-len(failing), len(o.Verdicts))
 	if failing != nil {
-		tally += "; failing: " + strings.ReplaceAll(strings.Trim(fmt.Sprint(failing), "[]"), " ", ", ")
+		text += "; failing: " + strings.ReplaceAll(strings.Trim(fmt.Sprint(failing), "[]"), " ", ", ")
 	}
-	return tally
+	return text
 }
 
 // String is the table of claims, as the command line prints it.
@@ -53,11 +50,11 @@ func (o *Outcome) String() string {
 	for _, verdict := range o.Verdicts {
 		text, lines = append(append(text, verdict.title()), lines[:len(verdict.Checks)]...), lines[len(verdict.Checks):]
 	}
-	return strings.Join(text, "\n") + "\n\n" + o.Tally() + ".\n"
+	return strings.Join(text, "\n") + "\n\n" + o.tally() + ".\n"
 }
 
 func (o *Outcome) report() report.Page {
-	page := report.Page{Title: "A Bayesian theory of market impact, reproduced", Subtitle: o.Tally() + "."}
+	page := report.Page{Title: "A Bayesian theory of market impact, reproduced", Subtitle: o.tally() + "."}
 	if len(o.request.Overrides) > 0 {
 		page.Subtitle += fmt.Sprintf(" Every experiment was changed by %q.", o.request.Overrides)
 	}

@@ -44,11 +44,14 @@ func (a *averages) add(table string, cell stats.Moments) {
 }
 
 func (a *averages) addTick(tick *pb.Tick) {
+	if int(tick.GetTick()) == a.plan.Rows[a.row] {
+		a.addRow(tick) // first, since its pass over the lanes brings them into the cache for the others
+	}
 	a.flow.add(tick, a.sums)
 	a.meta.add(tick)
-	if int(tick.GetTick()) != a.plan.Rows[a.row] {
-		return
-	}
+}
+
+func (a *averages) addRow(tick *pb.Tick) {
 	if market := tick.GetMarket(); market.GetQuotes() != nil {
 		a.addQuoted(market, tick.GetFundamental())
 	} else {

@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"math"
+	"slices"
 
 	"github.com/impactsim/impactsim/internal/column"
 	"github.com/impactsim/impactsim/internal/exchange"
@@ -40,17 +41,31 @@ func (s *Sums) Sizes() []stats.CoMoments { return s.bins(sizesName, sizeBins, si
 // Cost returns the executor's volume and shortfall.
 func (s *Sums) Cost() stats.CoMoments { return s.CoMoments[costName] }
 
+// order is one lane's meta-order so far. Fills are scattered over the lanes, so what one of them
+// touches is kept together.
+type order struct {
+	side, position, volume, shortfall float64
+	ended                             bool
+}
+
+// book adds a fill at a price that is measured from the opening, and returns how much is done.
+func (o *order) book(bought, price float64) float64 {
+	o.position += bought
+	o.volume += math.Abs(bought)
+	o.shortfall += bought * price
+	return o.side * o.position
+}
+
 // metaOrders follows each lane's meta-order to its end, as a study of a broker's records would.
 type metaOrders struct {
 	start  *pb.BatchStart
-	sides  []float64
+	orders []order
 	size   float64          // at which a meta-order ends
 	ending map[uint32][]int // the lanes that end at a tick, if not before
-	ended  []bool
 	active int
+	filled []int // scratch
 
-	position, volume, shortfall []float64
-	impact, paired              []float64
+	impact, paired []float64
 
 	sampled         int // returns so far
 	prices, earlier []float64
@@ -59,8 +74,8 @@ type metaOrders struct {
 
 func newMetaOrders(start *pb.BatchStart, sides []float64) *metaOrders {
 	lanes, orders := len(sides), start.GetMetaOrders()
-	m := &metaOrders{start: start, sides: sides, size: math.Inf(1), ending: map[uint32][]int{}, ended: make([]bool, lanes), active: lanes}
-	for _, values := range []*[]float64{&m.position, &m.volume, &m.shortfall, &m.impact, &m.paired, &m.prices, &m.earlier, &m.squares} {
+	m := &metaOrders{start: start, orders: make([]order, lanes), size: math.Inf(1), ending: map[uint32][]int{}, active: lanes}
+	for _, values := range []*[]float64{&m.impact, &m.paired, &m.prices, &m.earlier, &m.squares} {
 		*values = make([]float64, lanes)
 	}
 	if orders.GetSize() > 0 {
@@ -71,6 +86,7 @@ func newMetaOrders(start *pb.BatchStart, sides []float64) *metaOrders {
 		if len(orders.GetDuration()) > 0 {
 			end = min(max(1, orders.GetDuration()[lane]), end)
 		}
+		m.orders[lane].side = sides[lane]
 		m.ending[end], m.earlier[lane] = append(m.ending[end], lane), start.GetOpeningPrice()
 	}
 	return m
@@ -109,42 +125,41 @@ func (m *metaOrders) add(tick *pb.Tick) {
 
 func (m *metaOrders) addFills(tick *pb.Tick, fills *pb.Fills) {
 	market, fundamental, opening := tick.GetMarket(), tick.GetFundamental(), m.start.GetOpeningPrice()
-	book := func(lane int, bought, price float64) (complete bool) {
-		m.position[lane] += bought
-		m.volume[lane] += math.Abs(bought)
-		m.shortfall[lane] += bought * (price + fundamental[lane] - opening)
-		return m.sides[lane]*m.position[lane] >= m.size
-	}
-	for lane := range column.SetLanes(fills.GetFilled()) {
-		if !m.ended[lane] && book(lane, column.Sign(market.Trades.Buy, lane), priceAt(market, lane)) {
+	// Listing the lanes first lets the cache misses of several fills overlap.
+	m.filled = slices.AppendSeq(m.filled[:0], column.SetLanes(fills.GetFilled()))
+	for _, lane := range m.filled {
+		if o := &m.orders[lane]; !o.ended && o.book(column.Sign(market.Trades.Buy, lane), priceAt(market, lane)+fundamental[lane]-opening) >= m.size {
 			m.end(tick, lane)
 		}
 	}
 	prices := market.GetTrades().GetPrice()
 	for lane, bought := range fills.GetVolume() {
-		if !m.ended[lane] && book(lane, bought, prices[lane]) {
+		if o := &m.orders[lane]; !o.ended && o.book(bought, prices[lane]+fundamental[lane]-opening) >= m.size {
 			m.end(tick, lane)
 		}
 	}
 }
 
 func (m *metaOrders) end(tick *pb.Tick, lane int) {
-	if m.ended[lane] {
+	o := &m.orders[lane]
+	if o.ended {
 		return
 	}
 	price := priceAt(tick.GetMarket(), lane)
-	m.ended[lane], m.active = true, m.active-1
-	m.impact[lane] = m.sides[lane] * (price + tick.Fundamental[lane] - m.start.GetOpeningPrice())
+	o.ended, m.active = true, m.active-1
+	m.impact[lane] = o.side * (price + tick.Fundamental[lane] - m.start.GetOpeningPrice())
 	if m.start.GetTwin() {
-		m.paired[lane] = m.sides[lane] * (price - priceAt(tick.GetTwin(), lane))
+		m.paired[lane] = o.side * (price - priceAt(tick.GetTwin(), lane))
 	}
 }
 
 // finish bins a meta-order by the size that was ordered. Binning by what happened to fill would
 // sort the episodes by their luck, and show the maker's linear response to that.
 func (m *metaOrders) finish(traded []float64, sums *Sums) {
-	orders, bins := m.start.GetMetaOrders(), make([]uint8, len(m.sides))
-	for lane, side := range m.sides {
+	orders, bins := m.start.GetMetaOrders(), make([]uint8, len(m.orders))
+	sizes, volumes, shortfalls := make([]float64, len(bins)), make([]float64, len(bins)), make([]float64, len(bins))
+	for lane, o := range m.orders {
+		volumes[lane], shortfalls[lane] = o.volume, o.shortfall
 		ordered, deviation := orders.GetSize(), math.Sqrt(m.squares[lane])
 		if len(orders.GetDuration()) > 0 {
 			ordered = orders.GetRate()[lane] * float64(orders.GetDuration()[lane])
@@ -155,10 +170,10 @@ func (m *metaOrders) finish(traded []float64, sums *Sums) {
 			continue
 		}
 		bins[lane] = uint8(min(max(0, sizeBinsPerDecade*(math.Log10(share)-lowestDecade)), sizeBins-1))
-		m.position[lane] *= side / traded[lane]
+		sizes[lane] = o.position * (o.side / traded[lane])
 		m.impact[lane] /= deviation
 		m.paired[lane] /= deviation
 	}
-	sums.addBins(sizesName, bins, m.position, m.impact, m.paired)
-	sums.CoMoments[costName] = stats.CoMomentsOf([][]float64{CostVolume: m.volume, CostShortfall: m.shortfall})
+	sums.addBins(sizesName, bins, sizes, m.impact, m.paired)
+	sums.CoMoments[costName] = stats.CoMomentsOf([][]float64{CostVolume: volumes, CostShortfall: shortfalls})
 }
