@@ -247,3 +247,16 @@ func TestFaultsInProcessNameTheirCause(t *testing.T) {
 		}
 	}
 }
+
+func TestAHungAgentInThisProcessDoesNotHoldUpARunOnTheBus(t *testing.T) {
+	t.Parallel()
+	hung := agent.Func(func(*agent.Market) float64 {
+		<-t.Context().Done()
+		return 0
+	})
+	e := small(t, "agents=[{name: mine, timeout: 2}]")
+	_, err := experiment.Run(t.Context(), e, experiment.Options{Agents: map[string]agent.Agent{"mine": hung}})
+	if err == nil || !strings.Contains(err.Error(), `tick 1: agent "mine": it did not answer within its timeout`) {
+		t.Errorf("got %v", err)
+	}
+}

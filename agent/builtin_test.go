@@ -32,7 +32,9 @@ func (f *trendFollower) Trade(m *agent.Market) float64 {
 func TestTheBuiltInStrategiesFollowTheirDefinition(t *testing.T) {
 	for kind, direction := range map[string]float64{"momentum": 1, "contrarian": -1} {
 		for mechanism, rate := range map[string]float64{"sequential": 1, "batch": 0.25} {
-			naive := agent.New(func(*agent.Market) (agent.Trader, error) { return &trendFollower{direction: direction, size: rate}, nil })
+			naive := agent.New(func(*agent.Market) (agent.Trader, error) {
+				return &trendFollower{direction: direction, size: rate}, nil
+			})
 			want := runMine(t, naive, "market.mechanism="+mechanism)
 			e := small(t, "market.mechanism="+mechanism, fmt.Sprintf("agents=[{name: mine, kind: %s, params: {window: 4, rate: %g}}]", kind, rate))
 			got, err := experiment.Run(t.Context(), e, experiment.Options{})
@@ -67,10 +69,10 @@ func TestBadEntriesAreRefused(t *testing.T) {
 		"{name: a, kind: momentum, command: [x]}":        "applies only when",
 		"{name: a}, {name: a}":                           `two have the name "a"`,
 		"{name: a, role: maker}, {name: b, role: maker}": "two replace the maker",
-		"{name: noise}":                                  "a built-in role's",
-		"{command: [x]}":                                 "needs a name",
-		"{name: a, command: python3 a.py}":               "such as [python3, agent.py]",
-		"{name: a, comand: [x]}":                         "did you mean command?",
+		"{name: noise}":                    "a built-in role's",
+		"{command: [x]}":                   "needs a name",
+		"{name: a, command: python3 a.py}": "such as [python3, agent.py]",
+		"{name: a, comand: [x]}":           "did you mean command?",
 	} {
 		if _, err := experiment.Parse([]byte("agents: [" + entries + "]")); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %s", entries, err, want)

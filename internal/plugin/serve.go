@@ -2,11 +2,15 @@ package plugin
 
 import (
 	"context"
+	"time"
 
 	"github.com/impactsim/impactsim/internal/bus"
 	"github.com/impactsim/impactsim/internal/exchange"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
+
+// stuckAfter is how long an agent's calls are waited for at the end. One that hangs cannot be stopped.
+const stuckAfter = time.Second
 
 // Serve is the whole life of one replica of an agent on the bus. It returns nil when ctx ends.
 func Serve(ctx context.Context, address bus.Address, name string, agent Agent) error {
@@ -15,7 +19,9 @@ func Serve(ctx context.Context, address bus.Address, name string, agent Agent) e
 		return err
 	}
 	defer conn.Close()
-	listener, err := conn.Listen(ctx, bus.AgentRole(name), "", func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
+	connected, stop := conn.WhileConnected(ctx)
+	defer stop()
+	listener, err := conn.Listen(connected, bus.AgentRole(name), "", func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 		switch {
 		case request.GetOpenMaker() != nil:
 			return ServeMaker(OpenMaker(ctx, agent, request.GetOpenMaker()))
@@ -28,10 +34,17 @@ func Serve(ctx context.Context, address bus.Address, name string, agent Agent) e
 	if err != nil {
 		return err
 	}
-	if err := listener.Wait(); ctx.Err() == nil {
-		return err
+	<-connected.Done()
+	ended := make(chan error, 1)
+	go func() { ended <- listener.Wait() }()
+	select {
+	case <-ended:
+	case <-time.After(stuckAfter):
 	}
-	return nil
+	if ctx.Err() != nil {
+		return nil
+	}
+	return context.Cause(connected)
 }
 
 // ServeMaker makes a session of a maker that has just been opened.

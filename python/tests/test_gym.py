@@ -83,6 +83,8 @@ def test_mistakes_are_named():
             ExecutionEnv(**arguments)
     with pytest.raises(ValueError, match=r"did you mean maker\.prior"):
         ExecutionEnv(settings={"maker.prir": "flat"}).reset()
+    with pytest.raises(ValueError, match="needs a kind or a command"):
+        ExecutionEnv(settings={"agents": [{"name": "absent"}]}).reset()
     with pytest.raises(FileNotFoundError, match="put impactsim on PATH"):
         ExecutionEnv(executable="no-such-program").reset()
     with ExecutionEnv() as env:

@@ -34,6 +34,8 @@ class Simulator:
             raise FileNotFoundError(
                 f"cannot find the program {executable!r}: put impactsim on PATH, or give executable"
             )
+        if not all(agent.get("kind") or agent.get("command") for agent in settings.get("agents", [])):
+            raise ValueError("each of the settings' agents needs a kind or a command")
         learner = {"name": "learner", "role": "executor", "max_order": 1e18}
         settings = {
             **settings,
@@ -93,7 +95,10 @@ class Simulator:
             raise self._failure()
         session, request = message
         if request.HasField("open_trader"):
-            self._waiting[request.open_trader.setup.episodes.first] = session, request.open_trader
+            first = request.open_trader.setup.episodes.first
+            if first < self._next_episode:
+                raise RuntimeError("another agent was lost, and the episode with it; reset with a seed to start anew")
+            self._waiting[first] = session, request.open_trader
         return request
 
     def _ask(self, sequence: int, reply: wire.Reply) -> Markets:

@@ -94,7 +94,8 @@ class _Prices:
         quotes = self._request.quotes
         rows = np.frombuffer(quotes.level, "<u2")[lanes]
         bid, ask = columns.from_doubles(quotes.bid)[rows], columns.from_doubles(quotes.ask)[rows]
-        return self.fundamental[lanes] + np.where(bought, ask, bid)
+        prices: Column = self.fundamental[lanes] + np.where(bought, ask, bid)
+        return prices
 
 
 class Markets(ColumnView):
