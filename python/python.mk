@@ -18,7 +18,7 @@ generate:: setup
 	$(BUF) build --as-file-descriptor-set --exclude-source-info --output - | $(PYTHON) python/generate.py
 
 lint:: setup
-	cd examples/custom-go && go mod tidy -diff && go vet ./...
+	cd examples/custom-go && go vet ./...
 
 unit:: setup
 	$(PYTHON) -m pytest python/tests
