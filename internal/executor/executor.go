@@ -161,10 +161,9 @@ func (e *Executor) alikeOrders(tick int) *pb.Orders {
 }
 
 func (e *Executor) alikeUnits(tick int, rate float64) *pb.Orders {
-	orders := &pb.Orders{Buy: column.NewBits(e.lanes), Sell: column.NewBits(e.lanes)}
-	for i, active := range e.stream.Coins(e.first, e.lanes, tick, math.Abs(rate)) {
-		orders.Buy[i], orders.Sell[i] = active&e.orders.Buy[i], active&^e.orders.Buy[i]
-	}
+	active := e.stream.Coins(e.first, e.lanes, tick, math.Abs(rate))
+	sell := column.AndNot(slices.Clone(active), e.orders.Buy)
+	orders := &pb.Orders{Buy: column.AndNot(active, sell), Sell: sell}
 	if rate < 0 {
 		orders.Buy, orders.Sell = orders.Sell, orders.Buy
 	}

@@ -141,7 +141,7 @@ func TestResponsesFollowBayesRule(t *testing.T) {
 			}
 			for _, z := range []float64{-7, -0.4, 0, 1.3, 4.9} {
 				over := func(f func(m float64) float64) float64 { // every shift, as m = u² / (1 - u)²
-					return quad.Fixed(func(u float64) float64 { return f(u*u/(1-u)/(1-u)) * 2 * u / math.Pow(1-u, 3) }, 0, 1, 400, nil, 0)
+					return quad.Fixed(func(u float64) float64 { return f(u*u/(1-u)/(1-u)) * 2 * u / ((1 - u) * (1 - u) * (1 - u)) }, 0, 1, 400, nil, 0)
 				}
 				buy := func(m float64) float64 { return p * law.density(z-m) }
 				sell := func(m float64) float64 { return (1 - p) * law.density(z+m) }
