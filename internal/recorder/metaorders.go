@@ -2,7 +2,6 @@ package recorder
 
 import (
 	"math"
-	"slices"
 
 	"github.com/impactsim/impactsim/internal/column"
 	"github.com/impactsim/impactsim/internal/exchange"
@@ -63,7 +62,6 @@ type metaOrders struct {
 	size   float64          // at which a meta-order ends
 	ending map[uint32][]int // the lanes that end at a tick, if not before
 	active int
-	filled []int // scratch
 
 	impact, paired []float64
 
@@ -125,9 +123,7 @@ func (m *metaOrders) add(tick *pb.Tick) {
 
 func (m *metaOrders) addFills(tick *pb.Tick, fills *pb.Fills) {
 	market, fundamental, opening := tick.GetMarket(), tick.GetFundamental(), m.start.GetOpeningPrice()
-	// Listing the lanes first lets the cache misses of several fills overlap.
-	m.filled = slices.AppendSeq(m.filled[:0], column.SetLanes(fills.GetFilled()))
-	for _, lane := range m.filled {
+	for lane := range column.SetLanes(fills.GetFilled()) {
 		if o := &m.orders[lane]; !o.ended && o.book(column.Sign(market.Trades.Buy, lane), priceAt(market, lane)+fundamental[lane]-opening) >= m.size {
 			m.end(tick, lane)
 		}
