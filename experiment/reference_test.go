@@ -140,7 +140,7 @@ func TestReferenceCasesAgree(t *testing.T) {
 
 func TestAWrongMakerFailsTheReference(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct{ run, reference string }{{"known", "flat"}, {"power-low", "cutoff"}, {"power-high", "power-low"}} {
+	for _, c := range []struct{ run, reference string }{{"known", "flat"}, {"memory", "flat"}, {"power-low", "cutoff"}, {"power-high", "power-low"}} {
 		wrong, right := referenceExperiment(t, c.run), referenceExperiment(t, c.reference)
 		wrong.Name, wrong.Maker = right.Name, right.Maker
 		if string(wrong.YAML()) != string(right.YAML()) {

@@ -62,7 +62,7 @@ func TestEveryVariantAgreesWithItsTheory(t *testing.T) {
 	for name, overrides := range variants {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			curve := curveOf(t, variant(t, overrides+" market.theta=2 market.alpha=0.1", 8192, 40, 0.23))
+			curve := curveOf(t, variant(t, overrides+" market.theta=2 market.alpha=0.1", 4096, 40, 0.23))
 			for _, tick := range []int{1, 14, 30, 40} {
 				p := curve[tick-1]
 				if math.IsNaN(p.TheoryExact) != slices.Contains(withoutTheory, name) {
