@@ -197,7 +197,7 @@ func (c *Caller) awaitReply(ctx context.Context) (*pb.Reply, error) {
 		reply, err := c.receive(ctx)
 		switch {
 		case errors.Is(err, nats.ErrNoResponders):
-			return nil, c.fail(lost, "it left the bus")
+			return nil, c.fail(lost, "%s", LeftTheBus)
 		case err != nil:
 			return nil, err
 		case reply == nil:

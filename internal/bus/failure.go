@@ -8,6 +8,9 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
+// LeftTheBus ends the message of a failure whose replica has no subscription any more.
+const LeftTheBus = "it left the bus"
+
 // Failure is an error of a session, which keeps its kind from one process to the next.
 type Failure struct {
 	Message string

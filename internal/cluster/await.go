@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/impactsim/impactsim/internal/bus"
@@ -54,6 +55,17 @@ func (c *Cluster) await(ctx context.Context, m *member) error {
 	}
 }
 
+// awaitDeath is for an agent that has closed its connection, and may be slow to exit.
+func (m *member) awaitDeath(ctx context.Context) {
+	for start := time.Now(); ctx.Err() == nil && time.Since(start) < quietWait; time.Sleep(firstPoll) {
+		m.mutex.Lock()
+		died := m.crashed || time.Since(m.diedAt) < quickExit
+		if m.mutex.Unlock(); died {
+			return
+		}
+	}
+}
+
 func (c *Cluster) patience() string {
 	if c.config.Wait == 0 {
 		return "without a deadline"
@@ -75,6 +87,9 @@ func (c *Cluster) Diagnose(ctx context.Context, err error) error {
 	if m != nil {
 		if m.role.IsAgent() && m.replicas > 0 {
 			time.Sleep(obituaryWait)
+			if c.address.Private && strings.HasSuffix(cause, bus.LeftTheBus) {
+				m.awaitDeath(ctx)
+			}
 		}
 		obituary, crashed := m.obituary()
 		if err = fmt.Errorf("%w%s", err, obituary); crashed {

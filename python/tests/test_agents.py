@@ -65,6 +65,7 @@ def test_columns_are_read_only_and_may_be_kept(run):
     [
         ("serve(lambda m: 0 / (m.tick - 3))", {}, r'tick 3: agent "mine": ZeroDivisionError.*mine.py", line 3'),
         ("serve(lambda m: exit('tired') if m.tick == 3 else 0)", {}, r"tick 3: .*exit status 1.*output was:\s+tired"),
+        ("try: serve(lambda m: exit(4))\nfinally: __import__('time').sleep(1.5)", {}, "tick 1: .*exit status 4"),
         ("serve(lambda m: None)", {}, "tick 1: .*its order must be a number in every lane, not None"),
         ("serve(lambda m: np.nan * m.bid, columnar=True)", {}, r"tick 1: .*volume\[0\] is NaN"),
         ("serve(lambda m: [], columnar=True)", {}, r"tick 1: .*the shape \(0,\), but there are \d+ lanes"),
@@ -79,6 +80,7 @@ def test_columns_are_read_only_and_may_be_kept(run):
 def test_a_bad_agent_ends_the_run_with_the_cause(run, code, entry, cause):
     log = run(f"from impactsim import serve\n{code}", entry=entry, status=1, flags=["--in-process"])
     assert re.search(f"impactsim: .*{cause}", log, re.DOTALL), log
+    assert "run again" not in log
 
 
 @pytest.fixture
