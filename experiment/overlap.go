@@ -72,7 +72,8 @@ func (r *Result) allowForOverlap(sums *recorder.Sums) {
 			moved := newResult(e, slices.Clone(r.Curve), sums.Nudged(plan, stretch, stretches, share)).measurements()
 			if len(moved) == len(measured) {
 				for i, m := range measured {
-					squares[i] += math.Pow((*moved[i].value-*m.value)/share, 2)
+					influence := (*moved[i].value - *m.value) / share
+					squares[i] += influence * influence
 				}
 				break
 			}

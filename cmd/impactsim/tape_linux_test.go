@@ -53,7 +53,9 @@ func TestTailHearsARunAndItsReplays(t *testing.T) {
 		t.Errorf("the paced replay gave another tape, or its 12 ticks took only %v", replay.Elapsed)
 	}
 	recorder := impactsim("recorder", "--nats", server.URL)
-	recorder.Await("the recorder", func() bool { return strings.Contains(impactsim("status", "--nats", server.URL).Succeeds().Stdout(), "recorder") })
+	recorder.Await("the recorder", func() bool {
+		return strings.Contains(impactsim("status", "--nats", server.URL).Succeeds().Stdout(), "recorder")
+	})
 	through, replay := heardDuring("0-", 3000, "replay", "first", "--out", "through")
 	if through != stored || !strings.Contains(replay.Stderr(), "through a recorder there") {
 		t.Errorf("the replay through a recorder gave another tape, or logged %s", replay.Stderr())

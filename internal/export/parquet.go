@@ -15,7 +15,7 @@ const rowsPerGroup = 1 << 19
 
 type parquetWriter struct {
 	to     io.Writer
-	file   *parquet.Writer
+	file   *parquet.GenericWriter[any]
 	values []parquet.Value
 	rows   int // in the open group
 }
@@ -58,7 +58,7 @@ func (c *Column) parquetValue(row, index int) parquet.Value {
 
 func (w *parquetWriter) Write(block Block) error {
 	if w.file == nil {
-		w.file = parquet.NewWriter(w.to, schemaOf(block), parquet.Compression(&parquet.Snappy), parquet.CreatedBy("impactsim", version.Number, ""))
+		w.file = parquet.NewGenericWriter[any](w.to, schemaOf(block), parquet.Compression(&parquet.Snappy), parquet.CreatedBy("impactsim", version.Number, ""))
 	}
 	if block.rows() == 0 {
 		return nil

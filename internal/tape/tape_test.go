@@ -156,7 +156,7 @@ func TestEveryCutIsACut(t *testing.T) {
 	t.Parallel()
 	stored := record(t, "{episodes: 5, lanes: 2, ticks: 2}", experiment.TapeAll)
 	path := filepath.Join(stored.Dir, "batch-000001.pb.zst")
-	for size := len(content(t, path, "")) - 1; size >= 0; size-- {
+	for size := range slices.Backward(content(t, path, "")) {
 		must(t, os.Truncate(path, int64(size)))
 		if count, at := stored.Whole(tape.All); count != 2 || at != path {
 			t.Fatalf("cut to %d bytes, it has %d whole episodes and ends at %q", size, count, at)
