@@ -37,7 +37,7 @@ func (b *builder) checkRealFlow() {
 		b.contradict("maker.noise.kind", "can be tape only where the noise is", "noise.kind")
 	case e.Noise.Kind != tapeNoise:
 	case e.Noise.Path == "":
-		b.contradict("noise.kind", "needs the folder that impactsim import wrote", "noise.path")
+		b.refuse(b.origins["noise.kind"], "noise of kind tape needs noise.path, the folder that impactsim import wrote")
 	case e.Precision > 0:
 		b.contradict("precision", "does not go with a real tape, whose length limits it whatever the episodes", "noise.kind")
 	case e.Maker.Noise.Path != "" || e.Maker.Noise.Checksum != "":

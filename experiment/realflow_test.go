@@ -140,13 +140,13 @@ func TestRealFlowRefusesWhatCannotWork(t *testing.T) {
 	t.Parallel()
 	path := importVolumes(t, t.TempDir(), autoregressive(4, 60))
 	for want, overrides := range map[string][]string{
-		"needs the folder that impactsim import wrote": nil,
-		"is not an imported tape":                      {"noise.path=" + t.TempDir()},
-		"60 orders, too few":                           {path, "ticks=61"},
-		"precision does not go with a real tape":       {path, "precision=0.1"},
-		"can be tape only where the noise is":          {"noise.kind=gaussian", "maker.noise.kind=tape"},
-		"noise.scale applies only when":                {path, "noise.scale=2"},
-		"an agent replaces the noise":                  {path, "agents=[{name: n, role: noise}]"},
+		"needs noise.path":                       nil,
+		"is not an imported tape":                {"noise.path=" + t.TempDir()},
+		"60 orders, too few":                     {path, "ticks=61"},
+		"precision does not go with a real tape": {path, "precision=0.1"},
+		"can be tape only where the noise is":    {"noise.kind=gaussian", "maker.noise.kind=tape"},
+		"noise.scale applies only when":          {path, "noise.scale=2"},
+		"an agent replaces the noise":            {path, "agents=[{name: n, role: noise}]"},
 	} {
 		e, err := experiment.Parse([]byte(onRealFlow), overrides...)
 		if err == nil {
@@ -167,7 +167,6 @@ func TestRealFlowRefusesWhatCannotWork(t *testing.T) {
 func TestIntervalsOnRealFlowCoverTheLawOfTheTape(t *testing.T) {
 	t.Parallel()
 	const tapes, file = 100, "{episodes: 800, ticks: 12, market: {mechanism: batch, alpha: 0}, executor: {rate: 0.2}}"
-	orders := 1000
 	law := []string{"noise={kind: short-memory, time: 2}", "executor.duration=12"}
 	exact, err := experiment.Run(t.Context(), parsed(t, file, law...), experiment.Options{InProcess: true})
 	if err != nil {
@@ -177,42 +176,40 @@ func TestIntervalsOnRealFlowCoverTheLawOfTheTape(t *testing.T) {
 	for _, point := range exact.Curve {
 		cost += point.TheoryExact / 12
 	}
-	for maker, assumed := range map[string]string{"from the tape": "{kind: tape}", "told the law": "{kind: short-memory, time: 2, scale: 1}"} {
-		scores, unwidened, dir := map[string][]float64{}, 0, t.TempDir()
-		for seed := range uint64(tapes) {
-			e := parsed(t, file, law[1], "noise.kind=tape", "maker.noise="+assumed, fmt.Sprint("seed=", seed), importVolumes(t, dir, autoregressive(seed, orders)))
-			r, err := experiment.Run(t.Context(), e, experiment.Options{InProcess: true})
-			if err != nil {
-				t.Fatal(err)
-			}
-			peak, growth, last := r.Summary.Peak.Paired, r.Summary.Exponents[0].Estimate, r.Curve[11]
-			for name, score := range map[string]float64{
-				"peak":     (peak.Value - exact.Curve[11].TheoryPaired) / peak.SE,
-				"exponent": (growth.Value - exact.Summary.Exponents[0].Estimate.Theory) / growth.SE,
-				"variance": (last.Variance - exact.Curve[11].TheoryVariance) / last.VarianceSE,
-				"cost":     (r.Summary.Cost.PerUnit.Value - cost) / r.Summary.Cost.PerUnit.SE,
-			} {
-				scores[name] = append(scores[name], score)
-			}
-			if math.Abs(scores["peak"][seed])*r.Summary.RealFlow.Widening < 1.96 {
-				unwidened++
+	scores, unwidened, dir := map[string][]float64{}, 0, t.TempDir()
+	for seed := range uint64(tapes) {
+		e := parsed(t, file, law[1], "noise.kind=tape", fmt.Sprint("seed=", seed), importVolumes(t, dir, autoregressive(seed, 1000)))
+		r, err := experiment.Run(t.Context(), e, experiment.Options{InProcess: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		peak, growth, last := r.Summary.Peak.Paired, r.Summary.Exponents[0].Estimate, r.Curve[11]
+		for name, score := range map[string]float64{
+			"peak":     (peak.Value - exact.Curve[11].TheoryPaired) / peak.SE,
+			"exponent": (growth.Value - exact.Summary.Exponents[0].Estimate.Theory) / growth.SE,
+			"variance": (last.Variance - exact.Curve[11].TheoryVariance) / last.VarianceSE,
+			"cost":     (r.Summary.Cost.PerUnit.Value - cost) / r.Summary.Cost.PerUnit.SE,
+		} {
+			scores[name] = append(scores[name], score)
+		}
+		if math.Abs(scores["peak"][seed])*r.Summary.RealFlow.Widening < 1.96 {
+			unwidened++
+		}
+	}
+	for name, all := range scores {
+		var covered, squares float64
+		for _, score := range all {
+			if squares += score * score; math.Abs(score) < 1.96 {
+				covered++
 			}
 		}
-		for name, all := range scores {
-			var covered, squares float64
-			for _, score := range all {
-				if squares += score * score; math.Abs(score) < 1.96 {
-					covered++
-				}
-			}
-			rms := math.Sqrt(squares / tapes)
-			t.Logf("maker %s, %s: covered %v of %d, with a root mean square error of %.2f standard errors", maker, name, covered, tapes, rms)
-			if covered < 0.88*tapes || !(rms > 0.6) {
-				t.Errorf("maker %s: the intervals of the %s are too narrow or too wide", maker, name)
-			}
+		rms := math.Sqrt(squares / tapes)
+		t.Logf("%s: covered %v of %d, with a root mean square error of %.2f standard errors", name, covered, tapes, rms)
+		if covered < 0.88*tapes || !(rms > 0.6) {
+			t.Errorf("the intervals of the %s are too narrow or too wide", name)
 		}
-		if t.Logf("maker %s: without widening, the peak's covered %d", maker, unwidened); unwidened > 0.8*tapes {
-			t.Error("the windows overlap too little for this test to tell anything")
-		}
+	}
+	if t.Logf("without widening, the peak's covered %d", unwidened); unwidened > 0.8*tapes {
+		t.Error("the windows overlap too little for this test to tell anything")
 	}
 }

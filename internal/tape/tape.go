@@ -22,9 +22,6 @@ type Tape struct {
 	Header *pb.TapeHeader
 }
 
-// ErrNoTape matches the error of a folder that has no tape at all.
-var ErrNoTape = errors.New("there is no tape")
-
 func isAbsent(err error) bool {
 	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)
 }
@@ -37,7 +34,7 @@ func Open(dir string) (*Tape, error) {
 	}
 	var err error
 	if t.Header, err = ReadHeader(t.Dir); isAbsent(err) {
-		return nil, fmt.Errorf("%w in %s; give the folder of a run that did not use --tape none", ErrNoTape, dir)
+		return nil, fmt.Errorf("there is no tape in %s; give the folder of a run that did not use --tape none, or of one point of a sweep", dir)
 	}
 	return t, err
 }
