@@ -131,7 +131,7 @@ func TestACutTapeGivesItsWholeBatchesAndADamagedOneNothing(t *testing.T) {
 	}
 	out := t.TempDir()
 	_, err := experiment.Replay(t.Context(), dir, experiment.Options{Dir: out})
-	if _, noResult := os.Stat(filepath.Join(out, "impact.csv")); !errors.Is(err, experiment.ErrInput) || noResult == nil ||
+	if left, _ := os.ReadDir(out); !errors.Is(err, experiment.ErrInput) || len(left) > 0 ||
 		!strings.Contains(fmt.Sprint(err), second+" is damaged in the frame at byte") {
 		t.Errorf("got %v", err)
 	}

@@ -85,7 +85,8 @@ func (r *run) leaveUnfinished(interrupted bool) {
 		_ = r.checkpoint(true)
 	}
 	// A run that could not even start, say for a wrong address, should not bar the next try.
-	if r.options.Dir != "" && !r.begun.Load() && !interrupted && !r.options.Resume {
+	// Nor should a replay, which cannot be resumed.
+	if r.options.Dir != "" && (!r.resumable || !r.begun.Load() && !interrupted && !r.options.Resume) {
 		_ = runfolder.Clear(r.options.Dir)
 	}
 }
