@@ -35,8 +35,11 @@ func Serve(ctx context.Context, address bus.Address, name string, agent Agent) e
 		return err
 	}
 	<-connected.Done()
-	ended := make(chan error, 1)
-	go func() { ended <- listener.Wait() }()
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		_ = listener.Wait() // its cause is that of connected
+	}()
 	select {
 	case <-ended:
 	case <-time.After(stuckAfter):
