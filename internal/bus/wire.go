@@ -5,6 +5,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"google.golang.org/protobuf/proto"
+
+	"github.com/impactsim/impactsim/internal/column"
 )
 
 // A message larger than the server's max_payload travels in parts. All but the last have moreHeader.
@@ -65,8 +67,7 @@ func (j *joiner) add(part *nats.Msg, into proto.Message) error {
 	}
 	whole := part.Data
 	if len(j.parts) > 0 {
-		whole = append(j.parts, whole...)
-		j.parts = whole[:0]
+		whole, j.parts = append(j.parts, whole...), nil
 	}
-	return proto.Unmarshal(whole, into)
+	return column.Decode(whole, into)
 }

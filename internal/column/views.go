@@ -15,6 +15,11 @@ func FloatBytes(values []float64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
 }
 
+// floats is the inverse of FloatBytes.
+func floats(column []byte) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(column))), len(column)/8)
+}
+
 // words views the whole 64-bit words of a bit column.
 func words(bits []byte) []uint64 {
 	if len(bits) < 8 {

@@ -45,7 +45,7 @@ func (r Remote) OpenNoise(ctx context.Context, open *pb.OpenNoise) (exchange.Pla
 // OpenExecutor implements [exchange.Participants].
 func (r Remote) OpenExecutor(ctx context.Context, open *pb.OpenExecutor) (exchange.Planner, *pb.MetaOrders, error) {
 	s, reply, err := r.open(ctx, bus.Executor, nil, &pb.Request{Body: &pb.Request_OpenExecutor{OpenExecutor: open}})
-	return s, reply.GetMetaOrders(), err
+	return &restoringPlanner{Planner: s}, reply.GetMetaOrders(), err
 }
 
 // OpenTrader implements [exchange.Participants].
@@ -58,7 +58,7 @@ func (r Remote) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrad
 func (r Remote) OpenRecorder(ctx context.Context, open *pb.OpenRecorder) (exchange.Feed, error) {
 	s, _, err := r.open(ctx, bus.Recorder, nil, &pb.Request{Body: &pb.Request_OpenRecorder{OpenRecorder: open}})
 	if open.GetFundamental() != nil {
-		return withoutFundamental{s}, err
+		return &omittingFeed{Feed: s}, err
 	}
 	return s, err
 }

@@ -34,7 +34,7 @@ func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
 			return servePlanner(planner), &pb.Reply{}, err
 		case role == bus.Executor && request.GetOpenExecutor() != nil:
 			planner, orders, err := Local{}.OpenExecutor(ctx, request.GetOpenExecutor())
-			return servePlanner(planner), &pb.Reply{Body: &pb.Reply_MetaOrders{MetaOrders: orders}}, err
+			return servePlanner(&omittingPlanner{Planner: planner}), &pb.Reply{Body: &pb.Reply_MetaOrders{MetaOrders: orders}}, err
 		case role == bus.Trader && request.GetOpenTrader() != nil:
 			return plugin.ServeTrader(Local{}.OpenTrader(ctx, nil, request.GetOpenTrader()))
 		case role == bus.Recorder && request.GetOpenRecorder() != nil:
@@ -75,7 +75,7 @@ func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (
 		return nil, nil, err
 	}
 	if walk := open.GetFundamental(); walk != nil {
-		batch = &withFundamental{Feed: batch, walk: walk}
+		batch = &restoringFeed{Feed: batch, walk: walk}
 	}
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		return &pb.Reply{}, batch.Record(ctx, request.GetRecord())

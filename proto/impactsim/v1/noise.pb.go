@@ -535,7 +535,9 @@ func (x *OrderRequest) GetUnfilled() []byte {
 type OrderBlock struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The orders of each tick that was asked for, in order.
-	Ticks         []*Orders `protobuf:"bytes,1,rep,name=ticks,proto3" json:"ticks,omitempty"`
+	Ticks []*Orders `protobuf:"bytes,1,rep,name=ticks,proto3" json:"ticks,omitempty"`
+	// From the executor. Per tick, whether its orders are left out for being those of the tick before.
+	Repeats       []bool `protobuf:"varint,2,rep,packed,name=repeats,proto3" json:"repeats,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -577,6 +579,13 @@ func (x *OrderBlock) GetTicks() []*Orders {
 	return nil
 }
 
+func (x *OrderBlock) GetRepeats() []bool {
+	if x != nil {
+		return x.Repeats
+	}
+	return nil
+}
+
 var File_impactsim_v1_noise_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_noise_proto_rawDesc = "" +
@@ -612,10 +621,11 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
 	"first_tick\x18\x01 \x01(\rR\tfirstTick\x12\x14\n" +
 	"\x05ticks\x18\x02 \x01(\rR\x05ticks\x12\x1a\n" +
-	"\bunfilled\x18\x03 \x01(\fR\bunfilled\"8\n" +
+	"\bunfilled\x18\x03 \x01(\fR\bunfilled\"R\n" +
 	"\n" +
 	"OrderBlock\x12*\n" +
-	"\x05ticks\x18\x01 \x03(\v2\x14.impactsim.v1.OrdersR\x05ticks*\xf1\x01\n" +
+	"\x05ticks\x18\x01 \x03(\v2\x14.impactsim.v1.OrdersR\x05ticks\x12\x18\n" +
+	"\arepeats\x18\x02 \x03(\bR\arepeats*\xf1\x01\n" +
 	"\tNoiseKind\x12\x1a\n" +
 	"\x16NOISE_KIND_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fNOISE_KIND_UNIT\x10\x01\x12\x17\n" +

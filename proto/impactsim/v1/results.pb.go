@@ -40,7 +40,8 @@ type OpenRecorder struct {
 	Stretches uint32 `protobuf:"varint,10,opt,name=stretches,proto3" json:"stretches,omitempty"`
 	// If the maker takes its variance from that tape: per stretch, one that leans a little towards it.
 	NudgedMakers []*MakerSpec `protobuf:"bytes,11,rep,name=nudged_makers,json=nudgedMakers,proto3" json:"nudged_makers,omitempty"`
-	// If present, the Ticks come without their fundamental, and the recorder draws it again.
+	// If present, the Ticks come without their fundamental, which the recorder draws again, and the
+	// executor's Fills come without their volume where it is that of its last ones.
 	Fundamental   *Walk `protobuf:"bytes,16,opt,name=fundamental,proto3" json:"fundamental,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -1,0 +1,70 @@
+package column
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+	"pgregory.net/rapid"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// fill sets some fields of any message, with columns on both sides of minViewBytes.
+func fill(message protoreflect.Message, random *rand.Rand) {
+	length := func() int { return []int{1, 255, 256, 300}[random.IntN(4)] }
+	for i := range message.Descriptor().Fields().Len() {
+		switch field := message.Descriptor().Fields().Get(i); {
+		case random.IntN(4) == 0 || field.IsMap() || field.ContainingOneof() != nil && random.IntN(4) > 0:
+		case field.Kind() == protoreflect.MessageKind && field.IsList():
+			fill(message.Mutable(field).List().AppendMutable().Message(), random)
+			fill(message.Mutable(field).List().AppendMutable().Message(), random)
+		case field.Kind() == protoreflect.MessageKind:
+			fill(message.Mutable(field).Message(), random)
+		case field.Kind() == protoreflect.DoubleKind && field.IsList():
+			for range length() {
+				message.Mutable(field).List().Append(protoreflect.ValueOf(random.Float64()))
+			}
+		case field.Kind() == protoreflect.BytesKind:
+			message.Set(field, protoreflect.ValueOf(slices.Repeat([]byte{byte(random.Uint32())}, 9*length())))
+		case field.Kind() == protoreflect.Uint32Kind && !field.IsList():
+			message.Set(field, protoreflect.ValueOf(random.Uint32()))
+		}
+	}
+}
+
+func TestDecodeAgreesWithTheLibrary(t *testing.T) {
+	kinds := []proto.Message{&pb.Request{}, &pb.Reply{}, &pb.Tick{}, &pb.TradeRequest{}, &pb.OrderBlock{}, &pb.ClearRequest{}, &pb.Clearing{}}
+	rapid.Check(t, func(t *rapid.T) {
+		kind, random := rapid.SampledFrom(kinds).Draw(t, "kind").ProtoReflect(), rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		var data []byte
+		for range 1 + random.IntN(2) { // two messages in a row merge
+			message := kind.New()
+			fill(message, random)
+			data, _ = proto.MarshalOptions{}.MarshalAppend(data, message.Interface())
+		}
+		if damage := random.IntN(4); damage == 0 && len(data) > 0 {
+			data[random.IntN(min(len(data), 12))] = byte(random.Uint32())
+		} else if damage == 1 {
+			data = data[:random.IntN(len(data)+1)]
+		}
+		want, got := kind.New().Interface(), kind.New().Interface()
+		wantErr, err := proto.Unmarshal(data, want), Decode(slices.Clone(data), got)
+		if (err == nil) != (wantErr == nil) || err == nil && !proto.Equal(got, want) {
+			t.Fatalf("Decode gave error %v, the library %v, and they are equal: %v", err, wantErr, proto.Equal(got, want))
+		}
+	})
+}
+
+func TestDecodeCopiesNoLongColumn(t *testing.T) {
+	data, err := proto.Marshal(&pb.Reply{Body: &pb.Reply_Clearing{Clearing: &pb.Clearing{Price: slices.Repeat([]float64{1}, 1000)}}})
+	reply := &pb.Reply{}
+	if err != nil || Decode(data, reply) != nil {
+		t.Fatal("cannot encode and decode")
+	}
+	if clear(data); readsUnaligned && reply.GetClearing().GetPrice()[999] != 0 {
+		t.Error("the prices are a copy")
+	}
+}
