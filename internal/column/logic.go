@@ -6,8 +6,9 @@ import "slices"
 
 // Or sets the lanes that are set in other, and returns the column.
 func Or(bits, other []byte) []byte {
+	into := words(bits)
 	for i, with := range words(other) {
-		words(bits)[i] |= with
+		into[i] |= with
 	}
 	for i := len(other) &^ 7; i < len(other); i++ {
 		bits[i] |= other[i]
@@ -17,8 +18,9 @@ func Or(bits, other []byte) []byte {
 
 // AndNot clears the lanes that are set in other, and returns the column.
 func AndNot(bits, other []byte) []byte {
+	into := words(bits)
 	for i, with := range words(other) {
-		words(bits)[i] &^= with
+		into[i] &^= with
 	}
 	for i := len(other) &^ 7; i < len(other); i++ {
 		bits[i] &^= other[i]
@@ -27,7 +29,17 @@ func AndNot(bits, other []byte) []byte {
 }
 
 // Both returns a new column with the lanes that are set in both.
-func Both(a, b []byte) []byte { return AndNot(slices.Clone(a), AndNot(slices.Clone(a), b)) }
+func Both(a, b []byte) []byte {
+	both := slices.Clone(a)
+	into := words(both)
+	for i, with := range words(b) {
+		into[i] &= with
+	}
+	for i := len(b) &^ 7; i < len(b); i++ {
+		both[i] &= b[i]
+	}
+	return both
+}
 
 // Not returns a new column with every lane flipped.
 func Not(bits []byte, lanes int) []byte {

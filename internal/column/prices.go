@@ -2,7 +2,6 @@ package column
 
 import (
 	"cmp"
-	"encoding/binary"
 	"fmt"
 
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -75,11 +74,10 @@ func CheckQuotes(quotes *pb.Quotes, lanes int) error {
 func areBelow(levels []byte, rows int) bool {
 	const ones, top = 0x0001_0001_0001_0001, 1 << 15
 	margin, seen := uint64(max(0, top-rows))*ones, uint64(0)
-	for ; len(levels) >= 8; levels = levels[8:] {
-		four := binary.LittleEndian.Uint64(levels)
+	for _, four := range words(levels) {
 		seen |= four | (four + margin)
 	}
-	return len(levels) == 0 && seen&(top*ones) == 0
+	return len(levels)%8 == 0 && seen&(top*ones) == 0
 }
 
 // TradePrices writes each lane's trade price, as an offset from the fundamental.

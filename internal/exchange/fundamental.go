@@ -12,17 +12,18 @@ type Fundamental struct {
 	// Values are those of the coming tick.
 	Values []float64
 
-	shocks, volatilities []float64
-	stream               random.Stream
-	first                uint64
-	moves                bool
+	volatilities []float64
+	scratch      random.NormalScratch
+	stream       random.Stream
+	first        uint64
+	moves        bool
 }
 
 // NewFundamental starts the walks of the episodes from first on, whose meta-orders have those rates.
 func NewFundamental(walk *pb.Walk, first uint64, rates []float64) *Fundamental {
 	lanes := len(rates)
 	f := &Fundamental{
-		Values: make([]float64, lanes), shocks: make([]float64, lanes), volatilities: make([]float64, lanes),
+		Values: make([]float64, lanes), volatilities: make([]float64, lanes),
 		stream: random.FromKey(walk.GetKey()), first: first, moves: walk.GetVolatility() != 0,
 	}
 	for lane, rate := range rates {
@@ -35,12 +36,7 @@ func NewFundamental(walk *pb.Walk, first uint64, rates []float64) *Fundamental {
 
 // Step moves the walk after the trade of that tick.
 func (f *Fundamental) Step(tick int) {
-	if !f.moves {
-		return
-	}
-	f.stream.Normals(f.shocks, f.first, tick)
-	values, volatilities := f.Values[:len(f.shocks)], f.volatilities[:len(f.shocks)]
-	for lane, shock := range f.shocks {
-		values[lane] += volatilities[lane] * shock
+	if f.moves {
+		f.stream.AddNormals(f.Values, f.volatilities, f.first, tick, &f.scratch)
 	}
 }

@@ -13,7 +13,7 @@ type ledger struct {
 	// flow is all the traders together.
 	flow   *pb.Account
 	ticks  uint32
-	prices []float64 // scratch, as offsets from the fundamental
+	quoted []float64 // scratch
 	// buys counts each lane's buys in the sequential mechanism; it is nil in the other.
 	buys *column.Counter
 }
@@ -23,7 +23,7 @@ func newAccount(name string, lanes int) *pb.Account {
 }
 
 func newLedger(names []string, lanes int) *ledger {
-	l := &ledger{flow: newAccount("", lanes), prices: make([]float64, lanes)}
+	l := &ledger{flow: newAccount("", lanes)}
 	for _, name := range names {
 		l.accounts = append(l.accounts, newAccount(name, lanes))
 	}
@@ -32,7 +32,6 @@ func newLedger(names []string, lanes int) *ledger {
 
 func (l *ledger) settle(tick *pb.MarketTick, fundamental []float64) {
 	l.ticks++
-	column.TradePrices(l.prices, tick)
 	if tick.GetQuotes() != nil {
 		l.settleUnits(tick, fundamental)
 	} else {
@@ -41,34 +40,49 @@ func (l *ledger) settle(tick *pb.MarketTick, fundamental []float64) {
 }
 
 func (l *ledger) settleUnits(tick *pb.MarketTick, fundamental []float64) {
-	buy, prices, cash := tick.GetTrades().GetBuy(), l.prices, l.flow.GetCash()
+	buy, levels, cash := tick.GetTrades().GetBuy(), column.Levels(tick.GetQuotes().GetLevel()), l.flow.GetCash()
 	if l.buys == nil {
-		l.buys = column.NewCounter(len(prices))
+		l.buys = column.NewCounter(len(levels))
 	}
 	l.buys.Add(buy)
-	for i, set := range buy[:len(prices)/8] {
-		c, f, p, s := (*[8]float64)(cash[8*i:]), (*[8]float64)(fundamental[8*i:]), (*[8]float64)(prices[8*i:]), &column.Signs[set]
-		c[0], c[1] = c[0]-s[0]*(f[0]+p[0]), c[1]-s[1]*(f[1]+p[1])
-		c[2], c[3] = c[2]-s[2]*(f[2]+p[2]), c[3]-s[3]*(f[3]+p[3])
-		c[4], c[5] = c[4]-s[4]*(f[4]+p[4]), c[5]-s[5]*(f[5]+p[5])
-		c[6], c[7] = c[6]-s[6]*(f[6]+p[6]), c[7]-s[7]*(f[7]+p[7])
+	l.quoted = column.BySide(l.quoted[:0], tick.GetQuotes())
+	payEights(cash, fundamental, l.quoted, levels, buy[:len(levels)/8])
+	price := func(lane int) float64 {
+		return fundamental[lane] + l.quoted[2*uint32(levels[lane])+column.Bit(buy, lane)]
 	}
-	for lane := len(prices) &^ 7; lane < len(prices); lane++ {
-		cash[lane] -= column.Sign(buy, lane) * (fundamental[lane] + prices[lane])
+	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
+		cash[lane] -= column.Sign(buy, lane) * price(lane)
 	}
 	for _, fills := range tick.GetFills() {
 		account := l.accounts[fills.GetAccount()]
 		for lane := range column.SetLanes(fills.GetFilled()) {
-			book(account, lane, column.Sign(buy, lane), fundamental[lane]+prices[lane])
+			book(account, lane, column.Sign(buy, lane), price(lane))
 		}
 	}
 }
 
+// payEights books the cash of eight lanes for each byte of buy, with no branch on the side.
+func payEights(cash, fundamental, quoted []float64, levels []uint16, buy []byte) {
+	for i, set := range buy {
+		c, f, l := (*[8]float64)(cash[8*i:]), (*[8]float64)(fundamental[8*i:]), (*[8]uint16)(levels[8*i:])
+		s, b := &column.Signs[set], uint(set)
+		c[0] -= s[0] * (f[0] + quoted[2*uint(l[0])+b&1])
+		c[1] -= s[1] * (f[1] + quoted[2*uint(l[1])+b>>1&1])
+		c[2] -= s[2] * (f[2] + quoted[2*uint(l[2])+b>>2&1])
+		c[3] -= s[3] * (f[3] + quoted[2*uint(l[3])+b>>3&1])
+		c[4] -= s[4] * (f[4] + quoted[2*uint(l[4])+b>>4&1])
+		c[5] -= s[5] * (f[5] + quoted[2*uint(l[5])+b>>5&1])
+		c[6] -= s[6] * (f[6] + quoted[2*uint(l[6])+b>>6&1])
+		c[7] -= s[7] * (f[7] + quoted[2*uint(l[7])+b>>7])
+	}
+}
+
 func (l *ledger) settleVolumes(tick *pb.MarketTick, fundamental []float64) {
+	prices := tick.GetTrades().GetPrice()
 	bookAll := func(account *pb.Account, volumes []float64) {
 		for lane, bought := range volumes {
 			if bought != 0 {
-				book(account, lane, bought, fundamental[lane]+l.prices[lane])
+				book(account, lane, bought, fundamental[lane]+prices[lane])
 			}
 		}
 	}
@@ -92,7 +106,7 @@ func (l *ledger) close() []*pb.Account {
 			flow.Position[lane], flow.Fills[lane] = 2*float64(buys)-float64(l.ticks), l.ticks
 		}
 	}
-	for lane := range l.prices {
+	for lane := range flow.Cash {
 		maker.Cash[lane], maker.Position[lane], maker.Fills[lane] = -flow.Cash[lane], -flow.Position[lane], flow.Fills[lane]
 		noise.Cash[lane], noise.Position[lane], noise.Fills[lane] = flow.Cash[lane], flow.Position[lane], l.ticks
 		for _, other := range l.accounts[ExecutorAccount:] {

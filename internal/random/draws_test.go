@@ -144,3 +144,18 @@ func TestNeighbouringDrawsAreUncorrelated(t *testing.T) {
 		}
 	}
 }
+
+func TestAddNormalsAddsWhatNormalsWrites(t *testing.T) {
+	const lanes, first = 2*normalsPerPart + 5, 3
+	sums, scales := slices.Repeat([]float64{1}, lanes), make([]float64, lanes)
+	for lane := range scales {
+		scales[lane] = float64(lane)
+	}
+	New(1, "a").AddNormals(sums, scales, first, 9, &NormalScratch{})
+	for lane, sum := range sums {
+		var draw [1]float64
+		if New(1, "a").Normals(draw[:], first+uint64(lane), 9); math.Abs(sum-(1+scales[lane]*draw[0])) > 1e-9 {
+			t.Fatalf("lane %d has %v, from a draw of %v", lane, sum, draw[0])
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package random
 
 import (
+	"crypto/cipher"
 	"math"
 
 	"github.com/impactsim/impactsim/internal/column"
@@ -38,25 +39,52 @@ var cores = func() (cores [layers]struct{ step, limit float64 }) {
 	return cores
 }()
 
+// normalsPerPart keeps the keystream, and the draws made of it, in the nearest cache.
+const normalsPerPart = 1024
+
 // Normals writes a standard normal draw at a tick for each episode from first on.
 func (s Stream) Normals(out []float64, first uint64, tick int) {
-	// The keystream is written over the output, a part at a time, so that it stays in the nearest cache.
-	const part = 1024
-	keystream := s.keystream().from(forNormals, 0, tick, first/2)
-	if first%2 == 1 { // an episode has half a block
-		fill(make([]byte, 8), keystream)
+	keystream := s.normalWords(first, tick)
+	for from := 0; from < len(out); from += normalsPerPart {
+		s.nextNormals(out[from:min(from+normalsPerPart, len(out))], keystream, first+uint64(from), tick)
 	}
-	for ; len(out) > 0; out, first = out[min(part, len(out)):], first+part {
-		draws := out[:min(part, len(out))]
-		fill(column.FloatBytes(draws), keystream)
-		for i := takeCores(draws); i < len(draws); i += 1 + takeCores(draws[i+1:]) {
-			draws[i] = s.settleNormal(first+uint64(i), tick, math.Float64bits(draws[i]))
+}
+
+// AddNormals adds to each sum its scale times what Normals would write.
+func (s Stream) AddNormals(sums, scales []float64, first uint64, tick int, scratch *NormalScratch) {
+	keystream := s.normalWords(first, tick)
+	for from := 0; from < len(sums); from += normalsPerPart {
+		draws := scratch[:min(normalsPerPart, len(sums)-from)]
+		s.nextNormals(draws, keystream, first+uint64(from), tick)
+		sums, scales := sums[from:][:len(draws)], scales[from:][:len(draws)]
+		for i, draw := range draws {
+			sums[i] += scales[i] * draw
 		}
 	}
 }
 
+// NormalScratch is room for AddNormals to work in.
+type NormalScratch [normalsPerPart]float64
+
+func (s Stream) normalWords(first uint64, tick int) cipher.Stream {
+	keystream := s.keystream().from(forNormals, 0, tick, first/2)
+	if first%2 == 1 { // an episode has half a block
+		fill(make([]byte, 8), keystream)
+	}
+	return keystream
+}
+
+func (s Stream) nextNormals(draws []float64, keystream cipher.Stream, first uint64, tick int) {
+	fill(column.FloatBytes(draws), keystream)
+	for i := takeCores(draws); i < len(draws); i += 1 + takeCores(draws[i+1:]) {
+		draws[i] = s.settleNormal(first+uint64(i), tick, math.Float64bits(draws[i]))
+	}
+}
+
 // takeCores turns words into draws up to the first that misses its layer's core, and returns how many.
-// Having no call in it keeps the loop in registers.
+// Having no call in it, and standing alone, keeps the loop in registers.
+//
+//go:noinline
 func takeCores(draws []float64) int {
 	for i := range draws {
 		layer, x := candidate(math.Float64bits(draws[i]))

@@ -53,13 +53,13 @@ func (a *averages) addTick(tick *pb.Tick) {
 
 func (a *averages) addRow(tick *pb.Tick) {
 	if market := tick.GetMarket(); market.GetQuotes() != nil {
-		a.addQuoted(market, tick.GetFundamental())
+		a.addQuoted(market)
 	} else {
 		copy(a.prices, market.GetTrades().GetPrice())
 		a.add(Spread, stats.Moments{})
 		a.add(RateEstimate, stats.Of(market.GetRateEstimate()))
-		a.add(Impact, signedSum(a.sides, a.prices, tick.GetFundamental(), 1, a.start.GetOpeningPrice()))
 	}
+	a.add(Impact, signedSum(a.sides, a.prices, tick.GetFundamental(), 1, a.start.GetOpeningPrice()))
 	if a.start.GetTwin() {
 		column.TradePrices(a.twinPrices, tick.GetTwin())
 		a.add(Paired, signedSum(a.sides, a.prices, a.twinPrices, -1, 0))
@@ -74,11 +74,11 @@ func (a *averages) addRow(tick *pb.Tick) {
 
 // addQuoted counts the trades at each quote, and so takes the spread and the maker's estimate from
 // the short table of quotes and not lane by lane.
-func (a *averages) addQuoted(market *pb.MarketTick, fundamental []float64) {
+func (a *averages) addQuoted(market *pb.MarketTick) {
 	quotes := market.GetQuotes()
 	a.quoted = column.BySide(a.quoted[:0], quotes)
 	a.trades = append(a.trades[:0], make([]uint32, len(a.quoted))...)
-	a.add(Impact, a.priceAndCount(column.Levels(quotes.GetLevel()), market.GetTrades().GetBuy(), fundamental))
+	a.priceAndCount(column.Levels(quotes.GetLevel()), market.GetTrades().GetBuy())
 	a.add(Spread, stats.OfCounts(a.trades, func(i int) float64 { return quotes.Ask[i/2] - quotes.Bid[i/2] }))
 	var estimate stats.Moments
 	if bySide := [2][]float64{quotes.GetRateAfterSale(), quotes.GetRateAfterBuy()}; len(bySide[0]) > 0 {
@@ -87,24 +87,30 @@ func (a *averages) addQuoted(market *pb.MarketTick, fundamental []float64) {
 	a.add(RateEstimate, estimate)
 }
 
-// priceAndCount is the recorder's hot loop. In one pass it fills in a.prices and a.trades, and
-// returns the moments of the impact.
-func (a *averages) priceAndCount(levels []uint16, buy []byte, fundamental []float64) stats.Moments {
-	quoted, trades, opening := a.quoted, a.trades[:len(a.quoted)], a.start.GetOpeningPrice()
-	pivot := a.sides[0] * (quoted[2*uint32(levels[0])+column.Bit(buy, 0)] + fundamental[0] - opening)
-	var sums stats.PowerSums
-	for from := 0; from < len(levels); from += 64 {
-		levels, bought := levels[from:min(from+64, len(levels))], column.Word(buy[from/8:])
-		prices, sides, fundamental := a.prices[from:][:len(levels)], a.sides[from:][:len(levels)], fundamental[from:][:len(levels)]
-		for lane, level := range levels {
-			i := 2*uint64(level) + bought&1
-			price := quoted[i]
+// priceAndCount fills in a.prices and a.trades, eight lanes at a time.
+func (a *averages) priceAndCount(levels []uint16, buy []byte) {
+	quoted, trades := a.quoted, a.trades[:len(a.quoted)]
+	for from := 0; from+8 <= len(levels); from += 8 {
+		l, b, p := (*[8]uint16)(levels[from:]), uint(buy[from/8]), (*[8]float64)(a.prices[from:])
+		take := func(lane int, side uint) {
+			i := 2*uint(l[lane]) + side&1
+			p[lane] = quoted[i]
 			trades[i]++
-			prices[lane], bought = price, bought>>1
-			sums = sums.Plus(sides[lane]*(price+fundamental[lane]-opening) - pivot)
 		}
+		take(0, b)
+		take(1, b>>1)
+		take(2, b>>2)
+		take(3, b>>3)
+		take(4, b>>4)
+		take(5, b>>5)
+		take(6, b>>6)
+		take(7, b>>7)
 	}
-	return sums.Moments(float64(len(levels)), pivot)
+	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
+		i := 2*uint32(levels[lane]) + column.Bit(buy, lane)
+		a.prices[lane] = quoted[i]
+		trades[i]++
+	}
 }
 
 // signedSum returns the moments of side × (price + sign × other - origin), without storing that sample.
