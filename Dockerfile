@@ -6,9 +6,9 @@ COPY . .
 RUN CGO_ENABLED=0 go build -trimpath -o /out/impactsim ./cmd/impactsim
 
 FROM alpine:3.22
-RUN adduser -D -u 1000 -h /work impactsim
+RUN adduser -D -u 1000 -h /home/impactsim impactsim
 COPY --from=build /out/impactsim /usr/local/bin/impactsim
 USER 1000:1000
-WORKDIR /work
+WORKDIR /home/impactsim
 ENTRYPOINT ["impactsim"]
 CMD ["--help"]

@@ -69,5 +69,5 @@ services:
     # The owner of runs/, so that the results are yours.
     user: "${RUN_AS:-1000:1000}"
     volumes:
-      - .:/work/project:ro
-      - ./runs:/work/runs
+      - .:/home/impactsim/project:ro
+      - ./runs:/home/impactsim/runs

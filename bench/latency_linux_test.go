@@ -38,7 +38,7 @@ func reactToQuotes() {
 
 // The bare round trip is between two processes through a stock server, as the market's are.
 func BenchmarkOneMarket(b *testing.B) {
-	const ticks = 30_000
+	const ticks = 15_000
 	self, err := os.Executable()
 	rig.Must(b, err)
 	server := rig.StartServer(b, "")

@@ -48,23 +48,28 @@ func BenchmarkTimeToAStandardError(b *testing.B) {
 	}
 }
 
+func folderBytes(b *testing.B, dir string) (size float64) {
+	rig.Must(b, filepath.Walk(dir, func(_ string, file fs.FileInfo, err error) error {
+		if err == nil {
+			size += float64(file.Size())
+		}
+		return err
+	}))
+	return size
+}
+
 func BenchmarkTape(b *testing.B) {
-	const episodes = episodes / 2
+	const episodes = episodes / 4
 	for b.Loop() {
-		live := timeRun(b, flatPrior(episodes, ticks))
-		r := startRun(b, flatPrior(episodes, ticks), "--tape", "all")
-		note("writing the whole tape, times the throughput", live/seconds(r.Process), atLeast(0.5))
-		var size int64
-		rig.Must(b, filepath.Walk(filepath.Join(r.dir, "tape"), func(_ string, file fs.FileInfo, err error) error {
-			if err == nil {
-				size += file.Size()
-			}
-			return err
-		}))
-		note("tape, bytes per trade", float64(size)/(episodes*ticks), atMost(12))
-		replay := seconds(rig.Start(b, b.TempDir(), nil, testbinary.Path(b), "replay", r.dir))
-		note("replay, times the speed of a live run without a tape", live/replay, atLeast(1))
-		rig.Must(b, os.RemoveAll(r.dir))
+		for _, shape := range []string{"twin=false", "twin=true", "market.mechanism=batch"} {
+			live := timeRun(b, flatPrior(episodes, ticks), "--set", shape)
+			r := startRun(b, flatPrior(episodes, ticks), "--set", shape, "--tape", "all")
+			note("writing the whole tape, times the throughput; "+shape, live/seconds(r.Process), atLeast(0.5))
+			note("tape, bytes per trade; "+shape, folderBytes(b, filepath.Join(r.dir, "tape"))/(episodes*ticks), atMost(12))
+			replay := seconds(rig.Start(b, b.TempDir(), nil, testbinary.Path(b), "replay", r.dir))
+			note("replay, times the speed of a run without a tape; "+shape, live/replay, atLeast(1))
+			rig.Must(b, os.RemoveAll(r.dir))
+		}
 	}
 }
 

@@ -76,8 +76,8 @@ func TestCredentialsWorkAndStaySecret(t *testing.T) {
 	for name, g := range map[string]guard{
 		"token": {"authorization {token: " + secret + "}", secret, []string{"--token", secret}, []string{"NATS_TOKEN=" + secret}},
 		"password": {
-			"authorization {user: ann, password: " + secret + "}", secret,
-			[]string{"--user", "ann", "--password", secret}, []string{"NATS_USER=ann", "NATS_PASSWORD=" + secret},
+			"authorization {user: runner, password: " + secret + "}", secret,
+			[]string{"--user", "runner", "--password", secret}, []string{"NATS_USER=runner", "NATS_PASSWORD=" + secret},
 		},
 		"nkey": nkeyGuard(t), "creds": credsGuard(t), "tls": tlsGuard(t),
 	} {
@@ -106,9 +106,9 @@ func TestCredentialsWorkAndStaySecret(t *testing.T) {
 func TestAnAgentCannotPrintASecretIntoTheLog(t *testing.T) {
 	t.Parallel()
 	const secret = "s3cr3tS3cr3t"
-	url := strings.Replace(rig.StartServer(t, rig.JetStream+"authorization {user: ann, password: "+secret+"}").URL, "//", "//ann:"+secret+"@", 1)
+	url := strings.Replace(rig.StartServer(t, rig.JetStream+"authorization {user: runner, password: "+secret+"}").URL, "//", "//runner:"+secret+"@", 1)
 	r := newTrial(t, 1, 1, `agents: [{name: chatty, command: [sh, -c, 'echo "joining $NATS_URL"']}]`).start("--nats", url)
-	if r.Exits(1, "joining nats://ann:[secret]@"); strings.Contains(r.Stderr(), secret) {
+	if r.Exits(1, "joining nats://runner:[secret]@"); strings.Contains(r.Stderr(), secret) {
 		t.Errorf("the password shows in %s", r.Stderr())
 	}
 }

@@ -64,10 +64,16 @@ func (s *storm) goOn() {
 
 func signalRole(signal syscall.Signal, role string) func(*storm) func() {
 	return func(s *storm) func() {
+		var pid int
 		s.Await("the "+role, func() bool {
-			pid := s.Child(role)
+			pid = s.Child(role)
 			return pid != 0 && syscall.Kill(pid, signal) == nil || s.isFinished()
 		})
+		if signal == syscall.SIGKILL {
+			s.Await("the run to say who died", func() bool {
+				return strings.Contains(s.Stderr(), fmt.Sprintf("the %s process (pid %d) died", role, pid)) || s.isFinished()
+			})
+		}
 		return func() {}
 	}
 }

@@ -55,7 +55,7 @@ func TestEveryRoleWorksWithinItsDocumentedPermissions(t *testing.T) {
 	for _, role := range append(slices.Clone(fiveRoles), "trader") {
 		roles = append(roles, impactsim(t, as(role, server), role))
 	}
-	alice := bus.Address{URL: server.URL, User: "alice", Password: "ALICE"}
+	mine := bus.Address{URL: server.URL, User: "mine", Password: "MINE"}
 	var calls [2]atomic.Int64
 	replica := func(number int) func(*agent.Market) float64 {
 		return func(market *agent.Market) float64 {
@@ -63,12 +63,12 @@ func TestEveryRoleWorksWithinItsDocumentedPermissions(t *testing.T) {
 			return fade(market)
 		}
 	}
-	leave := serveAgent(t, alice, "alice", replica(0))
+	leave := serveAgent(t, mine, "mine", replica(0))
 
-	r := newTrial(t, 1, 40, "agents: [{name: alice}, {name: trend, kind: momentum}]")
-	r.env, r.agents = as("run", server), map[string]agent.Agent{"alice": agent.Func(fade)}
+	r := newTrial(t, 1, 40, "agents: [{name: mine}, {name: trend, kind: momentum}]")
+	r.env, r.agents = as("run", server), map[string]agent.Agent{"mine": agent.Func(fade)}
 	r.start("--nats", server.URL, "--workers", "0").advance(3)
-	serveAgent(t, alice, "alice", replica(1))
+	serveAgent(t, mine, "mine", replica(1))
 	r.Await("the second replica to get work", func() bool { return calls[1].Load() > 0 })
 	leave()
 	r.checkResult()
@@ -83,7 +83,7 @@ func TestATraderCanNeitherEavesdropNorForge(t *testing.T) {
 	t.Parallel()
 	server := documentedServer(t)
 	refusals := make(chan error, 100)
-	alice := connect(t, server.URL, nats.UserInfo("alice", "ALICE"), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { refusals <- err }))
+	mine := connect(t, server.URL, nats.UserInfo("mine", "MINE"), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { refusals <- err }))
 	refused := func(what, subject string, err error) {
 		rig.Must(t, err)
 		select {
@@ -96,21 +96,21 @@ func TestATraderCanNeitherEavesdropNorForge(t *testing.T) {
 		}
 	}
 	for _, subject := range []string{
-		">", "impactsim.>", "impactsim.v1.agent.*.reply.*", "impactsim.v1.agent.bob.reply.*", "impactsim.v1.agent.bob.to.>",
+		">", "impactsim.>", "impactsim.v1.agent.*.reply.*", "impactsim.v1.agent.rival.reply.*", "impactsim.v1.agent.rival.to.>",
 		"impactsim.v1.executor.reply.*", "impactsim.v1.noise.reply.*", "impactsim.v1.trader.reply.*",
 		"impactsim.v1.recorder.to.>", "impactsim.v1.tape.>", "impactsim.v1.run.*.to.>", "impactsim.v1.exchange.to.>", "impactsim.v1.maker.find", "_INBOX.>",
 	} {
-		_, err := alice.SubscribeSync(subject)
+		_, err := mine.SubscribeSync(subject)
 		refused("reading", subject, err)
 	}
 	for _, subject := range []string{
-		"impactsim.v1.maker.reply.S", "impactsim.v1.agent.bob.to.R.S", "impactsim.v1.agent.bob.reply.S",
+		"impactsim.v1.maker.reply.S", "impactsim.v1.agent.rival.to.R.S", "impactsim.v1.agent.rival.reply.S",
 		"impactsim.v1.recorder.to.R.S", "impactsim.v1.run.R.to.owner.S", "impactsim.v1.runs", "$JS.API.STREAM.CREATE.spy",
 	} {
-		refused("writing to", subject, alice.Publish(subject, []byte("forged")))
+		refused("writing to", subject, mine.Publish(subject, []byte("forged")))
 	}
 
-	// The subjects that she was refused are the ones in use.
+	// The subjects that it was refused are the ones in use.
 	tap := startWiretap(t, server.URL, nats.UserInfo("run", "RUN"))
 	e := must(experiment.Parse([]byte("{episodes: 2, ticks: 3}")))
 	must(experiment.Run(t.Context(), e, experiment.Options{NATS: experiment.Server{URL: server.URL, User: "run", Password: "RUN"}}))

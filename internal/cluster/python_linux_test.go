@@ -32,7 +32,7 @@ func TestAPythonAgentTakesEveryKindOfCredential(t *testing.T) {
 	testbinary.Python(t)
 	for name, g := range map[string]guard{
 		"token":    {config: "authorization {token: sesame}", env: []string{"NATS_TOKEN=sesame"}},
-		"password": {config: "authorization {user: ann, password: sesame}", env: []string{"NATS_USER=ann", "NATS_PASSWORD=sesame"}},
+		"password": {config: "authorization {user: runner, password: sesame}", env: []string{"NATS_USER=runner", "NATS_PASSWORD=sesame"}},
 		"nkey":     nkeyGuard(t), "creds": credsGuard(t), "tls": tlsGuard(t),
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -54,12 +54,12 @@ func TestAPythonAgentTakesEveryKindOfCredential(t *testing.T) {
 func TestAPythonAgentSaysWhyItIsKeptOut(t *testing.T) {
 	t.Parallel()
 	testbinary.Python(t)
-	url := rig.StartServer(t, `authorization {users: [{user: ann, password: sesame, permissions: {subscribe: "other.>"}}]}`).URL
-	refused := startPython(t, strings.Replace(url, "//", "//ann:s3cr3t@", 1)).Exits(1, "cannot connect to the NATS server at "+url, "Authorization Violation")
+	url := rig.StartServer(t, `authorization {users: [{user: runner, password: sesame, permissions: {subscribe: "other.>"}}]}`).URL
+	refused := startPython(t, strings.Replace(url, "//", "//runner:s3cr3t@", 1)).Exits(1, "cannot connect to the NATS server at "+url, "Authorization Violation")
 	if strings.Contains(refused.Stderr(), "s3cr3t") {
 		t.Errorf("the password shows in %s", refused.Stderr())
 	}
-	startPython(t, url, "NATS_USER=ann", "NATS_PASSWORD=sesame").Exits(1, "permissions violation")
+	startPython(t, url, "NATS_USER=runner", "NATS_PASSWORD=sesame").Exits(1, "permissions violation")
 }
 
 func TestPythonReplicasShareARunAndOutliveAServerRestart(t *testing.T) {

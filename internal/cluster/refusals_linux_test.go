@@ -47,12 +47,12 @@ func TestAWorkerOfAnotherVersionIsNamed(t *testing.T) {
 func TestAServerThatWillNotDoIsNamed(t *testing.T) {
 	t.Parallel()
 	const secret = "hunter2hunter2"
-	guarded := rig.StartServer(t, rig.JetStream+"authorization {user: ann, password: other}").URL
+	guarded := rig.StartServer(t, rig.JetStream+"authorization {user: runner, password: other}").URL
 	for _, c := range []struct{ url, want string }{
-		{"nats://ann:" + secret + "@" + rig.FreeAddress(), "no server answers"},
+		{"nats://runner:" + secret + "@" + rig.FreeAddress(), "no server answers"},
 		{guarded, "it refused the credentials"},
-		{strings.Replace(guarded, "//", "//ann:"+secret+"@", 1), "it refused the credentials"},
-		{"nats://ann:" + secret + "@127.0.0.1:port", "not a URL"},
+		{strings.Replace(guarded, "//", "//runner:"+secret+"@", 1), "it refused the credentials"},
+		{"nats://runner:" + secret + "@127.0.0.1:port", "not a URL"},
 		{rig.StartServer(t, "").URL, "JetStream is not enabled"},
 		{rig.StartServer(t, rig.JetStream+"max_payload: 512").URL, "max_payload is 512 bytes; raise it to at least 1024"},
 	} {

@@ -105,12 +105,12 @@ func spans(metaOrders iter.Seq[MetaOrder]) (list []string) {
 // After the first row, which only sets the price, order i is at 10:0i.
 const withTraders = `time,price,size,side,trader,symbol
 09:59:00,100,1,buy,zoe,XYZ
-10:00:00,101,1,buy,ann,XYZ
-10:01:00,102,2,sell,bob,XYZ
-10:02:00,103,4,buy,ann,XYZ
+10:00:00,101,1,buy,fund,XYZ
+10:01:00,102,2,sell,desk,XYZ
+10:02:00,103,4,buy,fund,XYZ
 10:03:00,104,8,buy,cat,XYZ
-10:04:00,105,16,sell,ann,XYZ
-10:05:00,106,32,sell,bob,XYZ
+10:04:00,105,16,sell,fund,XYZ
+10:05:00,106,32,sell,desk,XYZ
 10:06:00,107,64,sell,,XYZ
 10:07:00,108,128,sell,,XYZ
 `
