@@ -25,6 +25,8 @@ services:
   nats:
     image: nats:2.15-alpine
     command: [--jetstream, --http_port, "8222"]
+    environment:
+      GOGC: "400" # its heap is small, and every message allocates
     user: "1000:1000"
     restart: unless-stopped
     healthcheck:

@@ -15,7 +15,9 @@ var roles = []string{"exchange", "maker", "noise", "executor", "recorder"}
 
 // The baseline hands batches straight to the exchange and, having no folder, commits nothing to disk.
 func BenchmarkQueueAndCommits(b *testing.B) {
-	defer debug.SetGCPercent(debug.SetGCPercent(400)) // as the command does
+	// Both servers, the one in this process and the stock one, collect garbage as the command's own does.
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
+	b.Setenv("GOGC", "400")
 	server := rig.StartServer(b, rig.JetStream)
 	e, err := experiment.Parse([]byte(flatPrior(2*episodes, ticks)))
 	rig.Must(b, err)

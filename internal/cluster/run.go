@@ -48,7 +48,11 @@ func (c *Cluster) Run(run Run) (err error) {
 		tickets   *queue.Queue
 	)
 	if c.address.Private {
-		inFlight := min(batchesPerWorker(), maxLanesInFlight/run.Lanes) * c.config.Workers
+		batches := batchesPerWorker()
+		if len(c.config.Agents) > 0 { // a tick then waits for twice as many round trips
+			batches *= 2
+		}
+		inFlight := min(batches, maxLanesInFlight/run.Lanes) * c.config.Workers
 		exchanges = dispatch.Limited(inFlight, func(ctx context.Context, job *pb.RunBatch) error {
 			return c.Diagnose(ctx, attempt(ctx, "", job))
 		})
