@@ -156,7 +156,7 @@ func (c *Caller) Stream(ctx context.Context, request *pb.Request, acknowledged b
 func (c *Caller) post(request *pb.Request) error {
 	request.Sequence = c.next
 	c.next++
-	size, err := c.sender.sendOrHold(request, request.GetQuiet())
+	size, err := c.sender.send(request)
 	c.quietBytes, c.quietMessages = c.quietBytes+size, c.quietMessages+1
 	if !request.GetQuiet() {
 		c.awaited = append(c.awaited, request.GetSequence())

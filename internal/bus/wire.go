@@ -1,10 +1,7 @@
 package bus
 
 import (
-	"cmp"
 	"errors"
-	"slices"
-	"time"
 
 	"github.com/nats-io/nats.go"
 	"google.golang.org/protobuf/proto"
@@ -26,39 +23,14 @@ type sender struct {
 	// replyTo is where the answer goes, and where the server says so if nobody listens.
 	replyTo string
 	encoded []byte
-	held    [][]byte
-	burstAt time.Time
 }
-
-// Small messages that need no answer go in bursts, or each would wake the server and the receiver.
-const (
-	maxHeldBytes = 1 << 10
-	burstEvery   = 10 * time.Millisecond
-)
 
 // send returns the message's size.
 func (s *sender) send(message proto.Message) (size int, err error) {
-	return s.sendOrHold(message, false)
-}
-
-// sendOrHold may keep a message back until a later one is sent.
-func (s *sender) sendOrHold(message proto.Message, mayHold bool) (size int, err error) {
 	if s.encoded, err = (proto.MarshalOptions{}).MarshalAppend(s.encoded[:0], message); err != nil {
 		return 0, err
 	}
-	if mayHold && len(s.encoded) <= maxHeldBytes && time.Since(s.burstAt) < burstEvery {
-		s.held = append(s.held, slices.Clone(s.encoded))
-		return len(s.encoded), nil
-	}
-	for _, encoded := range append(s.held, s.encoded) {
-		err = cmp.Or(err, s.publish(encoded))
-	}
-	s.held, s.burstAt = s.held[:0], time.Now()
-	return len(s.encoded), err
-}
-
-func (s *sender) publish(encoded []byte) (err error) {
-	rest, room := encoded, max(int(s.conn.MaxPayload()), minPayload)-headerRoom
+	rest, room := s.encoded, max(int(s.conn.MaxPayload()), minPayload)-headerRoom
 	for ; len(rest) > room && err == nil; rest = rest[room:] {
 		err = s.conn.PublishMsg(&nats.Msg{Subject: s.subject, Header: nats.Header{moreHeader: {"1"}}, Data: rest[:room]})
 	}
@@ -66,9 +38,9 @@ func (s *sender) publish(encoded []byte) (err error) {
 		err = s.conn.PublishMsg(&nats.Msg{Subject: s.subject, Reply: s.replyTo, Data: rest})
 	}
 	if err != nil {
-		return lost("the connection to the NATS server is down")
+		return 0, lost("the connection to the NATS server is down")
 	}
-	return nil
+	return len(s.encoded), nil
 }
 
 // notify sends a small message whose loss is harmless. It may run beside any other call.
