@@ -159,3 +159,17 @@ func TestABatchThatKeepsFailingEndsTheRun(t *testing.T) {
 		t.Errorf("it left a result, or %d streams", server.Streams())
 	}
 }
+
+// The cluster still counts the lost node as up, and may choose it to lead the new queue.
+func TestRunsStartJustAfterANodeIsLost(t *testing.T) {
+	t.Parallel()
+	servers, url := rig.StartCluster(t)
+	servers[0].Kill()
+	runs := []*trial{newTrial(t, 1, 2), newTrial(t, 2, 2), newTrial(t, 3, 2)}
+	for _, r := range runs {
+		r.start("--nats", url)
+	}
+	for _, r := range runs {
+		r.checkResult()
+	}
+}

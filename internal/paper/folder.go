@@ -83,7 +83,7 @@ func clearFolder(options experiment.Options) error {
 			own = append(own, filepath.Join(runsFolder, name))
 		}
 		if i := slices.IndexFunc(own, func(name string) bool { return exists(dir, name) }); i >= 0 {
-			return badInput("%s has a %s that is not from a run of the paper; choose another --out", dir, own[i])
+			return badInput("%s has its own %s that is not from a run of the paper; choose another --out", dir, own[i])
 		}
 		return nil
 	}

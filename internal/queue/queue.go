@@ -27,8 +27,9 @@ const (
 	apiTimeout      = 2 * time.Second
 	// A queue that fails this many checks in a row is given up for a new one.
 	maxFailedChecks = 3
-	// cleanUpTime covers the election of a new JetStream leader.
-	cleanUpTime = 15 * time.Second
+	// electionTime covers the election of a new JetStream leader. Just after a node is lost, a new queue
+	// may wait for three: the cluster's, its stream's and its consumer's.
+	electionTime = 15 * time.Second
 )
 
 func ticketSubject(stream string) string { return bus.Prefix + "queue." + stream }
@@ -43,6 +44,7 @@ type Queue struct {
 
 	mutex      sync.Mutex
 	generation int
+	namedAt    time.Time // of a generation that is not ready yet
 	stream     string
 	offers     map[uint64]*offer
 	running    int
@@ -75,7 +77,7 @@ func Create(ctx context.Context, conn *bus.Conn, run string, status func() *pb.R
 			return q, nil
 		case isSwitchedOff(err) && conn.NATS.ConnectedClusterName() == "":
 			return nil, errors.New("JetStream is not enabled on the NATS server, or for this account; start the server with --jetstream")
-		case ctx.Err() != nil || time.Since(start) > cleanUpTime:
+		case ctx.Err() != nil || time.Since(start) > 4*electionTime || time.Since(start) > electionTime && !errors.Is(err, context.DeadlineExceeded):
 			_ = Remove(conn, run, apiTimeout) // there is most likely nothing to remove
 			return nil, fmt.Errorf("cannot make the work queue in JetStream: %w", errors.Join(context.Cause(ctx), err))
 		}
@@ -87,11 +89,14 @@ func isSwitchedOff(err error) bool {
 		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount)
 }
 
-// rebuild takes a new name, because a stream whose servers are down cannot be replaced.
+// rebuild takes a new name, because a stream whose servers are down cannot be replaced. A further
+// try keeps that name for a while: the stream may only be waiting for its leader, as a new one would.
 func (q *Queue) rebuild(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, 2*apiTimeout)
 	defer cancel()
-	q.generation++
+	if time.Since(q.namedAt) > 2*electionTime {
+		q.generation, q.namedAt = q.generation+1, time.Now()
+	}
 	name := fmt.Sprintf("%s%s_%d", streamPrefix, q.run, q.generation)
 	config := jetstream.StreamConfig{
 		Name: name, Subjects: []string{ticketSubject(name)}, Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage,
@@ -112,7 +117,7 @@ func (q *Queue) rebuild(ctx context.Context) error {
 	if err == nil {
 		q.mutex.Lock()
 		defer q.mutex.Unlock()
-		q.stream = name
+		q.stream, q.namedAt = name, time.Time{}
 	}
 	return err
 }
@@ -164,7 +169,7 @@ func (q *Queue) Status() *pb.RunStatus {
 // Close removes the queue from the server. Call it after Create's ctx has ended.
 func (q *Queue) Close() error {
 	q.keeper.Wait()
-	return Remove(q.conn, q.run, cleanUpTime)
+	return Remove(q.conn, q.run, electionTime)
 }
 
 // Remove deletes whatever queues a run has left on the server.

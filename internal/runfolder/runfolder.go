@@ -54,7 +54,7 @@ func Claim(dir string, experiment []byte, overwrite bool) error {
 		if isRun {
 			return fmt.Errorf("%s already holds a run; choose another --out, continue it with --resume, or replace it with --overwrite", dir)
 		}
-		return fmt.Errorf("%s has a %s that is not from a run; choose another --out", dir, name)
+		return fmt.Errorf("%s has its own %s that is not from a run; choose another --out", dir, name)
 	}
 	// Of two runs that start on one folder at once, only one can create this.
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)

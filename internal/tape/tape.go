@@ -34,6 +34,9 @@ func Open(dir string) (*Tape, error) {
 	}
 	var err error
 	if t.Header, err = ReadHeader(t.Dir); isAbsent(err) {
+		if _, missing := os.Stat(dir); missing != nil {
+			return nil, fmt.Errorf("there is no tape in %s, since there is no such folder", dir)
+		}
 		return nil, fmt.Errorf("there is no tape in %s; give the folder of a run that did not use --tape none, or of one point of a sweep", dir)
 	}
 	return t, err

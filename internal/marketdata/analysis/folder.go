@@ -58,7 +58,7 @@ func CheckFolder(dir string, overwrite bool) error {
 		}
 		switch earlier, _ := os.ReadFile(filepath.Join(dir, estimatesFile)); {
 		case !bytes.HasPrefix(earlier, []byte(estimatesHeader)):
-			return marketdata.InputErrorf("%s has a %s that is not from an analysis; choose another --out", dir, output.name)
+			return marketdata.InputErrorf("%s has its own %s that is not from an analysis; choose another --out", dir, output.name)
 		case !overwrite:
 			return marketdata.InputErrorf("%s already holds an analysis; choose another --out, or replace it with --overwrite", dir)
 		}

@@ -81,7 +81,7 @@ func checkFree(dir string, overwrite bool) error {
 		return marketdata.InputErrorf("%s already holds an import; choose another --out, or replace it with --overwrite", dir)
 	}
 	if _, err := os.Lstat(filepath.Join(dir, marketdata.SummaryFile)); err == nil {
-		return marketdata.InputErrorf("%s has a %s that is not from an import; choose another --out", dir, marketdata.SummaryFile)
+		return marketdata.InputErrorf("%s has its own %s that is not from an import; choose another --out", dir, marketdata.SummaryFile)
 	}
 	return nil
 }
