@@ -77,11 +77,17 @@ func Create(ctx context.Context, conn *bus.Conn, run string, status func() *pb.R
 			return q, nil
 		case isSwitchedOff(err) && conn.NATS.ConnectedClusterName() == "":
 			return nil, errors.New("JetStream is not enabled on the NATS server, or for this account; start the server with --jetstream")
-		case ctx.Err() != nil || time.Since(start) > 4*electionTime || time.Since(start) > electionTime && !errors.Is(err, context.DeadlineExceeded):
+		case ctx.Err() != nil || time.Since(start) > 4*electionTime || time.Since(start) > electionTime && !isLeaderless(err):
 			_ = Remove(conn, run, apiTimeout) // there is most likely nothing to remove
 			return nil, fmt.Errorf("cannot make the work queue in JetStream: %w", errors.Join(context.Cause(ctx), err))
 		}
 	}
+}
+
+func isLeaderless(err error) bool {
+	const temporarilyUnavailable = 10008
+	refusal, refused := errors.AsType[*jetstream.APIError](err)
+	return errors.Is(err, context.DeadlineExceeded) || refused && refusal.ErrorCode == temporarilyUnavailable
 }
 
 func isSwitchedOff(err error) bool {

@@ -91,19 +91,24 @@ func StartCluster(tb testing.TB) (servers []*Server, url string) {
 			"server_name: node%d\ncluster {name: rig, listen: %q, routes: [\"nats://%s\"]}", i, route, strings.Join(routes, `", "nats://`))))
 		urls = append(urls, servers[i].URL)
 	}
-	servers[0].AwaitLeader()
+	for _, server := range servers {
+		server.AwaitLeader()
+	}
 	return servers, strings.Join(urls, ",")
 }
 
-// AwaitLeader returns once this server of a cluster knows JetStream's leader.
+// AwaitLeader returns once this server of a cluster has caught up with JetStream's leader. Until
+// then the cluster may not survive the loss of another node.
 func (s *Server) AwaitLeader() {
 	s.tb.Helper()
 	s.Await("a JetStream leader", func() bool {
 		var report struct {
 			Cluster struct{ Leader string } `json:"meta_cluster"`
 		}
+		var health struct{ Status string }
 		s.report("jsz", &report)
-		return report.Cluster.Leader != ""
+		s.report("healthz?js-meta-only=true", &health)
+		return report.Cluster.Leader != "" && health.Status == "ok"
 	})
 }
 
