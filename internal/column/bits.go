@@ -62,8 +62,8 @@ func CheckBits(name string, bits []byte, lanes int) error {
 	return nil
 }
 
-// Word returns a column's first 64 lanes.
-func Word(bits []byte) uint64 {
+// firstWord returns a column's first 64 lanes.
+func firstWord(bits []byte) uint64 {
 	if len(bits) >= 8 {
 		return binary.LittleEndian.Uint64(bits)
 	}
@@ -76,7 +76,7 @@ func Word(bits []byte) uint64 {
 func SetLanes(bits []byte) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for i := 0; i < len(bits); i += 8 {
-			for set := Word(bits[i:]); set != 0; set &= set - 1 {
+			for set := firstWord(bits[i:]); set != 0; set &= set - 1 {
 				if !yield(8*i + mathbits.TrailingZeros64(set)) {
 					return
 				}

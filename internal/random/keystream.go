@@ -31,6 +31,15 @@ func (k keystream) from(use, draw, tick int, block uint64) cipher.Stream {
 	return cipher.NewCTR(k.cipher, counter[:])
 }
 
+// words gives eight bytes to each episode from first on.
+func (k keystream) words(use, tick int, first uint64) cipher.Stream {
+	stream := k.from(use, 0, tick, first/2)
+	if first%2 == 1 { // an episode has half a block
+		fill(make([]byte, 8), stream)
+	}
+	return stream
+}
+
 func fill(out []byte, stream cipher.Stream) {
 	clear(out)
 	stream.XORKeyStream(out, out)

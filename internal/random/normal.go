@@ -44,7 +44,7 @@ const normalsPerPart = 1024
 
 // Normals writes a standard normal draw at a tick for each episode from first on.
 func (s Stream) Normals(out []float64, first uint64, tick int) {
-	keystream := s.normalWords(first, tick)
+	keystream := s.keystream().words(forNormals, tick, first)
 	for from := 0; from < len(out); from += normalsPerPart {
 		s.nextNormals(out[from:min(from+normalsPerPart, len(out))], keystream, first+uint64(from), tick)
 	}
@@ -52,7 +52,7 @@ func (s Stream) Normals(out []float64, first uint64, tick int) {
 
 // AddNormals adds to each sum its scale times what Normals would write.
 func (s Stream) AddNormals(sums, scales []float64, first uint64, tick int, scratch *NormalScratch) {
-	keystream := s.normalWords(first, tick)
+	keystream := s.keystream().words(forNormals, tick, first)
 	for from := 0; from < len(sums); from += normalsPerPart {
 		draws := scratch[:min(normalsPerPart, len(sums)-from)]
 		s.nextNormals(draws, keystream, first+uint64(from), tick)
@@ -65,14 +65,6 @@ func (s Stream) AddNormals(sums, scales []float64, first uint64, tick int, scrat
 
 // NormalScratch is room for AddNormals to work in.
 type NormalScratch [normalsPerPart]float64
-
-func (s Stream) normalWords(first uint64, tick int) cipher.Stream {
-	keystream := s.keystream().from(forNormals, 0, tick, first/2)
-	if first%2 == 1 { // an episode has half a block
-		fill(make([]byte, 8), keystream)
-	}
-	return keystream
-}
 
 func (s Stream) nextNormals(draws []float64, keystream cipher.Stream, first uint64, tick int) {
 	fill(column.FloatBytes(draws), keystream)
