@@ -1,54 +1,50 @@
-// Package agent is for writing your own trader or market maker in Go.
-//
-// A trader is a function ([Func]) or a type with one method ([New]) that sees one market at a time,
-// or either of them on all the markets of a batch at once ([ColumnarFunc], [NewColumnar]). The same
-// trader can take the executor's or the noise traders' place. A maker is made by [MakerFunc] or [NewMaker].
-//
-// [Main] makes a program of an agent, for an experiment's command. To run one inside your own
-// process instead, put it in experiment.Options.Agents.
-//
-// Several batches run at once on different goroutines, so keep an agent's state in its own value
-// and not in shared variables. A panic ends the run with the agent's name, the tick and the stack.
+// Package agent forwards its names to [agents], where agents are written and documented.
+// It gains no new names.
 package agent
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"os"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/plugin"
-	"github.com/impactsim/impactsim/internal/supervise"
+	"github.com/impactsim/impactsim/agents"
 )
 
-// Agent is a trader or a market maker, ready to run.
-type Agent = plugin.Agent
+// The types of the same names in [agents].
+type (
+	Agent          = agents.Agent
+	ColumnarTrader = agents.ColumnarTrader
+	Flow           = agents.Flow
+	Maker          = agents.Maker
+	Market         = agents.Market
+	Markets        = agents.Markets
+	MetaOrder      = agents.MetaOrder
+	Params         = agents.Params
+	Trader         = agents.Trader
+)
 
-// Main serves an agent, and exits when that ends.
-func Main(agent Agent) {
-	if err := Serve(supervise.WhileParentLives(context.Background()), agent); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
-	}
-	os.Exit(0)
+// Main is [agents.Main].
+func Main(agent Agent) { agents.Main(agent) }
+
+// Serve is [agents.Serve].
+func Serve(ctx context.Context, agent Agent) error { return agents.Serve(ctx, agent) }
+
+// Func is [agents.Func].
+func Func(trade func(market *Market) float64) Agent { return agents.Func(trade) }
+
+// New is [agents.New].
+func New(start func(market *Market) (Trader, error)) Agent { return agents.New(start) }
+
+// ColumnarFunc is [agents.ColumnarFunc].
+func ColumnarFunc(trade func(markets *Markets, orders []float64)) Agent {
+	return agents.ColumnarFunc(trade)
 }
 
-// Serve connects an agent to the server that the environment names (see docs/protocol.md).
-// It returns nil when ctx ends, or when a run's private server does.
-func Serve(ctx context.Context, agent Agent) error {
-	getenv, err := bus.AgentEnv("")
-	if err != nil {
-		return err
-	}
-	address, name := bus.Address{}.WithDefaults(getenv), getenv(bus.AgentVariable)
-	if address.URL == "" || name == "" {
-		return fmt.Errorf("this is an impactsim agent: name it as a command in an experiment's agents, or start it with the %s "+
-			"(or NATS_URL and %s) that 'impactsim run' prints", bus.FileVariable, bus.AgentVariable)
-	}
-	err = plugin.Serve(ctx, address, name, agent)
-	if address.Private && errors.Is(err, bus.ErrServerGone) {
-		return nil
-	}
-	return err
+// NewColumnar is [agents.NewColumnar].
+func NewColumnar(start func(markets *Markets) (ColumnarTrader, error)) Agent {
+	return agents.NewColumnar(start)
 }
+
+// MakerFunc is [agents.MakerFunc].
+func MakerFunc(quote func(flow *Flow) (bid, ask float64)) Agent { return agents.MakerFunc(quote) }
+
+// NewMaker is [agents.NewMaker].
+func NewMaker(start func(flow *Flow) (Maker, error)) Agent { return agents.NewMaker(start) }

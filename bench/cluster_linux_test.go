@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/rig"
-	"github.com/impactsim/impactsim/internal/testbinary"
+	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 var roles = []string{"exchange", "maker", "noise", "executor", "recorder"}

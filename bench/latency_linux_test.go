@@ -9,8 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/impactsim/impactsim/agent"
-	"github.com/impactsim/impactsim/internal/rig"
+	"github.com/impactsim/impactsim/agents"
+	"github.com/impactsim/impactsim/internal/check/rig"
 )
 
 var parts = map[string]func(){"echo": echo, "trader": reactToQuotes}
@@ -28,7 +28,7 @@ func echo() {
 }
 
 func reactToQuotes() {
-	agent.Main(agent.Func(func(market *agent.Market) float64 {
+	agents.Main(agents.Func(func(market *agents.Market) float64 {
 		if market.Ask < market.Fundamental {
 			return 1
 		}

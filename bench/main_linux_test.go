@@ -11,8 +11,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/rig"
-	"github.com/impactsim/impactsim/internal/testbinary"
+	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 // partVariable has the test binary play a part in a benchmark, as a process of its own.

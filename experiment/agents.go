@@ -10,11 +10,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/document"
-	"github.com/impactsim/impactsim/internal/random"
-	"github.com/impactsim/impactsim/internal/strategy"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/agents/strategy"
+	"github.com/impactsim/impactsim/internal/data/document"
+	"github.com/impactsim/impactsim/internal/numeric/random"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/transport/bus"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

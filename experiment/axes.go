@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/document"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/document"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // Axis is one key of a sweep. A sweep has a point for every combination of its axes' values, and

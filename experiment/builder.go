@@ -7,8 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/document"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/document"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const maxProblems = 10
@@ -213,7 +214,7 @@ func (b *builder) result() (Experiment, error) {
 		b.checkSweep()
 	}
 	if b.problems != nil {
-		return Experiment{}, inputError{errors.Join(b.problems...)}
+		return Experiment{}, input.Fault(errors.Join(b.problems...))
 	}
 	return b.experiment, nil
 }

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/column"
+	"github.com/impactsim/impactsim/internal/data/column"
 )
 
 // checkValues covers members that were set in code. Those from a file were checked as they were read.

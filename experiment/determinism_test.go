@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/testbinary"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 // Their batches end in the middle of a byte, and the last is short.

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"image/color"
 
-	"github.com/impactsim/impactsim/internal/chart"
-	"github.com/impactsim/impactsim/internal/column"
-	"github.com/impactsim/impactsim/internal/report"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/present/chart"
+	"github.com/impactsim/impactsim/internal/present/report"
+	"github.com/impactsim/impactsim/internal/present/words"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

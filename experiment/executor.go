@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/document"
-	"github.com/impactsim/impactsim/internal/executor"
-	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/agents/executor"
+	"github.com/impactsim/impactsim/internal/data/document"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math/bits"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -86,3 +87,7 @@ func (e Experiment) lanesWithin(budget, most int) int {
 	}
 	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
 }
+
+// ErrInput matches, through [errors.Is], every error that the caller's input caused: a bad
+// experiment, a folder that already holds a result, a damaged tape.
+var ErrInput = input.Err

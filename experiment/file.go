@@ -10,7 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/document"
+	"github.com/impactsim/impactsim/internal/data/document"
+	"github.com/impactsim/impactsim/internal/data/input"
 )
 
 // Load reads an experiment file. Each override is "key=value", as for the --set flag.
@@ -18,9 +19,9 @@ import (
 func Load(path string, overrides ...string) (Experiment, error) {
 	data, err := readFile(path)
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		return Experiment{}, inputErrorf("cannot read the experiment file %s: %w", path, pathError.Err)
+		return Experiment{}, input.Errorf("cannot read the experiment file %s: %w", path, pathError.Err)
 	} else if err != nil {
-		return Experiment{}, inputError{err}
+		return Experiment{}, input.Fault(err)
 	}
 	base := Default()
 	if name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)); nameField(&name).valid() {

@@ -8,8 +8,9 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/report"
-	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/present/report"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 func (r *Result) write(dir string, episodes []report.Section) error {
@@ -47,11 +48,11 @@ func (r *Result) writeReport(dir string, content report.Page) error {
 func ReadResult(dir string) (*Result, error) {
 	summary, err := os.ReadFile(filepath.Join(dir, runfolder.Summary))
 	if err != nil {
-		return nil, inputErrorf("%s holds no finished run: %w", dir, err)
+		return nil, input.Errorf("%s holds no finished run: %w", dir, err)
 	}
 	result := &Result{}
 	if err := json.Unmarshal(summary, &result.Summary); err != nil {
-		return nil, inputErrorf("%s: %w", filepath.Join(dir, runfolder.Summary), err)
+		return nil, input.Errorf("%s: %w", filepath.Join(dir, runfolder.Summary), err)
 	}
 	if result.Experiment, err = Load(filepath.Join(dir, runfolder.Experiment)); err != nil {
 		return nil, err

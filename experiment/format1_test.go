@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

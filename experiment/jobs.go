@@ -5,10 +5,10 @@ import (
 	"math"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/noise"
-	"github.com/impactsim/impactsim/internal/random"
-	"github.com/impactsim/impactsim/internal/recorder"
+	"github.com/impactsim/impactsim/agents/noise"
+	"github.com/impactsim/impactsim/internal/numeric/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // The methods in this file take a filled experiment.

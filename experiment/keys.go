@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/column"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (

@@ -3,7 +3,7 @@ package experiment
 import (
 	"cmp"
 
-	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/stats"
-	"github.com/impactsim/impactsim/internal/version"
+	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/numeric/stats"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // lambdaReach is how far from zero, in scales of the summed noise, imbalances count for Kyle's lambda.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/impactsim/impactsim/agent"
+	"github.com/impactsim/impactsim/agents"
 )
 
 // Special values of [Options.Tape].
@@ -44,7 +44,7 @@ type Options struct {
 	// Wait is how long a role or an agent that is not on the bus is waited for; 0 is a minute.
 	Wait time.Duration
 	// Agents are Go agents that run in this process, by their names in the experiment.
-	Agents map[string]agent.Agent
+	Agents map[string]agents.Agent
 	// Speed paces a replay, in ticks per second; 0 is as fast as possible.
 	Speed float64
 

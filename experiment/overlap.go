@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/report"
-	"github.com/impactsim/impactsim/internal/stats"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/numeric/stats"
+	"github.com/impactsim/impactsim/internal/present/report"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // RealFlow says how far the episodes share the real tape that is their noise.

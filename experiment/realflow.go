@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/realflow"
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/marketdata/realflow"
+	"github.com/impactsim/impactsim/internal/present/words"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // tapeNoise is the kind of noise that repeats a real tape's orders.
@@ -63,8 +63,8 @@ func (v *venue) withRealFlow(ctx context.Context, e Experiment) (Experiment, err
 	}
 	if v.flowPath != e.Noise.Path {
 		flow, err := realflow.Load(ctx, e.Noise.Path)
-		if errors.Is(err, marketdata.ErrInput) {
-			return e, inputErrorf("noise.path: %w", err)
+		if errors.Is(err, input.Err) {
+			return e, input.Errorf("noise.path: %w", err)
 		} else if err != nil {
 			return e, err
 		}
@@ -74,10 +74,10 @@ func (v *venue) withRealFlow(ctx context.Context, e Experiment) (Experiment, err
 	}
 	switch orders := len(v.flow.Volumes); {
 	case cmp.Or(e.Noise.Checksum, v.flow.Checksum) != v.flow.Checksum:
-		return e, inputErrorf("the tape in %s has changed: its checksum is %s, and noise.checksum is %s; "+
+		return e, input.Errorf("the tape in %s has changed: its checksum is %s, and noise.checksum is %s; "+
 			"import the same files again, or remove that key to start a new run on this tape", e.Noise.Path, v.flow.Checksum, e.Noise.Checksum)
 	case orders < e.Ticks:
-		return e, inputErrorf("the tape in %s has %s, too few for an episode of %s; lower ticks, or import more",
+		return e, input.Errorf("the tape in %s has %s, too few for an episode of %s; lower ticks, or import more",
 			e.Noise.Path, words.Plural(orders, "order"), words.Plural(e.Ticks, "tick"))
 	}
 	e = e.onFlow(v.flow.Describe(e.Ticks))

@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

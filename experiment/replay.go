@@ -9,13 +9,14 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/exchange"
-	"github.com/impactsim/impactsim/internal/realflow"
-	"github.com/impactsim/impactsim/internal/roles"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/marketdata/realflow"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/roles"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
+	"github.com/impactsim/impactsim/internal/transport/bus"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -63,7 +64,7 @@ type replay struct {
 func newReplay(dir string, overrides []string) (*replay, error) {
 	stored, err := tape.Open(dir)
 	if err != nil {
-		return nil, inputError{err}
+		return nil, input.Fault(err)
 	}
 	recorded, err := recordedExperiment(stored)
 	if err != nil {
@@ -78,7 +79,7 @@ func newReplay(dir string, overrides []string) (*replay, error) {
 	whole, cutOffAt := stored.Whole(tape.Range{Last: uint64(wanted) - 1})
 	cause := "holds"
 	if p.experiment.Episodes = int64(whole); whole == 0 {
-		return nil, inputErrorf("the tape is cut off before the end of its first batch, %s", cutOffAt)
+		return nil, input.Errorf("the tape is cut off before the end of its first batch, %s", cutOffAt)
 	} else if cutOffAt != "" {
 		cause = fmt.Sprintf("is cut off at %s, and holds", cutOffAt)
 	}
@@ -102,11 +103,11 @@ func recordedExperiment(stored *tape.Tape) (Experiment, error) {
 	if e.Noise.Kind == tapeNoise {
 		e.flow = stored.Header.GetRealFlow()
 		if err := realflow.Check(e.flow, e.Ticks); err != nil {
-			return e, inputErrorf("the header of the tape in %s is damaged: %w", stored.Dir, err)
+			return e, input.Errorf("the header of the tape in %s is damaged: %w", stored.Dir, err)
 		}
 	}
 	if e.Lanes != int(stored.Header.GetLanes()) || e.Ticks != int(stored.Header.GetTicks()) {
-		return e, inputErrorf("the header of the tape in %s is damaged: its experiment has another shape than its batches", stored.Dir)
+		return e, input.Errorf("the header of the tape in %s is damaged: its experiment has another shape than its batches", stored.Dir)
 	}
 	return e, nil
 }
@@ -114,11 +115,11 @@ func recordedExperiment(stored *tape.Tape) (Experiment, error) {
 func (p *replay) check(dir string, options Options) error {
 	switch {
 	case sameFile(dir, options.Dir) || sameFile(p.tape.Dir, filepath.Join(options.Dir, runfolder.Tape)) && options.Dir != "":
-		return inputErrorf("a replay cannot go into the folder of the tape that it reads; choose another --out")
+		return input.Errorf("a replay cannot go into the folder of the tape that it reads; choose another --out")
 	case options.Resume || options.Workers != 0:
-		return inputErrorf("a replay has no workers, and cannot be resumed")
+		return input.Errorf("a replay has no workers, and cannot be resumed")
 	case !(options.Speed >= 0) || math.IsInf(options.Speed, 0):
-		return inputErrorf("the speed must be a positive number of ticks per second, not %g", options.Speed)
+		return input.Errorf("the speed must be a positive number of ticks per second, not %g", options.Speed)
 	}
 	return Options{Agents: options.Agents}.check(p.experiment)
 }
@@ -189,7 +190,7 @@ func (p *replay) play(ctx context.Context, job *pb.RunBatch, to exchange.Feed, c
 		return refusal
 	})
 	if err != nil && refusal == nil && ctx.Err() == nil {
-		return inputError{err}
+		return input.Fault(err)
 	}
 	return err
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/impactsim/impactsim/agent"
+	"github.com/impactsim/impactsim/agents"
 	"github.com/impactsim/impactsim/experiment"
 )
 
@@ -19,7 +19,7 @@ const (
 	ownMaker        = "agents=[{name: mine, role: maker}]"
 )
 
-var ownMakers = map[string]agent.Agent{"mine": agent.MakerFunc(func(flow *agent.Flow) (bid, ask float64) {
+var ownMakers = map[string]agents.Agent{"mine": agents.MakerFunc(func(flow *agents.Flow) (bid, ask float64) {
 	mid := math.Tanh(flow.Imbalance/5) + flow.Normal()/100
 	return mid - 0.1, mid + 0.1
 })}

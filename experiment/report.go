@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/chart"
-	"github.com/impactsim/impactsim/internal/report"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/chart"
+	"github.com/impactsim/impactsim/internal/present/report"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // fewestInBin keeps bins whose error bars would themselves be guesses out of the figures.

@@ -6,6 +6,8 @@ import (
 	"strings"
 
 	"google.golang.org/protobuf/proto"
+
+	"github.com/impactsim/impactsim/internal/data/input"
 )
 
 func splitMaker(agents []Agent) (maker, others []Agent) {
@@ -43,13 +45,13 @@ func (p *replay) override(recorded Experiment, overrides []string) error {
 		return err
 	}
 	if len(e.Sweep) > 0 {
-		return inputErrorf("a replay takes no sweep; replay once for each maker")
+		return input.Errorf("a replay takes no sweep; replay once for each maker")
 	}
 	e = e.onFlow(recorded.flow).filled()
 	maker, given := splitMaker(e.Agents)
 	for _, a := range given {
 		if !slices.ContainsFunc(traders, func(b Agent) bool { return asJSON(a) == asJSON(b) }) {
-			return inputErrorf("a replay keeps the recorded orders, so the only agent that it can add or change is one with role: maker, not %q", a.Name)
+			return input.Errorf("a replay keeps the recorded orders, so the only agent that it can add or change is one with role: maker, not %q", a.Name)
 		}
 	}
 	if len(given) < len(traders) {
@@ -75,17 +77,17 @@ func reactionWarning(traders []Agent) string {
 
 func (e Experiment) checkKeepsOrders(recorded Experiment) error {
 	if e.Episodes > recorded.Episodes {
-		return inputErrorf("a replay cannot raise episodes from %d to %d; to add episodes, use run --resume", recorded.Episodes, e.Episodes)
+		return input.Errorf("a replay cannot raise episodes from %d to %d; to add episodes, use run --resume", recorded.Episodes, e.Episodes)
 	}
 	recordedKeys := recorded.keys()
 	for i, k := range e.keys() {
 		if was := recordedKeys[i]; k.text() != was.text() && k.name != "name" && k.name != "episodes" && !strings.HasPrefix(k.name, "maker.") {
-			return inputErrorf("a replay keeps the recorded orders and fundamental, so it can change only the maker, the name and the episodes, "+
+			return input.Errorf("a replay keeps the recorded orders and fundamental, so it can change only the maker, the name and the episodes, "+
 				"but %s was %s and would be %s; use run for that", k.name, was.describe(), k.describe())
 		}
 	}
 	if !proto.Equal(e.executorSpec(), recorded.executorSpec()) {
-		return inputErrorf("with executor.side random, maker.prob_buy also decides the meta-orders' sides, which a replay keeps; use run to change it")
+		return input.Errorf("with executor.side random, maker.prob_buy also decides the meta-orders' sides, which a replay keeps; use run to change it")
 	}
 	return nil
 }

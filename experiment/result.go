@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/exchange"
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/stats"
-	"github.com/impactsim/impactsim/internal/theory"
+	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/internal/numeric/stats"
+	"github.com/impactsim/impactsim/internal/science/theory"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // Result is what a run measured. A number that does not apply is NaN. docs/outputs.md has the methods.

@@ -9,10 +9,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/version"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -35,15 +36,15 @@ func (r *run) takeFolder() (release func(), err error) {
 		return func() {}, nil
 	}
 	if r.options.Resume && !runfolder.HoldsRun(dir) {
-		return nil, inputErrorf("%s holds no run to resume", dir)
+		return nil, input.Errorf("%s holds no run to resume", dir)
 	}
 	if release, err = runfolder.Lock(dir); err != nil {
-		return nil, inputError{err}
+		return nil, input.Fault(err)
 	}
 	if r.options.Resume {
 		err = r.reopen()
 	} else if err = runfolder.Claim(dir, r.experiment.YAML(), r.options.Overwrite); err != nil {
-		err = inputError{err}
+		err = input.Fault(err)
 	}
 	if err == nil {
 		err = errors.Join(r.writeTapeHeader(r.experiment), r.checkpoint(true))
@@ -130,7 +131,7 @@ func readCheckpoint(dir string) (*pb.Checkpoint, error) {
 func (r *run) reopen() error {
 	saved, err := readCheckpoint(r.options.Dir)
 	if err != nil {
-		return inputError{err}
+		return input.Fault(err)
 	}
 	earlier, err := parse(Default(), filepath.Join(r.options.Dir, runfolder.Experiment), []byte(saved.GetExperiment()), nil)
 	if err != nil {
@@ -142,7 +143,7 @@ func (r *run) reopen() error {
 	if r.earlierID = saved.GetRun(); saved.GetWriterVersion() == version.Number {
 		r.batches = saved.GetBatches()
 		if err := r.sums.Merge(saved.GetSums()); err != nil {
-			return inputError{err}
+			return input.Fault(err)
 		}
 	} else if saved.GetBatches() > 0 {
 		r.logf("warning: impactsim %s began this run, so every batch is run again", saved.GetWriterVersion())
@@ -164,13 +165,13 @@ func (r *run) reopen() error {
 // checkExtends refuses any change but more episodes.
 func (e Experiment) checkExtends(earlier Experiment) error {
 	if len(earlier.Sweep) > 0 {
-		return inputErrorf("cannot resume a sweep as a single run; a point can be resumed in its own folder")
+		return input.Errorf("cannot resume a sweep as a single run; a point can be resumed in its own folder")
 	}
 	if e.Episodes < earlier.Episodes {
-		return inputErrorf("cannot resume with episodes lowered from %d to %d; it may only rise", earlier.Episodes, e.Episodes)
+		return input.Errorf("cannot resume with episodes lowered from %d to %d; it may only rise", earlier.Episodes, e.Episodes)
 	}
 	if was, now := earlier.Noise.Checksum, e.Noise.Checksum; was != now && was != "" && now != "" {
-		return inputErrorf("cannot resume, since the tape in %s has changed: its checksum was %s, and is now %s", e.Noise.Path, was, now)
+		return input.Errorf("cannot resume, since the tape in %s has changed: its checksum was %s, and is now %s", e.Noise.Path, was, now)
 	}
 	earlier.Episodes, earlier.Noise.Path, earlier.Noise.Checksum = e.Episodes, e.Noise.Path, e.Noise.Checksum // a tape may move
 	var changes []error
@@ -184,7 +185,7 @@ func (e Experiment) checkExtends(earlier Experiment) error {
 		changes = append(changes, fmt.Errorf("agents has changed from\n%s", earlier.agentsYAML()))
 	}
 	if changes != nil {
-		return inputErrorf("cannot resume with a different experiment; only episodes may rise, but\n%w", errors.Join(changes...))
+		return input.Errorf("cannot resume with a different experiment; only episodes may rise, but\n%w", errors.Join(changes...))
 	}
 	return nil
 }

@@ -11,10 +11,10 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/impactsim/impactsim/internal/dispatch"
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // Run runs an experiment to its end. If it fails, or ctx ends, there is no result, and Dir holds

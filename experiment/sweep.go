@@ -10,8 +10,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/version"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 // maxRowsInMemory keeps the curves of 10^4 points from taking gigabytes.
@@ -70,15 +71,15 @@ func (s *sweep) takeFolder() (release func(), err error) {
 		return func() {}, nil
 	}
 	if s.options.Resume && !runfolder.HoldsRun(dir) {
-		return nil, inputErrorf("%s holds no run to resume", dir)
+		return nil, input.Errorf("%s holds no run to resume", dir)
 	}
 	if release, err = runfolder.Lock(dir); err != nil {
-		return nil, inputError{err}
+		return nil, input.Fault(err)
 	}
 	if s.options.Resume {
 		err = s.reopen()
 	} else if err = runfolder.Claim(dir, s.experiment.YAML(), s.options.Overwrite); err != nil {
-		err = inputError{err}
+		err = input.Fault(err)
 	}
 	if err != nil {
 		release()
@@ -95,7 +96,7 @@ func (s *sweep) reopen() error {
 	}
 	_, points := newBuilder(earlier).points()
 	if len(earlier.Sweep) == 0 || len(points) != len(s.points) {
-		return inputErrorf("cannot resume with a different experiment; only episodes may rise, but the sweep has changed")
+		return input.Errorf("cannot resume with a different experiment; only episodes may rise, but the sweep has changed")
 	}
 	for i, point := range s.points {
 		if err := point.filled().checkExtends(points[i].filled()); err != nil {

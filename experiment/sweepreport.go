@@ -13,10 +13,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/chart"
-	"github.com/impactsim/impactsim/internal/report"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/chart"
+	"github.com/impactsim/impactsim/internal/present/report"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 const maxPrintedPoints = 50

@@ -9,6 +9,8 @@ import (
 	"os"
 	"slices"
 	"strconv"
+
+	"github.com/impactsim/impactsim/internal/data/input"
 )
 
 // tableCell is a row's member, with the name of its column. It points to a float64, an int or an int64.
@@ -134,7 +136,7 @@ func columnOf[R any, P tableRow[R]](rows []R, name string) []float64 {
 func readTable[R any, P tableRow[R]](path string, rows *[]R) error {
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return inputError{err}
+		return input.Fault(err)
 	}
 	lines, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
 	if first := P(new(R)).cells()[0].name; err == nil && (len(lines) == 0 || lines[0][0] != first) {
@@ -152,7 +154,7 @@ func readTable[R any, P tableRow[R]](path string, rows *[]R) error {
 		*rows = append(*rows, row)
 	}
 	if err != nil {
-		return inputErrorf("%s: %w", path, err)
+		return input.Errorf("%s: %w", path, err)
 	}
 	return nil
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/recorder"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/recorder"
 )
 
 // String sets the measurements beside the theory, as the command line prints them.

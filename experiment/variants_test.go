@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/impactsim/impactsim/agent"
+	"github.com/impactsim/impactsim/agents"
 	"github.com/impactsim/impactsim/experiment"
 )
 
@@ -119,8 +119,8 @@ func TestTheTheoryStandsUntilAnAgentTrades(t *testing.T) {
 		alone := curveOf(t, e)
 		e.Agents = []experiment.Agent{{Name: "guest"}}
 		for _, order := range []float64{0, 1} {
-			guest := agent.Func(func(*agent.Market) float64 { return order })
-			result, err := experiment.Run(t.Context(), e, experiment.Options{InProcess: true, Agents: map[string]agent.Agent{"guest": guest}})
+			guest := agents.Func(func(*agents.Market) float64 { return order })
+			result, err := experiment.Run(t.Context(), e, experiment.Options{InProcess: true, Agents: map[string]agents.Agent{"guest": guest}})
 			if err != nil {
 				t.Fatal(err)
 			}

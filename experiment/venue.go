@@ -9,13 +9,14 @@ import (
 	"sync"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/cluster"
-	"github.com/impactsim/impactsim/internal/column"
-	"github.com/impactsim/impactsim/internal/dispatch"
-	"github.com/impactsim/impactsim/internal/exchange"
-	"github.com/impactsim/impactsim/internal/realflow"
-	"github.com/impactsim/impactsim/internal/roles"
+	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/marketdata/realflow"
+	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/run/roles"
+	"github.com/impactsim/impactsim/internal/transport/bus"
+	"github.com/impactsim/impactsim/internal/transport/cluster"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -54,17 +55,17 @@ func (v *venue) close() {
 func (o Options) check(e Experiment) error {
 	switch {
 	case o.InProcess && (o.NATS.URL != "" || o.Workers != 0):
-		return inputErrorf("--in-process leaves out the bus, so it does not go with --nats or --workers")
+		return input.Errorf("--in-process leaves out the bus, so it does not go with --nats or --workers")
 	case o.Workers == NoWorkers && o.NATS.URL == "":
-		return inputErrorf("a run without workers of its own needs --nats, where others can join it")
+		return input.Errorf("a run without workers of its own needs --nats, where others can join it")
 	case o.Workers < NoWorkers || o.Workers > maxWorkers:
-		return inputErrorf("--workers must be from 0 to %d, not %d", maxWorkers, o.Workers)
+		return input.Errorf("--workers must be from 0 to %d, not %d", maxWorkers, o.Workers)
 	case o.Resume && (o.Overwrite || o.Dir == ""):
-		return inputErrorf("--resume needs --out, and does not go with --overwrite")
+		return input.Errorf("--resume needs --out, and does not go with --overwrite")
 	}
 	for name := range o.Agents {
 		if !slices.ContainsFunc(e.Agents, func(a Agent) bool { return a.Name == name && a.isUsers() }) {
-			return inputErrorf("Options.Agents has %q, but the experiment has no agent of your own with that name", name)
+			return input.Errorf("Options.Agents has %q, but the experiment has no agent of your own with that name", name)
 		}
 	}
 	return nil

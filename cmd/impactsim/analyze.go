@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/internal/marketdata/analysis"
-	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 func init() { subcommands = append(subcommands, analyzeCommand()) }
@@ -37,7 +37,7 @@ Meta-orders are those of --executions, or else of the tape's trader ids, or else
 			if dir == "" && overwrite {
 				return usageErrorf("--overwrite needs --out, to say which folder")
 			}
-			return classifyMarketData(analyze(command, args[0], dir, overwrite, options))
+			return analyze(command, args[0], dir, overwrite, options)
 		},
 	}
 	flags := command.Flags()

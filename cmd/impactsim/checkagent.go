@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/agentcheck"
+	"github.com/impactsim/impactsim/internal/check/agentcheck"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/impactsim/impactsim/internal/export"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/export"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 func init() { subcommands = append(subcommands, exportCommand()) }

@@ -1,15 +1,12 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
 	"github.com/impactsim/impactsim/internal/marketdata/importer"
 )
@@ -45,7 +42,7 @@ all files are put in time order, and exact repeats of a trade id are left out.`,
 			}
 			summary, err := importer.Import(command.Context(), files, dir, options)
 			if err != nil {
-				return classifyMarketData(err)
+				return err
 			}
 			fmt.Printf("%s\nFolder:  %s\n", importer.Describe(summary), dir)
 			for _, warning := range summary.Warnings {
@@ -77,16 +74,4 @@ func addTableFlags(command *cobra.Command, options *formats.Options, prefix stri
 	flags.StringVar(&options.Date, "date", "", prefix+"the `DAY` of times that count from midnight, as 2024-01-31")
 	flags.StringVar(&options.DateOrder, "date-order", "", prefix+"the `ORDER` of dates such as 01/02/2024: dmy or mdy")
 	flags.StringVar(&options.Timezone, "timezone", "", prefix+"the `ZONE` of times that name none, as Europe/Paris (default: UTC; New York for LOBSTER)")
-}
-
-// marketDataError gives a fault in the user's trade files the exit status of bad input.
-type marketDataError struct{ error }
-
-func (e marketDataError) Is(target error) bool { return target == experiment.ErrInput }
-
-func classifyMarketData(err error) error {
-	if errors.Is(err, marketdata.ErrInput) {
-		return marketDataError{err}
-	}
-	return err
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/version"
+	"github.com/impactsim/impactsim/internal/data/version"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/impactsim/impactsim/internal/testbinary"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 // TestMain keeps the developer's own server and secret out of the tests.

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/paper"
-	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
+	"github.com/impactsim/impactsim/internal/science/paper"
 )
 
 func init() { subcommands = append(subcommands, paperCommand()) }

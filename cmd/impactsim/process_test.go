@@ -16,8 +16,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/impactsim/impactsim/internal/rig"
-	"github.com/impactsim/impactsim/internal/testbinary"
+	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 // liveRun is an `impactsim run` that is too long to finish, seen from outside through /proc.

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/tape"
+	"github.com/impactsim/impactsim/internal/data/tape"
 )
 
 func init() { subcommands = append(subcommands, replayCommand()) }

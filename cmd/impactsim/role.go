@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/cluster"
-	"github.com/impactsim/impactsim/internal/supervise"
+	"github.com/impactsim/impactsim/internal/transport/bus"
+	"github.com/impactsim/impactsim/internal/transport/cluster"
+	"github.com/impactsim/impactsim/internal/transport/supervise"
 )
 
 func init() {

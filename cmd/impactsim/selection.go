@@ -8,11 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/export"
+	"github.com/impactsim/impactsim/internal/data/export"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -44,11 +44,6 @@ func (s *selection) check() error {
 	return nil
 }
 
-// badTape gives a missing or damaged tape the exit status of bad input.
-type badTape struct{ error }
-
-func (badTape) Is(target error) bool { return target == experiment.ErrInput }
-
 // write gives the writer the selected rows of a simulated or imported tape.
 func (s *selection) write(ctx context.Context, dir string, to export.Writer) error {
 	if marketdata.IsImported(dir) {
@@ -56,11 +51,11 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 	}
 	stored, err := tape.Open(dir)
 	if err != nil {
-		return badTape{err}
+		return input.Fault(err)
 	}
 	episodes, err := s.within(stored)
 	if err != nil {
-		return badTape{err}
+		return input.Fault(err)
 	}
 	table, ticks, read := export.NewTable(s.table, episodes, ""), s.ticks, stored.Read
 	if !table.HasTicks() {
@@ -75,7 +70,7 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 		return refusal
 	})
 	if err != nil && refusal == nil && ctx.Err() == nil {
-		return badTape{err}
+		return input.Fault(err)
 	}
 	return err
 }
@@ -108,5 +103,5 @@ func (s *selection) writeImported(ctx context.Context, dir string, to export.Wri
 	if err == nil {
 		err = export.Imported(ctx, imported, to)
 	}
-	return classifyMarketData(err)
+	return err
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/bus"
+	"github.com/impactsim/impactsim/internal/transport/bus"
 )
 
 const serverHelp = `As in other NATS tools, what no flag gives is read from NATS_URL, NATS_TOKEN, NATS_USER,

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/queue"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/transport/bus"
+	"github.com/impactsim/impactsim/internal/transport/queue"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 

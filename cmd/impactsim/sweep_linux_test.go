@@ -5,8 +5,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/impactsim/impactsim/internal/rig"
-	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 func TestASweepOnAServerKeepsItsProcessesAndIsExtended(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/impactsim/impactsim/internal/bus"
-	"github.com/impactsim/impactsim/internal/export"
+	"github.com/impactsim/impactsim/internal/data/export"
+	"github.com/impactsim/impactsim/internal/transport/bus"
 )
 
 func init() { subcommands = append(subcommands, tailCommand()) }

@@ -10,10 +10,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/rig"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/testbinary"
+	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 // inNewFolder returns a way to start impactsim there.

@@ -4,10 +4,10 @@ package main
 import (
 	"math"
 
-	"github.com/impactsim/impactsim/agent"
+	"github.com/impactsim/impactsim/agents"
 )
 
-func trade(m *agent.Market) float64 {
+func trade(m *agents.Market) float64 {
 	lean := (m.Bid+m.Ask)/2 - m.Fundamental
 	side := math.Copysign(1, lean)
 	if side*lean > m.Params.Float("threshold", 0.5) && side*m.Position < m.Params.Float("limit", 5) {
@@ -16,4 +16,4 @@ func trade(m *agent.Market) float64 {
 	return 0
 }
 
-func main() { agent.Main(agent.Func(trade)) }
+func main() { agents.Main(agents.Func(trade)) }

@@ -6,8 +6,6 @@
 package marketdata
 
 import (
-	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"time"
@@ -74,16 +72,3 @@ func IsImported(dir string) bool {
 	_, err := os.Stat(filepath.Join(dir, TradesFile))
 	return err == nil
 }
-
-// ErrInput matches, through [errors.Is], every error here and in the packages below that the
-// user's files or options caused.
-var ErrInput = errors.New("bad market data")
-
-type inputError struct{ error }
-
-func (e inputError) Is(target error) bool { return target == ErrInput }
-
-func (e inputError) Unwrap() error { return e.error }
-
-// InputErrorf formats an error that matches [ErrInput].
-func InputErrorf(format string, args ...any) error { return inputError{fmt.Errorf(format, args...)} }

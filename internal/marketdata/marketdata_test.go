@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/impactsim/impactsim/internal/data/input"
 )
 
 func stored(t testing.TB, trades []Trade) []byte {
@@ -96,7 +98,7 @@ func TestOpenRefusesAnUnfinishedImport(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, TradesFile), stored(t, version1), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if _, unfinished := Open(dir); !errors.Is(empty, ErrInput) || !errors.Is(unfinished, ErrInput) {
+	if _, unfinished := Open(dir); !errors.Is(empty, input.Err) || !errors.Is(unfinished, input.Err) {
 		t.Errorf("%v; %v", empty, unfinished)
 	}
 }

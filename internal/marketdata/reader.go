@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/impactsim/impactsim/internal/data/input"
 )
 
 // Tape is an imported folder. It holds no file open.
@@ -20,36 +22,36 @@ type Tape struct {
 	path    string
 }
 
-// Open reads the summary of the folder that impactsim import wrote. Its errors match [ErrInput].
+// Open reads the summary of the folder that impactsim import wrote. Its errors match [input.Err].
 func Open(dir string) (*Tape, error) {
 	if !IsImported(dir) {
-		return nil, InputErrorf("%s is not an imported tape: it has no %s; make one with 'impactsim import FILE --out DIR'", dir, TradesFile)
+		return nil, input.Errorf("%s is not an imported tape: it has no %s; make one with 'impactsim import FILE --out DIR'", dir, TradesFile)
 	}
 	path := filepath.Join(dir, SummaryFile)
 	text, err := os.ReadFile(path)
 	if err != nil {
-		return nil, InputErrorf("%s holds no finished import: %w", dir, err)
+		return nil, input.Errorf("%s holds no finished import: %w", dir, err)
 	}
 	tape := &Tape{path: filepath.Join(dir, TradesFile)}
 	if err := json.Unmarshal(text, &tape.Summary); err != nil {
-		return nil, InputErrorf("%s is damaged: %w", path, err)
+		return nil, input.Errorf("%s is damaged: %w", path, err)
 	}
 	return tape, nil
 }
 
 // Trades streams the tape in time order, in a few megabytes of memory, from its start each time.
 // No trade is given before its block's checksum has been verified. An error ends the sequence,
-// names the damaged place and matches [ErrInput].
+// names the damaged place and matches [input.Err].
 func (t *Tape) Trades() iter.Seq2[Trade, error] {
 	return func(yield func(Trade, error) bool) {
 		file, err := os.Open(t.path)
 		if err != nil {
-			yield(Trade{}, InputErrorf("%w", err))
+			yield(Trade{}, input.Errorf("%w", err))
 			return
 		}
 		defer func() { _ = file.Close() }() // it was only read
 		if err := readTrades(file, t.Summary.Trades, func(trade Trade) bool { return yield(trade, nil) }); err != nil {
-			yield(Trade{}, InputErrorf("%s: %w", t.path, err))
+			yield(Trade{}, input.Errorf("%s: %w", t.path, err))
 		}
 	}
 }

@@ -10,11 +10,12 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/flow"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
 	"github.com/impactsim/impactsim/internal/marketdata/measure"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // The values of --meta-end.
@@ -51,21 +52,21 @@ func (o Options) check(simulated bool) error {
 	defaults := Defaults()
 	switch {
 	case o.MaxTrades < 1:
-		return marketdata.InputErrorf("--max-trades is %d; it must be at least 1", o.MaxTrades)
+		return input.Errorf("--max-trades is %d; it must be at least 1", o.MaxTrades)
 	case o.Window < 1:
-		return marketdata.InputErrorf("--window is %d; it must be at least 1", o.Window)
+		return input.Errorf("--window is %d; it must be at least 1", o.Window)
 	case o.Traders < 0 || o.Traders > maxTraders:
-		return marketdata.InputErrorf("--traders is %d; it must be from 1 to %s", o.Traders, words.Count(maxTraders))
+		return input.Errorf("--traders is %d; it must be from 1 to %s", o.Traders, words.Count(maxTraders))
 	case o.MetaEnd != nextTrade && o.MetaEnd != ownNextTrade:
-		return marketdata.InputErrorf("--meta-end is %q; it must be %s or %s", o.MetaEnd, nextTrade, ownNextTrade)
+		return input.Errorf("--meta-end is %q; it must be %s or %s", o.MetaEnd, nextTrade, ownNextTrade)
 	case o.MetaPause <= 0:
-		return marketdata.InputErrorf("--meta-pause is %v; it must be above zero", o.MetaPause)
+		return input.Errorf("--meta-pause is %v; it must be above zero", o.MetaPause)
 	case o.Executions != "" && (o.Traders != 0 || o.MetaEnd != nextTrade):
-		return marketdata.InputErrorf("--executions gives the meta-orders, so --traders and --meta-end do not apply")
+		return input.Errorf("--executions gives the meta-orders, so --traders and --meta-end do not apply")
 	case o.Executions == "" && o.Table != formats.Options{}:
-		return marketdata.InputErrorf("--columns and the flags after it say how to read --executions, which was not given")
+		return input.Errorf("--columns and the flags after it say how to read --executions, which was not given")
 	case simulated && (o.Executions != "" || o.Traders != 0 || o.MetaEnd != nextTrade || o.MetaPause != defaults.MetaPause || o.KeepSweeps || o.TradePrices):
-		return marketdata.InputErrorf("a simulated tape's meta-orders are its executor's; --executions, --traders, --meta-end, --meta-pause, --keep-sweeps and --trade-prices are for imported tapes")
+		return input.Errorf("a simulated tape's meta-orders are its executor's; --executions, --traders, --meta-end, --meta-pause, --keep-sweeps and --trade-prices are for imported tapes")
 	}
 	return nil
 }
@@ -112,7 +113,7 @@ type variant struct {
 }
 
 // Analyze measures the tape in dir: an imported folder, or that of a run. Errors that the tape or
-// the options caused match [marketdata.ErrInput].
+// the options caused match [input.Err].
 func Analyze(ctx context.Context, dir string, options Options) (*Result, error) {
 	r := &Result{dir: dir, options: options}
 	if err := r.load(ctx); err != nil {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/runfolder"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
 	"github.com/impactsim/impactsim/internal/marketdata/measure"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // finding is a row of estimates.csv.

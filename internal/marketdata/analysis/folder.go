@@ -12,10 +12,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/marketdata/measure"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/version"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 const (
@@ -58,9 +58,9 @@ func CheckFolder(dir string, overwrite bool) error {
 		}
 		switch earlier, _ := os.ReadFile(filepath.Join(dir, estimatesFile)); {
 		case !bytes.HasPrefix(earlier, []byte(estimatesHeader)):
-			return marketdata.InputErrorf("%s has its own %s that is not from an analysis; choose another --out", dir, output.name)
+			return input.Errorf("%s has its own %s that is not from an analysis; choose another --out", dir, output.name)
 		case !overwrite:
-			return marketdata.InputErrorf("%s already holds an analysis; choose another --out, or replace it with --overwrite", dir)
+			return input.Errorf("%s already holds an analysis; choose another --out, or replace it with --overwrite", dir)
 		}
 		break
 	}
@@ -79,7 +79,7 @@ func (r *Result) Write(dir string, overwrite bool) (err error) {
 		return err
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return marketdata.InputErrorf("cannot make the folder: %w", err)
+		return input.Errorf("cannot make the folder: %w", err)
 	}
 	for _, output := range slices.Backward(outputs) {
 		if err := os.Remove(filepath.Join(dir, output.name)); err != nil && !errors.Is(err, os.ErrNotExist) {

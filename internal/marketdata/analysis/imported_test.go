@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/measure"
 )
@@ -164,7 +165,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		if c.change != nil {
 			c.change(&options)
 		}
-		if _, err := Analyze(t.Context(), c.dir, options); !errors.Is(err, marketdata.ErrInput) || !strings.Contains(err.Error(), c.cause) {
+		if _, err := Analyze(t.Context(), c.dir, options); !errors.Is(err, input.Err) || !strings.Contains(err.Error(), c.cause) {
 			t.Errorf("got %v, want an input error with %q", err, c.cause)
 		}
 	}

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/chart"
 	"github.com/impactsim/impactsim/internal/marketdata/measure"
-	"github.com/impactsim/impactsim/internal/report"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/chart"
+	"github.com/impactsim/impactsim/internal/present/report"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 func (r *Result) report() report.Page {

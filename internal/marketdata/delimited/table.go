@@ -9,7 +9,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/textfile"
+	"github.com/impactsim/impactsim/internal/data/textfile"
 )
 
 const (

@@ -11,9 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // Execution is one of the user's own meta-orders.
@@ -50,7 +50,7 @@ func (f *Flow) ReadExecutions(path, symbol string, options formats.Options, maxP
 	for _, row := range rows {
 		at, known := latest[row.name]
 		if known && row.name != "" && orders[at].Sign != row.Sign {
-			return nil, marketdata.InputErrorf("%s: line %d: order %q has the other side on line %d", path, row.Line, row.name, orders[at].Line)
+			return nil, input.Errorf("%s: line %d: order %q has the other side on line %d", path, row.Line, row.name, orders[at].Line)
 		}
 		if !known || (row.name == "" && (row.whole || orders[at].Sign != row.Sign || time.Duration(row.First-orders[at].Last) > maxPause)) {
 			latest[row.name], orders = len(orders), append(orders, row)
@@ -69,7 +69,7 @@ func (f *Flow) ReadExecutions(path, symbol string, options formats.Options, maxP
 		}
 	}
 	if len(placed) == 0 {
-		return nil, marketdata.InputErrorf("%s: none of its %s lies within a session of the tape; check their dates, --timezone and --time-unit", path, words.Plural(len(orders), "meta-order"))
+		return nil, input.Errorf("%s: none of its %s lies within a session of the tape; check their dates, --timezone and --time-unit", path, words.Plural(len(orders), "meta-order"))
 	}
 	if len(outside) > 0 {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("%s: left out %s not within one session of the tape, the first on line %d", path, words.Plural(len(outside), "meta-order"), outside[0]))
@@ -81,14 +81,14 @@ func (f *Flow) readFills(path, symbol string, options formats.Options) (rows []E
 	options.Executions = true
 	settings, err := options.Check()
 	if err != nil {
-		return nil, marketdata.InputErrorf("%w", err)
+		return nil, input.Errorf("%w", err)
 	}
 	inputs, _, err := formats.Inputs([]string{path})
 	if err != nil {
 		return nil, err
 	}
 	if len(inputs) != 1 {
-		return nil, marketdata.InputErrorf("%s must hold one table of executions", path)
+		return nil, input.Errorf("%s must hold one table of executions", path)
 	}
 	file, err := formats.Open(inputs[0], settings)
 	if err != nil {
@@ -101,9 +101,9 @@ func (f *Flow) readFills(path, symbol string, options formats.Options) (rows []E
 		case len(row.Symbol) > 0 && symbol != "" && !strings.EqualFold(string(row.Symbol), symbol):
 			file.Skip("another symbol than the tape's " + formats.Printable(symbol))
 		case row.Sign == 0:
-			return nil, marketdata.InputErrorf("%s: line %d has no side; if its column has an unusual name, give --columns side=NAME", path, file.Line())
+			return nil, input.Errorf("%s: line %d has no side; if its column has an unusual name, give --columns side=NAME", path, file.Line())
 		case row.End != 0 && row.End < row.Time:
-			return nil, marketdata.InputErrorf("%s: line %d ends before it starts", path, file.Line())
+			return nil, input.Errorf("%s: line %d ends before it starts", path, file.Line())
 		default:
 			rows = append(rows, Execution{
 				MetaOrder: MetaOrder{Sign: row.Sign, Size: row.Size},
@@ -118,7 +118,7 @@ func (f *Flow) readFills(path, symbol string, options formats.Options) (rows []E
 	for _, skip := range file.Report().Skipped {
 		skipped := fmt.Sprintf("%s: skipped %s, the first on line %d: %s", path, words.Plural(skip.Rows, "row"), skip.Lines[0], skip.Reason)
 		if f.Warnings = append(f.Warnings, skipped); len(rows) == 0 {
-			return nil, marketdata.InputErrorf("%s", skipped)
+			return nil, input.Errorf("%s", skipped)
 		}
 	}
 	return rows, nil

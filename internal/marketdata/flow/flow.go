@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/random"
+	"github.com/impactsim/impactsim/internal/numeric/random"
 )
 
 // Session is a stretch of trading that no statistic reaches out of: a simulated episode, or a

@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
 	"github.com/impactsim/impactsim/internal/marketdata/importer"
@@ -167,7 +168,7 @@ func TestBadExecutions(t *testing.T) {
 		"time,side,size\n10:00,buy,1\n10:01,buy,2,x\n10:02,b,1": "line 3",
 	} {
 		_, err := f.ReadExecutions(written(t, content), "XYZ", formats.Options{Date: "2024-03-15"}, time.Hour)
-		if !errors.Is(err, marketdata.ErrInput) || !strings.Contains(err.Error(), cause) || strings.Contains(err.Error(), "--skip-bad-rows") {
+		if !errors.Is(err, input.Err) || !strings.Contains(err.Error(), cause) || strings.Contains(err.Error(), "--skip-bad-rows") {
 			t.Errorf("%q: %v, want %q", content, err, cause)
 		}
 	}

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (
@@ -52,7 +53,7 @@ func FromImported(ctx context.Context, tape *marketdata.Tape, options ImportedOp
 	}
 	b.endSession()
 	if b.unsigned == read {
-		return nil, marketdata.InputErrorf("no trade of this tape has a side; import it again with --infer tick or --infer quote")
+		return nil, input.Errorf("no trade of this tape has a side; import it again with --infer tick or --infer quote")
 	}
 	b.describe(read)
 	return &b.flow, nil

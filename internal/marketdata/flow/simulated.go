@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/impactsim/impactsim/internal/column"
-	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/tape"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -35,16 +35,16 @@ func IsRun(dir string) bool {
 // one. Twins are left out, as no real tape has them.
 func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 	if info, err := os.Stat(dir); err != nil {
-		return nil, marketdata.InputErrorf("%w", err)
+		return nil, input.Errorf("%w", err)
 	} else if !info.IsDir() {
-		return nil, marketdata.InputErrorf("%s is a file; make a tape of it first, with 'impactsim import %[1]s --out DIR'", dir)
+		return nil, input.Errorf("%s is a file; make a tape of it first, with 'impactsim import %[1]s --out DIR'", dir)
 	}
 	stored := tapeDir(dir)
 	header, err := tape.ReadHeader(stored)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, marketdata.InputErrorf("there is no tape in %s; give a folder from import, or that of a run that did not use --tape none (of a sweep, that of one point)", dir)
+		return nil, input.Errorf("there is no tape in %s; give a folder from import, or that of a run that did not use --tape none (of a sweep, that of one point)", dir)
 	} else if err != nil {
-		return nil, marketdata.InputErrorf("%w", err)
+		return nil, input.Errorf("%w", err)
 	}
 
 	f := &Flow{Simulated: true}
@@ -54,7 +54,7 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 		if err := tape.ReadBatch(stored, batch, reader.read); ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		} else if err != nil {
-			return nil, marketdata.InputErrorf("%w", err)
+			return nil, input.Errorf("%w", err)
 		}
 		for _, s := range reader.sessions {
 			f.add(s)
@@ -62,7 +62,7 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 		full = maxTrades-f.Orders < int(reader.start.GetTicks())
 	}
 	if len(f.Sessions) == 0 {
-		return nil, marketdata.InputErrorf("the tape in %s is cut off before the end of its first batch", dir)
+		return nil, input.Errorf("the tape in %s is cut off before the end of its first batch", dir)
 	}
 	if read := uint64(len(f.Sessions)); read < header.GetEpisodes() {
 		cause := "the tape is cut off"

@@ -8,9 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/delimited"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (
@@ -53,25 +54,25 @@ type File struct {
 	joined        []byte
 }
 
-// Open finds out what a source is. Its errors, and those of Next, match [marketdata.ErrInput].
-func Open(input Input, settings Settings) (*File, error) {
-	table, err := delimited.Open(input.Source)
+// Open finds out what a source is. Its errors, and those of Next, match [input.Err].
+func Open(in Input, settings Settings) (*File, error) {
+	table, err := delimited.Open(in.Source)
 	if err != nil {
-		return nil, fileError(input.Source, err)
+		return nil, fileError(in.Source, err)
 	}
-	f := &File{settings: settings, source: input.Source, table: table}
-	if err := f.prepare(input); err != nil {
+	f := &File{settings: settings, source: in.Source, table: table}
+	if err := f.prepare(in); err != nil {
 		f.Close()
-		return nil, fileError(input.Source, err)
+		return nil, fileError(in.Source, err)
 	}
 	return f, nil
 }
 
 func fileError(source delimited.Source, err error) error {
 	if errors.Is(err, delimited.ErrArchive) {
-		return marketdata.InputErrorf("%s: %w; download it again", Printable(source.String()), err)
+		return input.Errorf("%s: %w; download it again", Printable(source.String()), err)
 	}
-	return marketdata.InputErrorf("%s: %w", Printable(source.String()), err)
+	return input.Errorf("%s: %w", Printable(source.String()), err)
 }
 
 // Close releases the file.
@@ -82,7 +83,7 @@ func (f *File) Close() {
 	}
 }
 
-func (f *File) prepare(input Input) (err error) {
+func (f *File) prepare(in Input) (err error) {
 	sure := true
 	if f.settings.clock.Mark == 0 {
 		f.settings.clock.Mark, sure = f.table.FindMark()
@@ -109,7 +110,7 @@ func (f *File) prepare(input Input) (err error) {
 	})
 	switch f.format {
 	case lobster:
-		return f.prepareLobster(input)
+		return f.prepareLobster(in)
 	case databento:
 		// Its fixed-point prices are whole billionths, and no market's price is a million.
 		if !slices.ContainsFunc(f.sampled(priceRole), func(cell string) bool {

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata/delimited"
 )
 
@@ -36,7 +36,7 @@ func Inputs(paths []string) (inputs []Input, notes []string, err error) {
 		}
 		sources, others, err := delimited.List(path)
 		if err != nil {
-			return nil, nil, marketdata.InputErrorf("%w", err)
+			return nil, nil, input.Errorf("%w", err)
 		}
 		if info, err := os.Stat(path); err == nil {
 			if slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
@@ -60,7 +60,7 @@ func Inputs(paths []string) (inputs []Input, notes []string, err error) {
 		books = inputs[i].findBook(books)
 	}
 	if len(books) > 0 {
-		return nil, nil, marketdata.InputErrorf("%s is named as a LOBSTER order book, which has no trades; give its message file too, named alike with \"message\" for \"orderbook\"", Printable(books[0].String()))
+		return nil, nil, input.Errorf("%s is named as a LOBSTER order book, which has no trades; give its message file too, named alike with \"message\" for \"orderbook\"", Printable(books[0].String()))
 	}
 	return inputs, notes, nil
 }

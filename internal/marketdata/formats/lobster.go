@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/internal/marketdata/delimited"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (

@@ -14,6 +14,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
 )
 
@@ -64,7 +65,7 @@ func (f files) refused(t *testing.T, options Options, mentions ...string) {
 	t.Helper()
 	dir := filepath.Join(t.TempDir(), "tape")
 	_, err := Import(t.Context(), f.write(t), dir, options)
-	if !errors.Is(err, marketdata.ErrInput) {
+	if !errors.Is(err, input.Err) {
 		t.Fatalf("got %v, want an input error", err)
 	}
 	mustMention(t, err.Error(), mentions...)

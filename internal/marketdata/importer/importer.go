@@ -15,10 +15,11 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
-	"github.com/impactsim/impactsim/internal/runfolder"
-	"github.com/impactsim/impactsim/internal/version"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 // Options are the flags of impactsim import.
@@ -34,14 +35,14 @@ type Options struct {
 }
 
 // Import reads the files into dir. If it fails, dir is as it was. Errors that the files or the
-// options caused match [marketdata.ErrInput].
+// options caused match [input.Err].
 func Import(ctx context.Context, paths []string, dir string, options Options) (summary marketdata.Summary, err error) {
 	settings, err := options.Check()
 	if err != nil {
-		return summary, marketdata.InputErrorf("%w", err)
+		return summary, input.Errorf("%w", err)
 	}
 	if options.Infer != "" && options.Infer != quoteRule && options.Infer != tickRule {
-		return summary, marketdata.InputErrorf("--infer is %q; it must be quote or tick", options.Infer)
+		return summary, input.Errorf("--infer is %q; it must be quote or tick", options.Infer)
 	}
 	inputs, notes, err := formats.Inputs(paths)
 	if err != nil {
@@ -52,11 +53,11 @@ func Import(ctx context.Context, paths []string, dir string, options Options) (s
 	}
 	_, statErr := os.Stat(dir)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return summary, marketdata.InputErrorf("cannot make the folder: %w", err)
+		return summary, input.Errorf("cannot make the folder: %w", err)
 	}
 	scratch, err := os.MkdirTemp(dir, ".import-")
 	if err != nil {
-		return summary, marketdata.InputErrorf("cannot write in %s: %w", dir, err)
+		return summary, input.Errorf("cannot write in %s: %w", dir, err)
 	}
 	defer func() {
 		_ = os.RemoveAll(scratch) // the import's own error is the one to report
@@ -78,10 +79,10 @@ func checkFree(dir string, overwrite bool) error {
 		if overwrite {
 			return nil
 		}
-		return marketdata.InputErrorf("%s already holds an import; choose another --out, or replace it with --overwrite", dir)
+		return input.Errorf("%s already holds an import; choose another --out, or replace it with --overwrite", dir)
 	}
 	if _, err := os.Lstat(filepath.Join(dir, marketdata.SummaryFile)); err == nil {
-		return marketdata.InputErrorf("%s has its own %s that is not from an import; choose another --out", dir, marketdata.SummaryFile)
+		return input.Errorf("%s has its own %s that is not from an import; choose another --out", dir, marketdata.SummaryFile)
 	}
 	return nil
 }
@@ -135,11 +136,11 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 		return err
 	}
 	defer j.sorter.close()
-	for i, input := range inputs {
+	for i, in := range inputs {
 		if j.options.Progress != nil {
-			j.options.Progress(formats.Printable(input.String()), i+1, len(inputs))
+			j.options.Progress(formats.Printable(in.String()), i+1, len(inputs))
 		}
-		if err := j.read(ctx, input); err != nil {
+		if err := j.read(ctx, in); err != nil {
 			return err
 		}
 	}
@@ -150,7 +151,7 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 		j.warn("symbol %q is not UTF-8, so it is shown wrongly; save the file as UTF-8 to keep it", j.summary.Symbol)
 	}
 	if j.sorter.records == 0 {
-		return marketdata.InputErrorf("there are no trades to import\n%s", describeFiles(j.summary))
+		return input.Errorf("there are no trades to import\n%s", describeFiles(j.summary))
 	}
 	file, err := os.Create(filepath.Join(scratch, marketdata.TradesFile))
 	if err != nil {
@@ -167,8 +168,8 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 // cancelEvery is how many trades pass between two looks at the context.
 const cancelEvery = 1 << 14
 
-func (j *job) read(ctx context.Context, input formats.Input) error {
-	file, err := formats.Open(input, j.settings)
+func (j *job) read(ctx context.Context, in formats.Input) error {
+	file, err := formats.Open(in, j.settings)
 	if err != nil {
 		return err
 	}
@@ -278,7 +279,7 @@ func (j *job) store(ctx context.Context, to io.Writer) error {
 	}
 	totals.finish(&j.summary)
 	if j.options.Infer == quoteRule && j.summary.Quoted == 0 && j.summary.Unsigned > 0 {
-		return marketdata.InputErrorf("--infer quote needs bids and asks, and these files have none; give --infer tick")
+		return input.Errorf("--infer quote needs bids and asks, and these files have none; give --infer tick")
 	}
 	j.noteMending(repeats)
 	checks.report(j)

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // repeatFilter finds rows that repeat an id with the same time, price, size and side. Sorting has

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
 )
@@ -145,7 +146,7 @@ func TestAnEarlierImportIsKept(t *testing.T) {
 	_, unasked := Import(t.Context(), other, dir, Options{})
 	_, failed := Import(t.Context(), one(clean+"bad\n").write(t), dir, Options{Overwrite: true})
 	_, stopped := Import(interrupted, other, dir, Options{Overwrite: true})
-	if !errors.Is(unasked, marketdata.ErrInput) || failed == nil || !errors.Is(stopped, context.Canceled) || volume() != 43 {
+	if !errors.Is(unasked, input.Err) || failed == nil || !errors.Is(stopped, context.Canceled) || volume() != 43 {
 		t.Errorf("errors %v, %v and %v; volume %v", unasked, failed, stopped, volume())
 	}
 	must(Import(t.Context(), other, dir, Options{Overwrite: true}))
@@ -165,7 +166,7 @@ func FuzzImport(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, content string) {
 		_, err := Import(t.Context(), files{messagesName, content}.write(t), t.TempDir(), Options{Infer: "tick"})
-		if err != nil && !errors.Is(err, marketdata.ErrInput) {
+		if err != nil && !errors.Is(err, input.Err) {
 			t.Errorf("a file caused an error that is not an input error: %v", err)
 		}
 	})

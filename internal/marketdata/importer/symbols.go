@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (
@@ -71,13 +71,13 @@ func (s *symbols) chosen() (string, error) {
 	met := s.byFolded[s.wanted]
 	switch {
 	case s.asked == "" && len(s.byFolded) > 1:
-		return "", marketdata.InputErrorf("there are several symbols, and a tape is of one; choose it with --symbol. Trades by symbol: %s", s.list())
+		return "", input.Errorf("there are several symbols, and a tape is of one; choose it with --symbol. Trades by symbol: %s", s.list())
 	case s.unnamed && len(s.byFolded) > 1:
-		return "", marketdata.InputErrorf("some trades have no symbol, so --symbol cannot tell whose they are. Trades by symbol: %s", s.list())
+		return "", input.Errorf("some trades have no symbol, so --symbol cannot tell whose they are. Trades by symbol: %s", s.list())
 	case met != nil:
 		return met.name, nil
 	case len(s.byFolded) > 0:
-		return "", marketdata.InputErrorf("no trade has --symbol %s. Trades by symbol: %s", formats.Printable(s.asked), s.list())
+		return "", input.Errorf("no trade has --symbol %s. Trades by symbol: %s", formats.Printable(s.asked), s.list())
 	}
 	return s.asked, nil
 }

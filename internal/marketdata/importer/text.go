@@ -8,7 +8,7 @@ import (
 
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/formats"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // Describe says what an import detected, skipped and stored. It leaves out the warnings.

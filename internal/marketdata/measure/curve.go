@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/impactsim/impactsim/internal/stats"
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/numeric/stats"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // Point is one estimate of a curve.

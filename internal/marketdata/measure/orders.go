@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/impactsim/impactsim/internal/words"
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // Memory is the autocorrelation of the orders' signs by lag, and γ in C ∝ lag^-γ.

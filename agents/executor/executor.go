@@ -1,0 +1,201 @@
+// Package executor draws the meta-orders and works them. It does not watch the market, so it gives
+// its orders for many ticks at once.
+package executor
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/random"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// sizeRounding is the share of a size that counts as nothing left, after sums of volumes.
+const sizeRounding = 1e-9
+
+// Executor works one meta-order per lane. In the sequential mechanism its rate is the chance of a
+// child order at a tick, and in the batch mechanism the child order's volume.
+type Executor struct {
+	spec    *pb.ExecutorSpec
+	inBatch bool
+	stream  random.Stream
+	first   uint64
+	lanes   int
+	orders  *pb.MetaOrders
+
+	sides []float64 // +1 or -1
+
+	alike      bool       // whether every lane has the same rate at every tick
+	latest     *pb.Orders // then volumes are sent again for as long as the rate holds
+	latestRate float64
+
+	rates     []float64 // otherwise, each lane's at the latest tick
+	remaining []float64 // of the size, if there is one
+	uniforms  []float64
+
+	// A schedule is worked out once for all the lanes of one duration.
+	durations  []uint32
+	paces      []float64 // by duration: the rate at the latest tick over the mean rate
+	durationOf []int     // each lane's index into both
+}
+
+// New draws the meta-orders of one batch.
+func New(open *pb.OpenExecutor) (*Executor, error) {
+	episodes, spec := open.GetEpisodes(), open.GetSpec()
+	if err := column.CheckLanes(episodes.GetLanes()); err != nil {
+		return nil, err
+	}
+	e := &Executor{
+		spec:    spec,
+		inBatch: open.GetMechanism() == pb.Mechanism_MECHANISM_BATCH,
+		stream:  random.FromKey(open.GetKey()),
+		first:   episodes.GetFirst(),
+		lanes:   int(episodes.GetLanes()),
+		alike:   IsFixed(spec.GetRate()) && IsFixed(spec.GetDuration()) && spec.GetSize() == 0,
+	}
+	e.rates, e.uniforms = make([]float64, e.lanes), make([]float64, e.lanes)
+	e.orders = &pb.MetaOrders{
+		Buy:  e.stream.Sub("side").Coins(e.first, e.lanes, 0, spec.GetProbBuy()),
+		Rate: e.draw("rate", spec.GetRate()),
+		Size: spec.GetSize(),
+	}
+	for lane := range e.lanes {
+		e.sides = append(e.sides, column.Sign(e.orders.Buy, lane))
+	}
+	if spec.GetSize() > 0 {
+		e.remaining = slices.Repeat([]float64{spec.GetSize()}, e.lanes)
+		return e, nil
+	}
+	for _, duration := range e.draw("duration", spec.GetDuration()) {
+		e.orders.Duration = append(e.orders.Duration, uint32(math.Round(duration)))
+	}
+	e.durations = slices.Compact(slices.Sorted(slices.Values(e.orders.Duration)))
+	e.paces, e.durationOf = make([]float64, len(e.durations)), make([]int, e.lanes)
+	for lane, duration := range e.orders.Duration {
+		e.durationOf[lane], _ = slices.BinarySearch(e.durations, duration)
+	}
+	return e, nil
+}
+
+func (e *Executor) draw(name string, law *pb.Draw) []float64 {
+	values := make([]float64, e.lanes)
+	e.stream.Sub(name).Uniforms(values, e.first, 0)
+	for lane, p := range values {
+		values[lane] = Quantile(law, p)
+	}
+	return values
+}
+
+// MetaOrders returns what the executor is doing in each lane.
+func (e *Executor) MetaOrders() *pb.MetaOrders { return e.orders }
+
+// Orders returns the child orders of the ticks asked for.
+func (e *Executor) Orders(_ context.Context, request *pb.OrderRequest) (*pb.OrderBlock, error) {
+	if unfilled := request.GetUnfilled(); len(unfilled) > 0 && e.remaining != nil {
+		if err := column.CheckBits("unfilled", unfilled, e.lanes); err != nil {
+			return nil, err
+		}
+		for lane := range column.SetLanes(unfilled) {
+			if e.rates[lane] > 0 {
+				e.remaining[lane]++
+			}
+		}
+	}
+	return column.OrderBlock(request, e.lanes, e.ordersAt)
+}
+
+func (e *Executor) ordersAt(tick int) *pb.Orders {
+	if e.alike {
+		return e.alikeOrders(tick)
+	}
+	if active := e.setRates(tick); !active {
+		return &pb.Orders{}
+	}
+	if e.inBatch {
+		return e.volumes()
+	}
+	return e.units(tick)
+}
+
+// setRates finds each lane's rate at a tick, and reports whether any may be other than 0.
+func (e *Executor) setRates(tick int) (active bool) {
+	rates := e.rates[:len(e.orders.Rate)]
+	if e.remaining != nil {
+		after, done := rateAfter(e.spec, 1), sizeRounding*e.orders.Size
+		for lane, rate := range e.orders.Rate {
+			if e.remaining[lane] <= done {
+				rate *= after
+			}
+			rates[lane], active = rate, active || rate != 0
+		}
+		return active
+	}
+	for i, duration := range e.durations {
+		e.paces[i] = RateAt(e.spec, 1, int(duration), tick)
+		active = active || e.paces[i] != 0
+	}
+	if active {
+		for lane, rate := range e.orders.Rate {
+			rates[lane] = rate * e.paces[e.durationOf[lane]]
+		}
+	}
+	return active
+}
+
+func (e *Executor) alikeOrders(tick int) *pb.Orders {
+	rate := RateAt(e.spec, e.orders.Rate[0], int(e.orders.Duration[0]), tick)
+	switch {
+	case rate == 0:
+		return &pb.Orders{}
+	case !e.inBatch:
+		return e.alikeUnits(tick, rate)
+	case e.latest == nil || rate != e.latestRate:
+		volumes := make([]float64, e.lanes)
+		e.latest, e.latestRate = &pb.Orders{Volume: floats.ScaleTo(volumes, rate, e.sides)}, rate
+	}
+	return e.latest
+}
+
+func (e *Executor) alikeUnits(tick int, rate float64) *pb.Orders {
+	active := e.stream.Coins(e.first, e.lanes, tick, math.Abs(rate))
+	sell := column.AndNot(slices.Clone(active), e.orders.Buy)
+	orders := &pb.Orders{Buy: column.AndNot(active, sell), Sell: sell}
+	if rate < 0 {
+		orders.Buy, orders.Sell = orders.Sell, orders.Buy
+	}
+	return orders
+}
+
+func (e *Executor) units(tick int) *pb.Orders {
+	orders := &pb.Orders{Buy: column.NewBits(e.lanes), Sell: column.NewBits(e.lanes)}
+	e.stream.Centred(e.uniforms, e.first, tick)
+	uniforms := e.uniforms[:len(e.rates)]
+	for lane, rate := range e.rates {
+		if uniforms[lane]+0.5 >= math.Abs(rate) {
+			continue
+		}
+		buys := byte(1 - math.Float64bits(rate*e.sides[lane])>>63) // a branch here would be a toss-up
+		orders.Buy[lane/8] |= buys << (lane % 8)
+		orders.Sell[lane/8] |= (1 - buys) << (lane % 8)
+		if e.remaining != nil && rate > 0 {
+			e.remaining[lane]--
+		}
+	}
+	return orders
+}
+
+func (e *Executor) volumes() *pb.Orders {
+	volumes := slices.Clone(e.rates)
+	for lane, remaining := range e.remaining {
+		if volumes[lane] > 0 {
+			volumes[lane] = min(volumes[lane], remaining)
+			e.remaining[lane] -= volumes[lane]
+		}
+	}
+	floats.Mul(volumes, e.sides)
+	return &pb.Orders{Volume: volumes}
+}

@@ -1,0 +1,162 @@
+package agents
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/random"
+	"github.com/impactsim/impactsim/internal/transport/plugin"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// NewColumnar returns an agent that has start make a ColumnarTrader for each batch, and another for
+// its twins. start sees the markets at tick 0, before there are quotes.
+func NewColumnar(start func(markets *Markets) (ColumnarTrader, error)) Agent {
+	return plugin.Trader(func(_ context.Context, open *pb.OpenTrader) (_ exchange.Trader, err error) {
+		defer reportPanic(&err)
+		s, err := newTraderSession(open)
+		if err == nil {
+			s.trader, err = start(s.view(0))
+		}
+		return s, err
+	})
+}
+
+// setup is what any session is opened with.
+type setup struct {
+	lanes, ticks int
+	inBatch      bool
+	mechanism    string
+	params       Params
+	draws        draws
+}
+
+func readSetup(given *pb.AgentSetup, mechanism pb.Mechanism) (setup, error) {
+	s := setup{
+		lanes: int(given.GetEpisodes().GetLanes()), ticks: int(given.GetTicks()), mechanism: "sequential",
+		draws: draws{stream: random.FromKey(given.GetKey()), episode: given.GetEpisodes().GetFirst()},
+	}
+	if mechanism == pb.Mechanism_MECHANISM_BATCH {
+		s.inBatch, s.mechanism = true, "batch"
+	}
+	return s, cmp.Or(column.CheckLanes(given.GetEpisodes().GetLanes()), json.Unmarshal([]byte(cmp.Or(given.GetParams(), "{}")), &s.params))
+}
+
+func (s setup) column(value float64) []float64 { return slices.Repeat([]float64{value}, s.lanes) }
+
+// traderSession keeps the books of one market of a batch, from the requests alone.
+type traderSession struct {
+	setup
+	trader  ColumnarTrader
+	markets Markets
+	shown   Markets // a copy, so that the trader cannot swap the slices
+	orders  []float64
+}
+
+func newTraderSession(open *pb.OpenTrader) (*traderSession, error) {
+	s, err := readSetup(open.GetSetup(), open.GetMechanism())
+	if err != nil {
+		return nil, err
+	}
+	metaOrders, err := readMetaOrders(open.GetMetaOrders(), s.lanes)
+	return &traderSession{setup: s, orders: s.column(0), markets: Markets{
+		Ticks: s.ticks, FirstEpisode: int64(s.draws.episode), Lanes: s.lanes, Mechanism: s.mechanism, Params: s.params,
+		Fundamental: s.column(0), Bid: s.column(math.NaN()), Ask: s.column(math.NaN()),
+		LastPrice: s.column(open.GetOpeningPrice()), LastVolume: s.column(0),
+		Filled: s.column(0), Position: s.column(0), Cash: s.column(0),
+		MetaOrders: metaOrders, draws: s.draws,
+	}}, err
+}
+
+func readMetaOrders(given *pb.MetaOrders, lanes int) ([]MetaOrder, error) {
+	if given == nil {
+		return nil, nil
+	}
+	if err := cmp.Or(column.CheckBits("buy", given.GetBuy(), lanes), column.CheckNumbers("rate", given.GetRate(), lanes)); err != nil {
+		return nil, fmt.Errorf("the meta-orders: %w", err)
+	}
+	orders := make([]MetaOrder, lanes)
+	for lane, rate := range given.GetRate() {
+		order := MetaOrder{Side: column.Sign(given.GetBuy(), lane), Rate: rate, Size: given.GetSize()}
+		if lane < len(given.GetDuration()) {
+			order.Duration = int(given.GetDuration()[lane])
+			order.Size = rate * float64(order.Duration)
+		}
+		orders[lane] = order
+	}
+	return orders, nil
+}
+
+func (s *traderSession) view(tick int) *Markets {
+	s.shown = s.markets
+	s.shown.Tick, s.shown.draws.tick = tick, tick
+	return &s.shown
+}
+
+// Trade implements [exchange.Trader].
+func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *pb.Orders, err error) {
+	defer reportPanic(&err)
+	tick, m := int(request.GetTick()), &s.markets
+	if tick > s.ticks {
+		return &pb.Orders{}, nil
+	}
+	if previous := request.GetPrevious(); previous != nil {
+		s.settle(previous, request.GetFilled())
+	}
+	copy(m.Fundamental, request.GetFundamental())
+	bids, asks := request.GetQuotes().GetBid(), request.GetQuotes().GetAsk()
+	for lane, level := range column.Levels(request.GetQuotes().GetLevel()) {
+		m.Bid[lane], m.Ask[lane] = m.Fundamental[lane]+bids[level], m.Fundamental[lane]+asks[level]
+	}
+	clear(s.orders)
+	s.trader.Trade(s.view(tick), s.orders)
+	return s.encodeOrders(), nil
+}
+
+// settle books the tick before, while the columns still hold its prices and orders.
+func (s *traderSession) settle(trades *pb.Trades, filled []byte) {
+	m := &s.markets
+	column.NetVolumes(m.LastVolume, trades)
+	if s.inBatch {
+		copy(m.Filled, s.orders)
+		for lane, price := range trades.GetPrice() {
+			m.LastPrice[lane] = m.Fundamental[lane] + price
+			s.book(lane)
+		}
+		return
+	}
+	bySide := [2][]float64{m.Bid, m.Ask}
+	for lane := range m.LastPrice {
+		m.LastPrice[lane] = bySide[column.Bit(trades.GetBuy(), lane)][lane]
+	}
+	clear(m.Filled)
+	for lane := range column.SetLanes(filled) {
+		m.Filled[lane] = m.LastVolume[lane]
+		s.book(lane)
+	}
+}
+
+func (s *traderSession) book(lane int) {
+	m := &s.markets
+	m.Position[lane] += m.Filled[lane]
+	m.Cash[lane] -= m.Filled[lane] * m.LastPrice[lane]
+}
+
+// encodeOrders prefers bits. It leaves orders that they cannot hold for the exchange to judge.
+func (s *traderSession) encodeOrders() *pb.Orders {
+	volumes := &pb.Orders{Volume: s.orders}
+	if s.inBatch {
+		return volumes
+	}
+	buy, sell, err := column.UnitOrders(volumes, s.lanes)
+	if err != nil {
+		return volumes
+	}
+	return &pb.Orders{Buy: buy, Sell: sell}
+}

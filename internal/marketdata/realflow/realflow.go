@@ -1,0 +1,74 @@
+// Package realflow makes an imported tape the noise of an experiment: each episode gets a window
+// of its orders. docs/real-flow.md has the method.
+package realflow
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"math"
+	"slices"
+
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/present/words"
+)
+
+// MaxOrders bounds a flow, which every noise process holds at 8 bytes an order.
+const MaxOrders = 1 << 26
+
+// Flow is a tape's signed orders, in time order.
+type Flow struct {
+	Volumes  []float64
+	Checksum string
+	// Unsigned is how many trades were left out for want of a side.
+	Unsigned int64
+}
+
+// Load joins the trades of one time, side and trader into one order, as analyze does.
+// Its errors match [input.Err].
+func Load(ctx context.Context, dir string) (*Flow, error) {
+	tape, err := marketdata.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	f := &Flow{}
+	var last marketdata.Trade
+	for trade, err := range tape.Trades() {
+		switch {
+		case err != nil:
+			return nil, err
+		case trade.Sign == 0:
+			f.Unsigned++
+			continue
+		case trade.Time == last.Time && trade.Sign == last.Sign && trade.Trader == last.Trader:
+			f.Volumes[len(f.Volumes)-1] += float64(trade.Sign) * trade.Size
+		case len(f.Volumes) == MaxOrders:
+			return nil, input.Errorf("%s has more than the limit of %s; import fewer days", dir, words.Plural(MaxOrders, "order"))
+		case len(f.Volumes)%(1<<16) == 0 && ctx.Err() != nil:
+			return nil, context.Cause(ctx)
+		default:
+			f.Volumes = append(f.Volumes, float64(trade.Sign)*trade.Size)
+		}
+		last = trade
+	}
+	if len(f.Volumes) == 0 {
+		return nil, input.Errorf("no trade in %s has a side; import it again with --infer tick or --infer quote", dir)
+	}
+	f.Checksum = checksum(f.Volumes)
+	return f, nil
+}
+
+// checksum is the first 16 bytes of the SHA-256 of the volumes, as little-endian doubles.
+func checksum(volumes []float64) string {
+	hash, chunk := sha256.New(), []byte(nil)
+	for part := range slices.Chunk(volumes, 4096) {
+		chunk = chunk[:0]
+		for _, volume := range part {
+			chunk = binary.LittleEndian.AppendUint64(chunk, math.Float64bits(volume))
+		}
+		hash.Write(chunk)
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:16])
+}

@@ -1,0 +1,116 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/transport/bus"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+const (
+	firstPoll, slowestPoll = 2 * time.Millisecond, 100 * time.Millisecond
+	// A member that the run starts itself is waited for in silence for this long.
+	quietWait = 5 * time.Second
+	// obituaryWait lets the news of an agent's death, and its last output, catch up with a failure.
+	obituaryWait = 400 * time.Millisecond
+)
+
+// await returns once some replica of a member is on the bus.
+func (c *Cluster) await(ctx context.Context, m *member) error {
+	start, told := time.Now(), false
+	m.waiting.Lock()
+	defer m.waiting.Unlock()
+	for poll := firstPoll; ; poll = min(poll+poll/2, slowestPoll) {
+		err := c.conn.Find(ctx, m.role)
+		if failure, ok := errors.AsType[*bus.Failure](err); !ok {
+			return err
+		} else if failure.Kind != pb.FailureKind_FAILURE_KIND_ABSENT {
+			obituary, _ := m.obituary()
+			return fmt.Errorf("%s: before tick 1: %w%s", m.title, err, obituary)
+		}
+		obituary, crashed := m.obituary()
+		switch waited := time.Since(start); {
+		case crashed:
+			return fmt.Errorf("%s never connected, before tick 1%s", m.title, obituary)
+		case c.config.Wait > 0 && waited > c.config.Wait && !c.conn.NATS.IsConnected():
+			return fmt.Errorf("the NATS server at %s has been unreachable for %v", c.address, c.config.Wait)
+		case c.config.Wait > 0 && waited > c.config.Wait:
+			return fmt.Errorf("%s did not connect within %v, before tick 1 (--wait allows longer)%s", m.title, c.config.Wait, obituary)
+		case !told && m.howToStart != "" && c.conn.NATS.IsConnected():
+			told = true
+			c.logf("waiting %s for %s; start it with\n  %s", c.patience(), m.title, m.howToStart)
+		case !told && waited > quietWait:
+			told = true
+			c.logf("waiting %s for %s to connect", c.patience(), m.title)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(poll):
+		}
+	}
+}
+
+// awaitDeath is for an agent that has closed its connection, and may be slow to exit.
+func (m *member) awaitDeath(ctx context.Context) {
+	for start := time.Now(); ctx.Err() == nil && time.Since(start) < quietWait; time.Sleep(firstPoll) {
+		m.mutex.Lock()
+		died := m.crashed || time.Since(m.diedAt) < quickExit
+		if m.mutex.Unlock(); died {
+			return
+		}
+	}
+}
+
+func (c *Cluster) patience() string {
+	if c.config.Wait == 0 {
+		return "without a deadline"
+	}
+	return fmt.Sprintf("up to %v", c.config.Wait)
+}
+
+// Diagnose adds to the failure of a session what is known of the process behind it. The result is
+// a [dispatch.Setback] if another attempt may succeed.
+func (c *Cluster) Diagnose(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() != nil {
+		return err
+	}
+	failure := bus.FailureOf(err)
+	if failure.Role == bus.Exchange && failure.Kind != pb.FailureKind_FAILURE_KIND_UNSPECIFIED {
+		err = fmt.Errorf("exchange: %w", err)
+	}
+	cause, m := err.Error(), c.members[failure.Role]
+	if m != nil {
+		if m.role.IsAgent() && m.replicas > 0 {
+			time.Sleep(obituaryWait)
+			if c.address.Private && strings.HasSuffix(cause, bus.LeftTheBus) {
+				m.awaitDeath(ctx)
+			}
+		}
+		obituary, crashed := m.obituary()
+		if err = fmt.Errorf("%w%s", err, obituary); crashed {
+			return err
+		}
+	}
+	switch {
+	case failure.Kind == pb.FailureKind_FAILURE_KIND_ABSENT && m != nil:
+		if gone := c.await(ctx, m); gone != nil {
+			return fmt.Errorf("%s; %w", cause, gone)
+		}
+		return &dispatch.Setback{Err: err}
+	case failure.Kind == pb.FailureKind_FAILURE_KIND_LOST && !c.conn.NATS.IsConnected():
+		return &dispatch.Setback{Err: err}
+	case failure.Kind == pb.FailureKind_FAILURE_KIND_LOST && m != nil && m.role.IsAgent() && m.replicas == 0 && c.address.Private:
+		return err // the user's one process of it is gone
+	case failure.Kind == pb.FailureKind_FAILURE_KIND_LOST,
+		// On a shared server the late replica may be one frozen process of many.
+		failure.Kind == pb.FailureKind_FAILURE_KIND_LATE && !c.address.Private:
+		return &dispatch.Setback{Cause: cause, Err: err}
+	default:
+		return err
+	}
+}

@@ -1,0 +1,198 @@
+package cluster_test
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/check/rig"
+)
+
+var (
+	faultCount = flag.Int("faults", 0, "inject at least this many faults, and not just each kind once")
+	faultSeed  = flag.Uint64("fault-seed", 1, "the seed that picks and orders the faults")
+)
+
+var fiveRoles = []string{"exchange", "maker", "noise", "executor", "recorder"}
+
+// storm is a run on 0 (the embedded one), 1 or 3 servers, and what can be done to it.
+type storm struct {
+	*trial
+	random  *rand.Rand
+	batches int
+	servers []*rig.Server
+	flags   []string
+	worker  *rig.Process // beside the run's own processes, where there is a server to join
+}
+
+// A fault strikes, and returns what undoes it once the run has shown that it goes on regardless.
+type fault struct {
+	name   string
+	strike func(*storm) (undo func())
+}
+
+const batchesBetweenFaults = 12
+
+func (s *storm) episodes() string { return fmt.Sprint("episodes=", s.batches*lanes-5) }
+
+func (s *storm) resume() { s.start(append([]string{"--resume", "--set", s.episodes()}, s.flags...)...) }
+
+func (s *storm) isFinished() bool {
+	_, err := os.Stat(filepath.Join(s.dir, "summary.json"))
+	return err == nil
+}
+
+// goOn returns in the middle of the run, some batches later. It extends a run that finishes first.
+func (s *storm) goOn() {
+	for goal := s.taped() + batchesBetweenFaults; ; s.resume() {
+		s.Await("more batches", func() bool { return s.HasExited() || s.taped() >= goal && strings.Contains(s.Stderr(), "% of") })
+		if !s.HasExited() {
+			return
+		}
+		s.checkResult(s.episodes())
+		s.batches += 4 * batchesBetweenFaults
+	}
+}
+
+func signalRole(signal syscall.Signal, role string) func(*storm) func() {
+	return func(s *storm) func() {
+		var pid int
+		s.Await("the "+role, func() bool {
+			pid = s.Child(role)
+			return pid != 0 && syscall.Kill(pid, signal) == nil || s.isFinished()
+		})
+		if signal == syscall.SIGKILL {
+			s.Await("the run to say who died", func() bool {
+				return strings.Contains(s.Stderr(), fmt.Sprintf("the %s process (pid %d) died", role, pid)) || s.isFinished()
+			})
+		}
+		return func() {}
+	}
+}
+
+func stopRun(signal syscall.Signal) func(*storm) func() {
+	return func(s *storm) func() {
+		s.Signal(signal)
+		s.Wait()
+		s.resume()
+		return func() {}
+	}
+}
+
+func (s *storm) startWorker() {
+	s.worker = impactsim(s.t, nil, append([]string{"worker"}, s.flags...)...)
+}
+
+func (s *storm) killWorker() func() {
+	s.worker.Kill()
+	return s.startWorker
+}
+
+// freezeWorker thaws it after its batches have been given to others, so that it finishes them again.
+func (s *storm) freezeWorker() func() {
+	s.worker.Signal(syscall.SIGSTOP)
+	return func() {
+		s.goOn()
+		s.goOn()
+		s.worker.Signal(syscall.SIGCONT)
+	}
+}
+
+func (s *storm) restartServer() func() {
+	s.servers[0].Restart()
+	return func() {}
+}
+
+func (s *storm) loseNode() func() {
+	node := s.servers[s.random.IntN(len(s.servers))]
+	node.Kill()
+	return func() {
+		s.goOn()
+		node.Restart()
+		node.AwaitLeader()
+	}
+}
+
+func faultsOn(servers int, random *rand.Rand) []fault {
+	faults := []fault{{"kill -9 of run", stopRun(syscall.SIGKILL)}, {"Ctrl-C", stopRun(syscall.SIGINT)}}
+	for _, role := range fiveRoles {
+		faults = append(faults, fault{"kill -9 of the " + role, signalRole(syscall.SIGKILL, role)})
+	}
+	faults = append(faults, fault{"frozen role", signalRole(syscall.SIGSTOP, fiveRoles[random.IntN(len(fiveRoles))])})
+	switch servers {
+	case 0:
+		return faults
+	case 1:
+		faults = append(faults, fault{"server restart", (*storm).restartServer})
+	default:
+		faults = append(faults, fault{"lost node", (*storm).loseNode})
+	}
+	return append(faults, fault{"kill -9 of a worker", (*storm).killWorker}, fault{"frozen worker", (*storm).freezeWorker})
+}
+
+// weather runs an experiment through faults, each until it has struck before the run's end.
+func weather(t *testing.T, random *rand.Rand, servers int, faults []fault) {
+	batches := (len(faults) + 3) * batchesBetweenFaults
+	s := &storm{trial: newTrial(t, random.IntN(1000), batches), batches: batches, random: random}
+	switch servers {
+	case 1:
+		s.servers = []*rig.Server{rig.StartServer(t, rig.JetStream)}
+		s.flags = []string{"--nats", s.servers[0].URL}
+	case 3:
+		s.flags = []string{"--nats", ""}
+		s.servers, s.flags[1] = rig.StartCluster(t)
+	}
+	if servers > 0 {
+		s.startWorker()
+	}
+	s.start(s.flags...)
+	s.goOn()
+	for _, f := range faults {
+		for inTime := false; !inTime; {
+			time.Sleep(time.Duration(random.IntN(5000)) * time.Microsecond)
+			t.Logf("at batch %d: %s", s.taped(), f.name)
+			undo := f.strike(s)
+			inTime = !s.isFinished()
+			s.goOn()
+			undo()
+		}
+	}
+	s.checkResult(s.episodes())
+	for _, server := range s.servers {
+		server.Await("the queue to go", func() bool { return server.Streams() == 0 })
+	}
+}
+
+// TestFaults has a long form: go test ./internal/transport/cluster -run Faults -faults 200 -v -timeout 1h
+func TestFaults(t *testing.T) {
+	t.Parallel()
+	counts, total, round := map[string]int{}, 0, uint64(0)
+	for ; (round < 3 || total < *faultCount) && !t.Failed(); round++ {
+		random, servers := rand.New(rand.NewPCG(*faultSeed, round)), []int{0, 1, 3}[round%3]
+		faults := faultsOn(servers, random)
+		if *faultCount == 0 { // each kind once
+			faults = slices.DeleteFunc(faults, func(f fault) bool { return counts[f.name] > 0 && f.name != "kill -9 of run" })
+		}
+		random.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
+		t.Run(fmt.Sprintf("run %d on %d servers", round, servers), func(t *testing.T) { weather(t, random, servers, faults) })
+		for _, f := range faults {
+			counts[f.name]++
+		}
+		total += len(faults)
+	}
+	if t.Failed() {
+		return
+	}
+	t.Logf("%d faults in %d runs", total, round)
+	for _, name := range slices.Sorted(maps.Keys(counts)) {
+		t.Logf("%4d  %s", counts[name], name)
+	}
+}

@@ -1,0 +1,138 @@
+package cluster
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/run/roles"
+	"github.com/impactsim/impactsim/internal/transport/bus"
+	"github.com/impactsim/impactsim/internal/transport/queue"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Run is one experiment's work on a cluster.
+type Run struct {
+	// ID is its name in subjects. EarlierID is that of an interrupted run which it continues.
+	ID, EarlierID string
+	Name          string
+	Trades        func() int64 // how many there will be
+	Lanes         int
+	Work          dispatch.Work
+}
+
+// Memory grows with the lanes in flight, and so does what waits in the server.
+const maxLanesInFlight = 4 * column.MaxLanes
+
+// batchesPerWorker is above the number of cores, since a batch spends part of each tick waiting for the bus.
+func batchesPerWorker() int { return min(runtime.NumCPU()+2, 16) }
+
+// Run returns when the collector has every batch.
+func (c *Cluster) Run(run Run) (err error) {
+	ctx, stop := context.WithCancelCause(c.ctx)
+	defer stop(nil)
+	attempt := func(ctx context.Context, exchange string, job *pb.RunBatch) error {
+		job.Recorder.Run = run.ID
+		c.Seat(job)
+		return roles.RunBatch(ctx, c.conn, exchange, job)
+	}
+
+	var (
+		exchanges dispatch.Exchanges
+		tickets   *queue.Queue
+	)
+	if c.address.Private {
+		batches := batchesPerWorker()
+		if len(c.config.Agents) > 0 { // a tick then waits for twice as many round trips
+			batches *= 2
+		}
+		inFlight := min(batches, maxLanesInFlight/run.Lanes) * c.config.Workers
+		exchanges = dispatch.Limited(inFlight, func(ctx context.Context, job *pb.RunBatch) error {
+			return c.Diagnose(ctx, attempt(ctx, "", job))
+		})
+	} else {
+		if tickets, err = c.createQueue(ctx, run); err != nil {
+			return err
+		}
+		defer func() {
+			stop(nil)
+			if err := tickets.Close(); err != nil {
+				c.logf("warning: the run's work queue could not be removed from the server: %v", err)
+			}
+		}()
+		exchanges = queued{c, tickets, attempt}
+		c.keepers.Go(func() { stop(c.watchExchanges(ctx, tickets)) })
+	}
+
+	listener, err := c.conn.Listen(ctx, bus.RunRole(run.ID), roles.RunReplica, func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
+		switch {
+		case request.GetOpenStore() != nil:
+			return roles.Store(run.Work.Collector), &pb.Reply{}, nil
+		case request.GetClaim() != nil && tickets != nil:
+			return nil, &pb.Reply{}, tickets.Claim(ctx, request.GetClaim())
+		default:
+			return nil, nil, bus.ErrWrongRequest
+		}
+	})
+	if err != nil {
+		return err
+	}
+	err = run.Work.Run(ctx, exchanges)
+	stop(nil)
+	_ = listener.Wait() // its cause is the stop above
+	if rejected := c.conn.Rejected(); rejected > 0 {
+		c.logf("warning: rejected %d foreign or malformed messages", rejected)
+	}
+	return err
+}
+
+func (c *Cluster) createQueue(ctx context.Context, run Run) (*queue.Queue, error) {
+	if run.EarlierID != "" {
+		_ = queue.Remove(c.conn, run.EarlierID, 0) // if JetStream is at fault, Create says so
+	}
+	agents := slices.Sorted(maps.Values(c.agentsAt))
+	tickets, err := queue.Create(ctx, c.conn, run.ID, func() *pb.RunStatus {
+		return &pb.RunStatus{Name: run.Name, TradesDone: uint64(run.Work.Collector.Trades()), Trades: uint64(run.Trades()), Agents: agents}
+	})
+	if err != nil {
+		return nil, cmp.Or(context.Cause(ctx), err)
+	}
+	// It fails only on a closed connection, which ends the run anyway.
+	_ = c.conn.ReportStatus(ctx, func() *pb.Status { return &pb.Status{Of: &pb.Status_Run{Run: tickets.Status()}} })
+	return tickets, nil
+}
+
+// watchExchanges notices when the last exchange is gone: no batch fails then, since none starts.
+func (c *Cluster) watchExchanges(ctx context.Context, tickets *queue.Queue) error {
+	for checks := time.Tick(time.Second); ; {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-checks:
+		}
+		if tickets.Status().GetRunning() == 0 {
+			if err := c.await(ctx, c.members[bus.Exchange]); err != nil && !errors.Is(err, context.Canceled) {
+				return err
+			}
+		}
+	}
+}
+
+// queued are the exchanges that take tickets from a work queue.
+type queued struct {
+	cluster *Cluster
+	tickets *queue.Queue
+	attempt func(ctx context.Context, exchange string, job *pb.RunBatch) error
+}
+
+func (q queued) Capacity() int { return q.tickets.Capacity() }
+
+func (q queued) Simulate(ctx context.Context, job *pb.RunBatch) error {
+	return q.cluster.Diagnose(ctx, q.tickets.Offer(ctx, job.GetBatch(), func(exchange string) error { return q.attempt(ctx, exchange, job) }))
+}

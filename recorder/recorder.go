@@ -1,0 +1,85 @@
+// Package recorder turns the tape into averages conditional on the start of the meta-order.
+// It works a batch at a time, and hands each batch's sums and tape to the run's store.
+package recorder
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/data/tape"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Store takes one batch's results. It must not return from the delivery that has the sums until
+// it has dealt with the whole batch.
+type Store interface {
+	Deliver(ctx context.Context, delivery *pb.Delivery) error
+}
+
+const progressEvery = 100 * time.Millisecond
+
+// Recorder records one batch.
+type Recorder struct {
+	// Tee, if it is set, is shown each whole, checked record.
+	Tee func(*pb.TapeRecord)
+
+	open      *pb.OpenRecorder
+	store     Store
+	checker   tape.Checker
+	encoder   *tape.Encoder
+	averages  *averages
+	stretches stretches
+	delivered time.Time
+}
+
+// New returns a recorder that waits for a batch's first record.
+func New(open *pb.OpenRecorder, store Store) *Recorder {
+	return &Recorder{open: open, store: store, encoder: tape.NewEncoder(int(open.GetTapedLanes())), delivered: time.Now()}
+}
+
+// Record takes the batch's next record.
+func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
+	if err := r.checker.Check(record); err != nil {
+		return err
+	}
+	if r.Tee != nil {
+		r.Tee(record)
+	}
+	var sums *pb.BatchSums
+	switch body := record.GetRecord().(type) {
+	case *pb.TapeRecord_Start:
+		ticks, peak := body.Start.GetTicks(), r.open.GetPeakTick()
+		if peak < 1 || peak > ticks {
+			return fmt.Errorf("the meta-order ends at tick %d, but the episodes have %d", peak, ticks)
+		}
+		plan, scales := NewPlan(int(ticks), int(peak)), r.open.GetImbalanceScales()
+		if len(scales) != len(plan.Probes) {
+			return fmt.Errorf("there are %d scales of the imbalance for %d ticks that measure it", len(scales), len(plan.Probes))
+		}
+		r.averages = newAverages(plan, body.Start, scales)
+		var err error
+		if r.stretches, err = newStretches(r.open, plan, body.Start); err != nil {
+			return err
+		}
+	case *pb.TapeRecord_Tick:
+		r.averages.addTick(body.Tick)
+	case *pb.TapeRecord_End:
+		sums = r.averages.finish(body.End)
+	}
+	if err := r.stretches.add(ctx, record, sums); err != nil {
+		return err
+	}
+
+	chunk, err := r.encoder.Add(record)
+	if err != nil {
+		return err
+	}
+	if chunk == nil && sums == nil && time.Since(r.delivered) < progressEvery {
+		return nil
+	}
+	r.delivered = time.Now()
+	return r.store.Deliver(ctx, &pb.Delivery{
+		Batch: r.averages.start.GetBatch(), Attempt: r.open.GetAttempt(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: sums,
+	})
+}
