@@ -64,6 +64,9 @@ func (f *Fault) Error() string { return f.Who + ": " + f.Err.Error() }
 
 func (f *Fault) Unwrap() error { return f.Err }
 
+// FaultySeat is the Seat, for a transport that does not know this package.
+func (f *Fault) FaultySeat() *pb.Seat { return f.Seat }
+
 // blame makes an error, if there is one, the fault of an agent or else of a built-in role.
 func blame(role string, seat *pb.Seat, err error) error {
 	if err == nil {

@@ -63,7 +63,7 @@ func (c *Cache) Volumes(ctx context.Context, windows *pb.Windows) ([]float64, er
 		wanted = flows[i]
 		flows = slices.Delete(flows, i, i+1)
 	} else if err := wanted.fetch(ctx, c.conn); err != nil {
-		return nil, &bus.Failure{Message: "cannot get the real flow from the run: " + err.Error(), Kind: pb.FailureKind_FAILURE_KIND_LOST}
+		return nil, bus.Lost(fmt.Errorf("cannot get the real flow from the run: %w", err))
 	}
 	flows = append([]*Flow{wanted}, flows[:min(len(flows), cachedFlows-1)]...)
 	return wanted.Volumes, nil

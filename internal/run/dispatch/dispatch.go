@@ -24,10 +24,17 @@ type Exchanges interface {
 
 // Setback is a failure that another attempt may not meet.
 type Setback struct {
-	// Cause is the same for two failures if they have one cause. If it is empty, the failure says
-	// nothing about the batch, and does not count against it.
-	Cause string
+	// Without a Cause, the failure says nothing about the batch, and does not count against it.
+	Cause Cause
+	// Brief is the failure in one line, for the log.
+	Brief string
 	Err   error
+}
+
+// Cause is who failed and in what way, at whichever tick and in whatever words.
+type Cause struct {
+	Role string
+	Kind pb.FailureKind
 }
 
 func (s *Setback) Error() string { return s.Err.Error() }
@@ -100,7 +107,7 @@ func (w Work) Run(ctx context.Context, exchanges Exchanges) error {
 func (w Work) complete(ctx context.Context, exchanges Exchanges, job *pb.RunBatch) error {
 	ctx, done := context.WithCancel(ctx)
 	defer done()
-	failures, total, commits := map[string]int{}, 0, w.Collector.Commits()
+	failures, total, commits := map[Cause]int{}, 0, w.Collector.Commits()
 	for {
 		err := w.Collector.Collect(job, func() error { return exchanges.Simulate(ctx, job) })
 		setback, canRetry := errors.AsType[*Setback](err)
@@ -108,15 +115,15 @@ func (w Work) complete(ctx context.Context, exchanges Exchanges, job *pb.RunBatc
 			return err
 		}
 		if now := w.Collector.Commits(); now != commits {
-			failures, total, commits = map[string]int{}, 0, now
+			failures, total, commits = map[Cause]int{}, 0, now
 		}
-		if setback.Cause != "" {
+		if setback.Cause != (Cause{}) {
 			failures[setback.Cause]++
 			total++
 			if failures[setback.Cause] >= maxFailuresOfOneCause || total >= maxFailures {
 				return fmt.Errorf("it failed %d times: %w", total, err)
 			}
-			_, _ = fmt.Fprintf(w.Log, "batch %d failed and will run again: %s\n", job.GetBatch(), setback.Cause)
+			_, _ = fmt.Fprintf(w.Log, "batch %d failed and will run again: %s\n", job.GetBatch(), setback.Brief)
 		}
 		select {
 		case <-ctx.Done():

@@ -27,7 +27,7 @@ func broadcastingRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenReco
 // there, or else ones in this process. Either kind delivers to the store until ctx ends.
 func Republish(ctx context.Context, conn *bus.Conn, run string, store recorder.Store) (open RecorderOpener, remote bool, err error) {
 	if remote = conn.Find(ctx, bus.Recorder) == nil; remote {
-		_, err = conn.Listen(ctx, bus.RunRole(run), RunReplica, func(_ context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
+		_, err = conn.Listen(ctx, bus.RunRole(run), bus.RunReplica, func(_ context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 			if request.GetOpenStore() == nil {
 				return nil, nil, bus.ErrWrongRequest
 			}

@@ -66,7 +66,7 @@ func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (
 	if !bus.ValidID(open.GetRun()) {
 		return nil, nil, fmt.Errorf("%.80q is not the name of a run", open.GetRun())
 	}
-	store, _, err := conn.Open(ctx, RunCallee(open.GetRun()), &pb.Request{Body: &pb.Request_OpenStore{OpenStore: &pb.OpenStore{}}})
+	store, _, err := conn.Open(ctx, bus.RunCallee(open.GetRun()), &pb.Request{Body: &pb.Request_OpenStore{OpenStore: &pb.OpenStore{}}})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -81,9 +81,3 @@ func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (
 		return &pb.Reply{}, batch.Record(ctx, request.GetRecord())
 	}, &pb.Reply{}, nil
 }
-
-// RunReplica is the replica id of every run: there is one of each, so it needs no finding.
-const RunReplica = "owner"
-
-// RunCallee is the process that owns a run's folder.
-func RunCallee(run string) bus.Callee { return bus.Callee{Role: bus.RunRole(run), Replica: RunReplica} }

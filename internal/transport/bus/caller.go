@@ -101,7 +101,7 @@ func (c *Caller) find(ctx context.Context) (replica string, err error) {
 	if role.IsAgent() { // which may answer only between two ticks of another batch
 		limit = cmp.Or(c.callee.Timeout, time.Hour)
 	}
-	absent := &Failure{"it is not on the bus", pb.FailureKind_FAILURE_KIND_ABSENT, role}
+	absent := &Failure{Message: "it is not on the bus", Kind: pb.FailureKind_FAILURE_KIND_ABSENT, Role: role}
 	for waited := time.Duration(0); waited < limit; waited += beat {
 		_ = c.conn.NATS.PublishRequest(role.findSubject(), c.sender.replyTo, nil) // a loss only costs a beat
 		reply, err := c.receive(ctx)
@@ -130,7 +130,7 @@ func (c *Caller) checkReplica(replica *pb.Replica) error {
 }
 
 func (c *Caller) fail(kind pb.FailureKind, format string, args ...any) error {
-	return &Failure{fmt.Sprintf(format, args...), kind, c.callee.Role}
+	return &Failure{Message: fmt.Sprintf(format, args...), Kind: kind, Role: c.callee.Role}
 }
 
 // Call sends a request and waits for its reply, and for any outstanding before it.
@@ -197,7 +197,7 @@ func (c *Caller) awaitReply(ctx context.Context) (*pb.Reply, error) {
 		reply, err := c.receive(ctx)
 		switch {
 		case errors.Is(err, nats.ErrNoResponders):
-			return nil, c.fail(lost, "%s", LeftTheBus)
+			return nil, leftTheBus(c.callee.Role)
 		case err != nil:
 			return nil, err
 		case reply == nil:
@@ -211,7 +211,7 @@ func (c *Caller) awaitReply(ctx context.Context) (*pb.Reply, error) {
 			}
 		case reply.GetFailure() != nil:
 			failure := reply.GetFailure()
-			return nil, &Failure{failure.GetMessage(), failure.GetKind(), cmp.Or(Role(failure.GetRole()), c.callee.Role)}
+			return nil, &Failure{Message: failure.GetMessage(), Kind: failure.GetKind(), Role: cmp.Or(Role(failure.GetRole()), c.callee.Role), Left: failure.GetLeft()}
 		case reply.GetProbe() != nil && reply.GetSequence() == awaited:
 			return nil, c.fail(lost, "its answer was lost, or was not a Reply")
 		case reply.GetProbe() != nil || reply.GetAlive() != nil || reply.GetReplica() != nil:

@@ -5,7 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
-	"fmt"
+	"reflect"
 	"strings"
 	"sync"
 	"time"
@@ -13,6 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/transport/panics"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -22,6 +23,8 @@ const (
 	sweepEvery      = time.Second
 	maxSilentSweeps = 3600
 )
+
+var thisPackage = reflect.TypeFor[Listener]().PkgPath()
 
 // Handler answers the requests of one session.
 type Handler func(ctx context.Context, request *pb.Request) (*pb.Reply, error)
@@ -164,8 +167,8 @@ func (l *Listener) sweep() {
 // serve answers one session's requests in order.
 func (l *Listener) serve(ctx context.Context, inbox <-chan *nats.Msg, replies *sender) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("it panicked: %v", cause)
+		if value := recover(); value != nil {
+			err = panics.Error(value, thisPackage)
 		}
 	}()
 	var (
@@ -196,7 +199,7 @@ func (l *Listener) serve(ctx context.Context, inbox <-chan *nats.Msg, replies *s
 		case request.GetProbe() != nil && request.GetSequence() < next:
 			reply.Body = &pb.Reply_Probe{Probe: &pb.Probe{}}
 		case request.GetProbe() != nil || request.GetSequence() > next:
-			return lost("a message to it was lost")
+			return Lost(errors.New("a message to it was lost"))
 		case next == 0:
 			if handle, reply, err = l.open(ctx, request); err != nil {
 				return err

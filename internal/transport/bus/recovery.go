@@ -62,7 +62,7 @@ func (c *Caller) nextReply(ctx context.Context) (*pb.Reply, error) {
 	for waited := time.Duration(0); c.callee.Timeout == 0 || waited <= c.callee.Timeout; {
 		switch reply, err := c.receive(ctx); {
 		case errors.Is(err, nats.ErrNoResponders):
-			return nil, c.fail(pb.FailureKind_FAILURE_KIND_LOST, "%s", LeftTheBus)
+			return nil, leftTheBus(c.callee.Role)
 		case err != nil:
 			return nil, err
 		case reply == nil:

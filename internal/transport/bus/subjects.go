@@ -41,6 +41,12 @@ func (r Role) IsAgent() bool { return strings.HasPrefix(string(r), agentPrefix) 
 // RunRole is served by the process that owns a run's folder.
 func RunRole(run string) Role { return Role("run." + run) }
 
+// RunReplica is the replica id of every run: there is one of each, so it needs no finding.
+const RunReplica = "owner"
+
+// RunCallee is the process that owns a run's folder.
+func RunCallee(run string) Callee { return Callee{Role: RunRole(run), Replica: RunReplica} }
+
 // Escape makes any name one token of a subject. Escaping twice changes nothing more.
 func Escape(name string) string {
 	return unsafeInToken.ReplaceAllStringFunc(name, func(unsafe string) string {

@@ -2,6 +2,7 @@ package bus
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/nats-io/nats.go"
 	"google.golang.org/protobuf/proto"
@@ -38,7 +39,7 @@ func (s *sender) send(message proto.Message) (size int, err error) {
 		err = s.conn.PublishMsg(&nats.Msg{Subject: s.subject, Reply: s.replyTo, Data: rest})
 	}
 	if err != nil {
-		return 0, lost("the connection to the NATS server is down")
+		return 0, Lost(fmt.Errorf("cannot send to the NATS server: %w", err))
 	}
 	return len(s.encoded), nil
 }

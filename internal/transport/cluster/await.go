@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/impactsim/impactsim/internal/run/dispatch"
@@ -16,8 +15,8 @@ const (
 	firstPoll, slowestPoll = 2 * time.Millisecond, 100 * time.Millisecond
 	// A member that the run starts itself is waited for in silence for this long.
 	quietWait = 5 * time.Second
-	// obituaryWait lets the news of an agent's death, and its last output, catch up with a failure.
-	obituaryWait = 400 * time.Millisecond
+	// exitNewsWait lets the news of an agent's exit, and its last output, catch up with a failure.
+	exitNewsWait = 400 * time.Millisecond
 )
 
 // await returns once some replica of a member is on the bus.
@@ -30,17 +29,17 @@ func (c *Cluster) await(ctx context.Context, m *member) error {
 		if failure, ok := errors.AsType[*bus.Failure](err); !ok {
 			return err
 		} else if failure.Kind != pb.FailureKind_FAILURE_KIND_ABSENT {
-			obituary, _ := m.obituary()
-			return fmt.Errorf("%s: before tick 1: %w%s", m.title, err, obituary)
+			report, _ := m.processReport()
+			return fmt.Errorf("%s: before tick 1: %w%s", m.title, err, report)
 		}
-		obituary, crashed := m.obituary()
+		report, crashed := m.processReport()
 		switch waited := time.Since(start); {
 		case crashed:
-			return fmt.Errorf("%s never connected, before tick 1%s", m.title, obituary)
+			return fmt.Errorf("%s never connected, before tick 1%s", m.title, report)
 		case c.config.Wait > 0 && waited > c.config.Wait && !c.conn.NATS.IsConnected():
 			return fmt.Errorf("the NATS server at %s has been unreachable for %v", c.address, c.config.Wait)
 		case c.config.Wait > 0 && waited > c.config.Wait:
-			return fmt.Errorf("%s did not connect within %v, before tick 1 (--wait allows longer)%s", m.title, c.config.Wait, obituary)
+			return fmt.Errorf("%s did not connect within %v, before tick 1 (--wait allows longer)%s", m.title, c.config.Wait, report)
 		case !told && m.howToStart != "" && c.conn.NATS.IsConnected():
 			told = true
 			c.logf("waiting %s for %s; start it with\n  %s", c.patience(), m.title, m.howToStart)
@@ -55,12 +54,13 @@ func (c *Cluster) await(ctx context.Context, m *member) error {
 	}
 }
 
-// awaitDeath is for an agent that has closed its connection, and may be slow to exit.
-func (m *member) awaitDeath(ctx context.Context) {
+// awaitExit is for an agent that has closed its connection, and may be slow to exit.
+func (m *member) awaitExit(ctx context.Context) {
 	for start := time.Now(); ctx.Err() == nil && time.Since(start) < quietWait; time.Sleep(firstPoll) {
 		m.mutex.Lock()
-		died := m.crashed || time.Since(m.diedAt) < quickExit
-		if m.mutex.Unlock(); died {
+		exited := m.crashed || time.Since(m.exitedAt) < quickExit
+		m.mutex.Unlock()
+		if exited {
 			return
 		}
 	}
@@ -83,23 +83,24 @@ func (c *Cluster) Diagnose(ctx context.Context, err error) error {
 	if failure.Role == bus.Exchange && failure.Kind != pb.FailureKind_FAILURE_KIND_UNSPECIFIED {
 		err = fmt.Errorf("exchange: %w", err)
 	}
-	cause, m := err.Error(), c.members[failure.Role]
+	brief, m := err.Error(), c.members[failure.Role]
 	if m != nil {
 		if m.role.IsAgent() && m.replicas > 0 {
-			time.Sleep(obituaryWait)
-			if c.address.Private && strings.HasSuffix(cause, bus.LeftTheBus) {
-				m.awaitDeath(ctx)
+			time.Sleep(exitNewsWait)
+			if c.address.Private && failure.Left {
+				m.awaitExit(ctx)
 			}
 		}
-		obituary, crashed := m.obituary()
-		if err = fmt.Errorf("%w%s", err, obituary); crashed {
+		report, crashed := m.processReport()
+		err = fmt.Errorf("%w%s", err, report)
+		if crashed {
 			return err
 		}
 	}
 	switch {
 	case failure.Kind == pb.FailureKind_FAILURE_KIND_ABSENT && m != nil:
 		if gone := c.await(ctx, m); gone != nil {
-			return fmt.Errorf("%s; %w", cause, gone)
+			return fmt.Errorf("%s; %w", brief, gone)
 		}
 		return &dispatch.Setback{Err: err}
 	case failure.Kind == pb.FailureKind_FAILURE_KIND_LOST && !c.conn.NATS.IsConnected():
@@ -109,7 +110,7 @@ func (c *Cluster) Diagnose(ctx context.Context, err error) error {
 	case failure.Kind == pb.FailureKind_FAILURE_KIND_LOST,
 		// On a shared server the late replica may be one frozen process of many.
 		failure.Kind == pb.FailureKind_FAILURE_KIND_LATE && !c.address.Private:
-		return &dispatch.Setback{Cause: cause, Err: err}
+		return &dispatch.Setback{Cause: dispatch.Cause{Role: string(failure.Role), Kind: failure.Kind}, Brief: brief, Err: err}
 	default:
 		return err
 	}

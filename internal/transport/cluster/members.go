@@ -40,11 +40,11 @@ type member struct {
 
 	waiting sync.Mutex // held by whoever waits for it, so that the user is told once
 
-	mutex   sync.Mutex
-	child   *supervise.Child // the latest to die, or else to start
-	death   string
-	diedAt  time.Time
-	crashed bool // an agent ended by itself, and is not started again
+	mutex      sync.Mutex
+	child      *supervise.Child // the latest to die, or else to start
+	exitStatus string
+	exitedAt   time.Time
+	crashed    bool // an agent ended by itself, and is not started again
 }
 
 func (c *Cluster) builtIn(role bus.Role) *member {
@@ -129,16 +129,16 @@ func (c *Cluster) keepProcess(m *member, spec supervise.Spec) {
 			return
 		}
 		m.started(child)
-		if !c.watch(m, child, replica) || m.died(child) {
+		if !c.watch(m, child, replica) || m.recordExit(child) {
 			return
 		}
 		if quickExits++; child.WasKilled() || time.Since(started) > quickExit || !c.conn.NATS.IsConnected() {
 			quickExits = 0
 		} else if quickExits == maxQuickExits {
-			c.fail(fmt.Errorf("%s process %s%s", m.title, child.Death(), child.LastWords()))
+			c.fail(fmt.Errorf("%s process %s%s", m.title, child.ExitStatus(), child.LastOutput()))
 			return
 		}
-		c.logf("%s process %s; starting it again", m.title, child.Death())
+		c.logf("%s process %s; starting it again", m.title, child.ExitStatus())
 	}
 }
 
@@ -166,29 +166,29 @@ func (m *member) started(child *supervise.Child) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.child = cmp.Or(m.child, child)
-	if !m.crashed && time.Since(m.diedAt) > quickExit {
+	if !m.crashed && time.Since(m.exitedAt) > quickExit {
 		m.child = child
 	}
 }
 
-// died reports whether the death is for good.
-func (m *member) died(child *supervise.Child) bool {
+// recordExit reports whether the process has ended for good.
+func (m *member) recordExit(child *supervise.Child) bool {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	m.child, m.death, m.diedAt = child, child.Death(), time.Now()
+	m.child, m.exitStatus, m.exitedAt = child, child.ExitStatus(), time.Now()
 	m.crashed = m.crashed || m.role.IsAgent() && !child.WasKilled()
 	return m.crashed
 }
 
-// obituary is what is known of the member's process, as a clause to end a message with.
-func (m *member) obituary() (text string, crashed bool) {
+// processReport is what is known of the member's process, as a clause to end a message with.
+func (m *member) processReport() (text string, crashed bool) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	if m.child == nil {
 		return "", false
 	}
-	if m.crashed || time.Since(m.diedAt) < quickExit {
-		text = "; its process " + m.death
+	if m.crashed || time.Since(m.exitedAt) < quickExit {
+		text = "; its process " + m.exitStatus
 	}
-	return text + m.child.LastWords(), m.crashed
+	return text + m.child.LastOutput(), m.crashed
 }

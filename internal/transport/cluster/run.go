@@ -70,7 +70,7 @@ func (c *Cluster) Run(run Run) (err error) {
 		c.keepers.Go(func() { stop(c.watchExchanges(ctx, tickets)) })
 	}
 
-	listener, err := c.conn.Listen(ctx, bus.RunRole(run.ID), roles.RunReplica, func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
+	listener, err := c.conn.Listen(ctx, bus.RunRole(run.ID), bus.RunReplica, func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 		switch {
 		case request.GetOpenStore() != nil:
 			return roles.Store(run.Work.Collector), &pb.Reply{}, nil

@@ -11,7 +11,6 @@ import (
 	"golang.org/x/sync/semaphore"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/impactsim/impactsim/internal/run/roles"
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -140,7 +139,7 @@ func (t *taker) work(ctx context.Context, run string, message jetstream.Msg) {
 	defer end()
 	t.working.Go(func() { every(ctx, ackWait/4, func() { _ = message.InProgress() }) })
 	claim := &pb.Claim{Batch: ticket.GetBatch(), Exchange: t.exchange}
-	if _, _, err := t.conn.Open(ctx, roles.RunCallee(run), &pb.Request{Body: &pb.Request_Claim{Claim: claim}}); err != nil {
+	if _, _, err := t.conn.Open(ctx, bus.RunCallee(run), &pb.Request{Body: &pb.Request_Claim{Claim: claim}}); err != nil {
 		_ = message.NakWithDelay(fetchWait / 2)
 	} else {
 		_ = message.Ack()

@@ -58,7 +58,7 @@ func Start(spec Spec) (*Child, error) {
 		err := cmd.Start()
 		started <- err
 		if err == nil {
-			_ = cmd.Wait() // Death reads the outcome from ProcessState
+			_ = cmd.Wait() // ExitStatus reads the outcome from ProcessState
 			killGroup(cmd.Process)
 			child.output.finish()
 			close(child.exited)
@@ -73,16 +73,16 @@ func Start(spec Spec) (*Child, error) {
 // Exited is closed when the child has ended.
 func (c *Child) Exited() <-chan struct{} { return c.exited }
 
-// Death says how the child ended. Call it only after Exited.
-func (c *Child) Death() string {
+// ExitStatus says how the child ended. Call it only after Exited.
+func (c *Child) ExitStatus() string {
 	return fmt.Sprintf("(pid %d) died: %s", c.cmd.Process.Pid, c.cmd.ProcessState)
 }
 
 // WasKilled reports whether the child was ended from outside. Call it only after Exited.
 func (c *Child) WasKilled() bool { return wasKilled(c.cmd.ProcessState) }
 
-// LastWords is the end of the child's output so far, as a clause to end a message with.
-func (c *Child) LastWords() string { return c.output.lastWords() }
+// LastOutput is the end of the child's output so far, as a clause to end a message with.
+func (c *Child) LastOutput() string { return c.output.lastLines() }
 
 // Stop kills the child, and whatever it started, and waits for it.
 func (c *Child) Stop() {

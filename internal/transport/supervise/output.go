@@ -61,7 +61,7 @@ func (l *labelledLines) endLine() {
 	_, _ = fmt.Fprintf(l.log, "[%s] %s\n", l.label, line) // a broken log must not stop the child
 }
 
-func (l *labelledLines) lastWords() string {
+func (l *labelledLines) lastLines() string {
 	l.finish()
 	l.mutex.Lock()
 	defer l.mutex.Unlock()

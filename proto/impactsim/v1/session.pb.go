@@ -607,7 +607,9 @@ type Failure struct {
 	// Whether trying again may help.
 	Kind FailureKind `protobuf:"varint,2,opt,name=kind,proto3,enum=impactsim.v1.FailureKind" json:"kind,omitempty"`
 	// The role that is at fault, as in its subjects, if it is not the one that answers.
-	Role          string `protobuf:"bytes,3,opt,name=role,proto3" json:"role,omitempty"`
+	Role string `protobuf:"bytes,3,opt,name=role,proto3" json:"role,omitempty"`
+	// The replica at fault has no subscription any more, so its process has most likely ended.
+	Left          bool `protobuf:"varint,4,opt,name=left,proto3" json:"left,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -661,6 +663,13 @@ func (x *Failure) GetRole() string {
 		return x.Role
 	}
 	return ""
+}
+
+func (x *Failure) GetLeft() bool {
+	if x != nil {
+		return x.Left
+	}
+	return false
 }
 
 // From a replica to its caller.
@@ -931,11 +940,12 @@ const file_impactsim_v1_session_proto_rawDesc = "" +
 	"\aReplica\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\bprotocol\x18\x02 \x01(\rR\bprotocol\x12\x18\n" +
-	"\aversion\x18\x03 \x01(\tR\aversion\"f\n" +
+	"\aversion\x18\x03 \x01(\tR\aversion\"z\n" +
 	"\aFailure\x12\x18\n" +
 	"\amessage\x18\x01 \x01(\tR\amessage\x12-\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x19.impactsim.v1.FailureKindR\x04kind\x12\x12\n" +
-	"\x04role\x18\x03 \x01(\tR\x04role\"\xbb\x04\n" +
+	"\x04role\x18\x03 \x01(\tR\x04role\x12\x12\n" +
+	"\x04left\x18\x04 \x01(\bR\x04left\"\xbb\x04\n" +
 	"\x05Reply\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x121\n" +
 	"\afailure\x18\n" +

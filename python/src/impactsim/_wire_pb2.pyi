@@ -137,7 +137,8 @@ class Failure(Message):
     message: str
     kind: int
     role: str
-    def __init__(self, *, message: str = ..., kind: int = ..., role: str = ...) -> None: ...
+    left: bool
+    def __init__(self, *, message: str = ..., kind: int = ..., role: str = ..., left: bool = ...) -> None: ...
 
 class Reply(Message):
     sequence: int
