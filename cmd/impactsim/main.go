@@ -75,7 +75,7 @@ Exit status is 0 for success, 2 for bad input and 1 for any other failure.`,
 		Example: `  impactsim run                            the built-in example
   impactsim run my.yaml --out runs/mine    your own experiment
   impactsim replay runs/mine               the same result, from its tape`,
-		Version:       version.Number,
+		Version:       version.Build() + "." + version.Architecture(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

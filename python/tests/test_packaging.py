@@ -28,7 +28,7 @@ def test_an_installed_package_serves_a_run(requirement, tmp_path, run, monkeypat
     call(sys.executable, "-m", "pip", "install", *offline, "--target", site, requirement(source, tmp_path))
     assert (site / "impactsim" / "py.typed").exists()
     version = Distribution.at(next(site.glob("*.dist-info"))).version
-    assert call("impactsim", "--version").stdout == f"impactsim {version}\n"
+    assert call("impactsim", "--version").stdout.startswith(f"impactsim {version}+")
 
     monkeypatch.setenv("PYTHONPATH", str(site))
     run(f"assert impactsim.__file__.startswith({str(site)!r})\nimpactsim.serve(lambda m: 1)", flags=["--in-process"])
