@@ -1,4 +1,6 @@
-# docker compose up --build --scale exchange=2 --scale maker=2 --exit-code-from run
+# docker compose up --build --detach --scale exchange=2 --scale maker=2 --scale run=0
+# docker compose run --build --rm run
+# docker compose down
 #
 # EXPERIMENT names a file in this folder, and the results go in runs/. docs/cluster.md has the rest.
 name: impactsim

@@ -141,7 +141,7 @@ func (p *replay) run(ctx context.Context, v *venue, r *run) error {
 	}
 	var onBus roles.RecorderOpener
 	if address := v.options.NATS.address(); address.URL != "" {
-		conn, err := bus.Connect(address, "replay")
+		conn, err := bus.Connect(ctx, address, "replay")
 		if err != nil {
 			return err
 		}

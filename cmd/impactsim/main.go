@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -46,6 +47,10 @@ type usageError struct{ error }
 
 func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// stopSeconds is how long a command has to stop in good order. It may be stuck in a call that cannot
+// be interrupted, such as a write to a pipe that nobody reads.
+const stopSeconds = 10
+
 // untilInterrupted ends at the first Ctrl-C. A second one kills the process at once.
 func untilInterrupted() context.Context {
 	ctx, cancel := context.WithCancelCause(context.Background())
@@ -55,6 +60,12 @@ func untilInterrupted() context.Context {
 		<-signals
 		signal.Stop(signals)
 		cancel(errInterrupted)
+		for range stopSeconds { // one long sleep would count Ctrl-Z
+			time.Sleep(time.Second)
+		}
+		time.AfterFunc(time.Second, func() { os.Exit(exitFailure) }) // standard error may be that pipe
+		fmt.Fprintf(os.Stderr, "impactsim: %v, and gave up stopping in good order after %d s\n", errInterrupted, stopSeconds)
+		os.Exit(exitFailure)
 	}()
 	return ctx
 }

@@ -52,6 +52,7 @@ It may start before or during a run, and be stopped or killed at any moment.
 		},
 	}
 	server.addTo(command, "the NATS server's `URL`")
+	command.Flags().BoolVar(&server.given.AllowMixedBuilds, "allow-mixed-builds", false, "also serve callers too old to name their build; for any other, the run decides")
 	return command
 }
 

@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -13,6 +15,7 @@ import (
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -57,22 +60,39 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 	if err != nil {
 		return input.Fault(err)
 	}
-	table, ticks, read := export.NewTable(s.table, episodes, ""), s.ticks, stored.Read
+	table, ticks := export.NewTable(s.table, episodes, ""), s.ticks
 	if !table.HasTicks() {
 		ticks.First = tape.MaxTicks + 1
 	}
-	if s.follow {
-		read = stored.Follow
-	}
 	var refusal error
-	err = read(ctx, episodes, ticks, func(record *pb.TapeRecord) error {
+	visit := func(record *pb.TapeRecord) error {
 		refusal = to.Write(table.Rows(record))
 		return refusal
-	})
+	}
+	if s.follow {
+		err = stored.Follow(ctx, episodes, ticks, func() bool { return isRunning(filepath.Join(stored.Dir, "..")) }, visit)
+	} else {
+		err = stored.Read(ctx, episodes, ticks, visit)
+	}
+	if errors.Is(err, tape.ErrWriterStopped) {
+		return fmt.Errorf("%w; if its run was interrupted or killed, 'impactsim run --resume' continues it", err)
+	}
 	if err != nil && refusal == nil && ctx.Err() == nil {
 		return input.Fault(err)
 	}
 	return err
+}
+
+// isRunning reports whether a run holds its folder's lock, which ends with its process.
+func isRunning(dir string) bool {
+	if !runfolder.HoldsRun(dir) {
+		return false
+	}
+	unlock, err := runfolder.Lock(dir)
+	if err == nil {
+		unlock()
+	}
+	return err != nil
 }
 
 // within returns the selected episodes that can be read.

@@ -29,6 +29,11 @@ func (s *serverFlags) addTo(command *cobra.Command, urlUsage string) {
 	flags.StringVar(&a.Key, "tlskey", "", "that certificate's key `FILE`")
 }
 
+// addDomainTo is for a command that makes or removes a run's queue.
+func (s *serverFlags) addDomainTo(command *cobra.Command) {
+	command.Flags().StringVar(&s.given.Domain, "js-domain", "", "the JetStream `DOMAIN` of a run's queue, if not the server's own, as on a leaf node")
+}
+
 // required returns the address of a command that cannot do without a server.
 func (s *serverFlags) required() (bus.Address, error) {
 	address := s.given.WithDefaults(os.Getenv)

@@ -19,7 +19,7 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-const statusWait = 500 * time.Millisecond
+const listWait = 2 * time.Second
 
 func init() { subcommands = append(subcommands, statusCommand()) }
 
@@ -42,14 +42,12 @@ func statusCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			conn, err := bus.Connect(address, "status")
+			conn, err := bus.Connect(command.Context(), address, "status")
 			if err != nil {
 				return err
 			}
 			defer conn.Close()
-			ctx, cancel := context.WithTimeout(command.Context(), statusWait)
-			defer cancel()
-			answers, err := conn.GatherStatus(ctx)
+			answers, err := conn.GatherStatus(command.Context())
 			if err != nil {
 				return err
 			}
@@ -62,6 +60,7 @@ func statusCommand() *cobra.Command {
 		},
 	}
 	server.addTo(command, "the NATS server's `URL`")
+	server.addDomainTo(command)
 	command.Flags().BoolVar(&clean, "clean", false, "remove the queues of runs that were killed")
 	command.Flags().StringVar(&check, "check", "", "print nothing, and fail unless `ROLE` answers from this host")
 	return command
@@ -108,26 +107,40 @@ func printRuns(ctx context.Context, conn *bus.Conn, answers []*pb.Status) {
 			}
 			agents = append(agents, fmt.Sprintf("%s (%s)", name, state))
 		}
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%.0f%% of %s\t%d\t%s", run.GetName(), run.GetRun(),
-			100*float64(run.GetTradesDone())/float64(max(1, run.GetTrades())), words.Plural(run.GetTrades(), "trade"), run.GetRunning(), cmp.Or(strings.Join(agents, ", "), "-")))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%.0f%% of %s\t%d\t%s\t%s", run.GetName(), run.GetRun(),
+			100*float64(run.GetTradesDone())/float64(max(1, run.GetTrades())), words.Plural(run.GetTrades(), "trade"), run.GetRunning(), cmp.Or(strings.Join(agents, ", "), "-"),
+			buildCells(run.GetBuild())))
 	}
-	printTable("RUN\tID\tPROGRESS\tBATCHES RUNNING\tAGENTS", rows, "No runs.")
+	printTable("RUN\tID\tPROGRESS\tBATCHES RUNNING\tAGENTS\tBUILD\tARCHITECTURE", rows, "No runs.")
 }
 
 func printReplicas(answers []*pb.Status) {
-	var rows []string
+	var rows, faults []string
 	for _, answer := range answers {
-		if r := answer.GetReplica(); r != nil {
-			rows = append(rows, fmt.Sprintf("%s\t%s\t%d\t%s\t%d\t%d", r.GetRole(), r.GetHost(), r.GetPid(), r.GetVersion(), r.GetSessions(), r.GetRejected()))
+		r := answer.GetReplica()
+		if r == nil {
+			continue
+		}
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%d\t%s\t%d\t%d\t%s", r.GetRole(), r.GetHost(), r.GetPid(), r.GetVersion(), r.GetSessions(), r.GetRejected(), buildCells(r.GetBuild())))
+		for run, fault := range r.GetQueueFaults() {
+			faults = append(faults, fmt.Sprintf("%s\t%d\t%s\t%s", r.GetHost(), r.GetPid(), run, fault))
 		}
 	}
 	fmt.Println()
-	printTable("ROLE\tHOST\tPID\tVERSION\tSESSIONS\tREJECTED MESSAGES", rows, "No processes.")
+	printTable("ROLE\tHOST\tPID\tVERSION\tSESSIONS\tREJECTED MESSAGES\tBUILD\tARCHITECTURE", rows, "No processes.")
+	if len(faults) > 0 {
+		fmt.Println()
+		printTable("EXCHANGE ON\tPID\tRUN\tFAULT", faults, "")
+	}
+}
+
+func buildCells(build *pb.Build) string {
+	return cmp.Or(build.GetId(), "unnamed") + "\t" + cmp.Or(build.GetArchitecture(), "unknown")
 }
 
 // listAbandoned may remove the queue of a run that is only suspended. Such a run makes a new one.
 func listAbandoned(ctx context.Context, conn *bus.Conn, answers []*pb.Status, clean bool) error {
-	ctx, cancel := context.WithTimeout(ctx, 4*statusWait)
+	ctx, cancel := context.WithTimeout(ctx, listWait)
 	defer cancel()
 	queues, err := queue.Streams(ctx, conn)
 	if err != nil {
@@ -139,7 +152,7 @@ func listAbandoned(ctx context.Context, conn *bus.Conn, answers []*pb.Status, cl
 	for _, run := range slices.Sorted(maps.Keys(queues)) {
 		if !clean {
 			fmt.Printf("\nRun %s does not answer, but has a queue. Resuming it removes that, and so does --clean.\n", run)
-		} else if err := queue.Remove(conn, run, 0); err != nil {
+		} else if err := queue.Remove(ctx, conn, run, 0); err != nil {
 			return err
 		} else {
 			fmt.Printf("\nRemoved the queue of run %s.\n", run)

@@ -26,7 +26,8 @@ func tailCommand() *cobra.Command {
 		Long: `Print a tape as JSON lines, one for each trade, with the columns of export.
 
 DIR is the folder of a run or of an import. With --nats it prints every run and replay on that
-server, from now until it is interrupted.
+server, from now until it is interrupted. It fails if it has missed anything, and --follow fails
+if the run stops early.
 ` + serverHelp,
 		Example: `  impactsim tail runs/decay --episodes 7 --ticks 390-410
   impactsim tail runs/long --follow --episodes 0 --table fills
@@ -61,13 +62,13 @@ server, from now until it is interrupted.
 }
 
 func tailBus(ctx context.Context, address bus.Address, live *export.Live) error {
-	conn, err := bus.Connect(address, "tail")
+	conn, err := bus.Connect(ctx, address, "tail")
 	if err != nil {
 		return err
 	}
 	defer conn.Close()
 	err = conn.HearTapes(ctx, func() { fmt.Fprintf(os.Stderr, "Listening for tapes on %s\n", address) }, live.Add)
-	if errors.Is(err, bus.ErrFellBehind) {
+	if errors.Is(err, bus.ErrFellBehind) || errors.Is(err, bus.ErrCutOff) {
 		return fmt.Errorf("%w; choose fewer rows with --episodes, or slow a replay with --speed", err)
 	}
 	return err

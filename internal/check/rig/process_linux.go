@@ -95,6 +95,26 @@ func (p *Process) HasExited() bool {
 // Signal does nothing to a process that has exited.
 func (p *Process) Signal(signal syscall.Signal) { _ = p.command.Process.Signal(signal) }
 
+// Suspend stops the process, as Ctrl-Z does. With its children, which are in process groups of their
+// own, it is a laptop's sleep. It returns what wakes them.
+func (p *Process) Suspend(withChildren bool) (wake func()) {
+	p.Signal(syscall.SIGSTOP)
+	var children []int
+	if withChildren {
+		children = p.Children()
+	}
+	signalChildren := func(signal syscall.Signal) {
+		for _, pid := range children {
+			_ = syscall.Kill(pid, signal) // it may have exited
+		}
+	}
+	signalChildren(syscall.SIGSTOP)
+	return func() {
+		signalChildren(syscall.SIGCONT)
+		p.Signal(syscall.SIGCONT)
+	}
+}
+
 // Kill is kill -9, and waits.
 func (p *Process) Kill() {
 	p.Signal(syscall.SIGKILL)

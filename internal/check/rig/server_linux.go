@@ -97,6 +97,20 @@ func StartCluster(tb testing.TB) (servers []*Server, url string) {
 	return servers, strings.Join(urls, ",")
 }
 
+// StartLeaf returns a hub and a leaf node that is linked to it, each with its configuration.
+func StartLeaf(tb testing.TB, hubConfig, leafConfig string) (hub, leaf *Server) {
+	tb.Helper()
+	link := FreeAddress()
+	hub = StartServer(tb, fmt.Sprintf("%s\nleafnodes {listen: %q}", hubConfig, link))
+	leaf = StartServer(tb, fmt.Sprintf("%s\nleafnodes {remotes: [{url: %q}]}", leafConfig, "nats://"+link))
+	hub.Await("the leaf node", func() bool {
+		var report struct{ Leafnodes int }
+		hub.report("leafz", &report)
+		return report.Leafnodes > 0
+	})
+	return hub, leaf
+}
+
 // AwaitLeader returns once this server of a cluster has caught up with JetStream's leader. Until
 // then the cluster may not survive the loss of another node.
 func (s *Server) AwaitLeader() {

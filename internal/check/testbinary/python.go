@@ -1,6 +1,7 @@
 package testbinary
 
 import (
+	"cmp"
 	"os"
 	"os/exec"
 	"sync"
@@ -9,15 +10,15 @@ import (
 
 var defaultPythonFault = sync.OnceValue(func() error { return exec.Command("python3", "-c", "import impactsim._link").Run() })
 
+// HasPython reports whether Python would return.
+func HasPython() bool { return os.Getenv("IMPACTSIM_TEST_PYTHON") != "" || defaultPythonFault() == nil }
+
 // Python returns an interpreter that has the impactsim package. Without one it skips the test,
 // except under make, which names its own.
 func Python(tb testing.TB) string {
 	tb.Helper()
-	if python := os.Getenv("IMPACTSIM_TEST_PYTHON"); python != "" {
-		return python
-	}
-	if defaultPythonFault() != nil {
+	if !HasPython() {
 		tb.Skip("python3 does not have the impactsim package; make test installs it")
 	}
-	return "python3"
+	return cmp.Or(os.Getenv("IMPACTSIM_TEST_PYTHON"), "python3")
 }

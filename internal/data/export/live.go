@@ -3,7 +3,6 @@ package export
 import (
 	"fmt"
 	"maps"
-	"time"
 
 	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -17,16 +16,18 @@ type Live struct {
 	To              Writer
 
 	batches map[string]*liveBatch
+	begun   int // batches so far
 }
 
 type liveBatch struct {
 	table   *Table
 	checker tape.Checker
-	heard   time.Time
+	heardAt int // the count of batches begun, at its latest record
 }
 
-// A batch that was abandoned has no end. One that is only slow repeats its start.
-const forgetAfter = time.Minute
+// A batch that was abandoned has no end, and is forgotten once this many others have begun. By the
+// clock, a listener that was suspended or had a slow reader would forget live ones.
+const forgetAfter = 1 << 16
 
 // Add takes the next record of one attempt at a batch. It fails if one before it was lost.
 func (l *Live) Add(run, attempt string, record *pb.TapeRecord) error {
@@ -37,7 +38,8 @@ func (l *Live) Add(run, attempt string, record *pb.TapeRecord) error {
 		if l.batches == nil {
 			l.batches = map[string]*liveBatch{}
 		}
-		maps.DeleteFunc(l.batches, func(_ string, other *liveBatch) bool { return time.Since(other.heard) > forgetAfter })
+		l.begun++
+		maps.DeleteFunc(l.batches, func(_ string, other *liveBatch) bool { return l.begun-other.heardAt > forgetAfter })
 		l.batches[attempt] = b
 	case b == nil || isStart:
 		return nil
@@ -47,7 +49,8 @@ func (l *Live) Add(run, attempt string, record *pb.TapeRecord) error {
 	if err := b.checker.Check(record); err != nil {
 		return fmt.Errorf("the tape on %s: %w", attempt, err)
 	}
-	if b.heard = time.Now(); record.GetEnd() != nil {
+	b.heardAt = l.begun
+	if record.GetEnd() != nil {
 		delete(l.batches, attempt)
 	}
 	if tick := record.GetTick(); tick != nil && !l.Ticks.Has(uint64(tick.GetTick())) {

@@ -93,10 +93,14 @@ func (t *Tape) reaches(batch uint64, episodes Range) bool {
 
 const followEvery = 100 * time.Millisecond
 
-// Follow is Read for a tape that is being written: it waits for what is not there yet.
-func (t *Tape) Follow(ctx context.Context, episodes, ticks Range, visit func(*pb.TapeRecord) error) error {
+// ErrWriterStopped ends the following of a tape that will get no longer.
+var ErrWriterStopped = errors.New("no run is writing the tape any more")
+
+// Follow is Read for a tape that is being written: it waits for what is not there yet, for as long
+// as the tape has a writer.
+func (t *Tape) Follow(ctx context.Context, episodes, ticks Range, hasWriter func() bool, visit func(*pb.TapeRecord) error) error {
 	for batch := episodes.First / t.lanes(); t.reaches(batch, episodes); batch++ {
-		if err := t.followBatch(ctx, batch, ticks, visit); err != nil {
+		if err := t.followBatch(ctx, batch, ticks, hasWriter, visit); err != nil {
 			return err
 		}
 	}
@@ -104,7 +108,7 @@ func (t *Tape) Follow(ctx context.Context, episodes, ticks Range, visit func(*pb
 }
 
 // followBatch goes on where it left off, even in another attempt's file: attempts give the same records.
-func (t *Tape) followBatch(ctx context.Context, batch uint64, ticks Range, visit func(*pb.TapeRecord) error) error {
+func (t *Tape) followBatch(ctx context.Context, batch uint64, ticks Range, hasWriter func() bool, visit func(*pb.TapeRecord) error) error {
 	var (
 		begun, ended bool
 		refusal      error
@@ -117,7 +121,7 @@ func (t *Tape) followBatch(ctx context.Context, batch uint64, ticks Range, visit
 		refusal = visit(record)
 		return refusal
 	}
-	for t.reaches(batch, All) {
+	for writing := true; t.reaches(batch, All); {
 		if HasBatch(t.Dir, batch) {
 			return t.ReadBatch(ctx, batch, ticks, fresh)
 		}
@@ -125,11 +129,15 @@ func (t *Tape) followBatch(ctx context.Context, batch uint64, ticks Range, visit
 		if t.read(ctx, batchPath(t.Dir, batch)+partialSuffix, batch, ticks, fresh) == nil || refusal != nil {
 			return refusal
 		}
+		if !writing {
+			return fmt.Errorf("%w, and it stops short of the end of episode %d", ErrWriterStopped, batch*t.lanes())
+		}
 		select {
 		case <-ctx.Done():
 			return context.Cause(ctx)
 		case <-time.After(followEvery):
 		}
+		writing = hasWriter()                             // before a last look at what it has left
 		if header, err := ReadHeader(t.Dir); err == nil { // a run with a precision shortens it as it ends
 			t.Header.Episodes = header.GetEpisodes()
 		}

@@ -252,7 +252,7 @@ func TestFollowGivesEachRecordOnceThroughAFailedAttempt(t *testing.T) {
 	var got []*pb.TapeRecord
 	begun, ended := make(chan struct{}), make(chan error)
 	go func() {
-		ended <- stored.Follow(t.Context(), tape.All, tape.All, func(record *pb.TapeRecord) error {
+		ended <- stored.Follow(t.Context(), tape.All, tape.All, func() bool { return true }, func(record *pb.TapeRecord) error {
 			if record.GetTick().GetTick() == 1 {
 				close(begun)
 			}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/impactsim/impactsim/internal/transport/awake"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -109,7 +110,9 @@ func (w Work) complete(ctx context.Context, exchanges Exchanges, job *pb.RunBatc
 	defer done()
 	failures, total, commits := map[Cause]int{}, 0, w.Collector.Commits()
 	for {
+		watch := awake.Start()
 		err := w.Collector.Collect(job, func() error { return exchanges.Simulate(ctx, job) })
+		watch.Stop()
 		setback, canRetry := errors.AsType[*Setback](err)
 		if !canRetry || ctx.Err() != nil {
 			return err
@@ -117,7 +120,8 @@ func (w Work) complete(ctx context.Context, exchanges Exchanges, job *pb.RunBatc
 		if now := w.Collector.Commits(); now != commits {
 			failures, total, commits = map[Cause]int{}, 0, now
 		}
-		if setback.Cause != (Cause{}) {
+		// The roles give up on a run that is suspended, through no fault of the batch.
+		if setback.Cause != (Cause{}) && !watch.WasSuspended() {
 			failures[setback.Cause]++
 			total++
 			if failures[setback.Cause] >= maxFailuresOfOneCause || total >= maxFailures {

@@ -21,6 +21,10 @@ type Address struct {
 	CA, Cert, Key  string // files, for TLS
 	// Private says that the server ends with its run, so that there is no point in reconnecting.
 	Private bool
+	// Domain is the JetStream domain for a run's queue, if not the server's own.
+	Domain string
+	// AllowMixedBuilds lets this process work with other builds and architectures.
+	AllowMixedBuilds bool
 }
 
 // Variables of an agent's environment, beside the NATS ones.
@@ -30,6 +34,7 @@ const (
 	// FileVariable names a file of NAME=value lines, which take the place of the environment.
 	FileVariable    = "IMPACTSIM_ENV"
 	privateVariable = "IMPACTSIM_PRIVATE_SERVER"
+	mixingVariable  = "IMPACTSIM_ALLOW_MIXED_BUILDS"
 )
 
 type variable struct {
@@ -52,24 +57,34 @@ func (a Address) WithDefaults(getenv func(string) string) Address {
 			*v.value = getenv(v.name)
 		}
 	}
-	a.Private = a.Private || getenv(privateVariable) != ""
+	for name, on := range a.switches() {
+		*on = *on || getenv(name) != ""
+	}
 	return a
+}
+
+// switches are on if their variable is not empty.
+func (a *Address) switches() map[string]*bool {
+	return map[string]*bool{privateVariable: &a.Private, mixingVariable: &a.AllowMixedBuilds}
 }
 
 // Env is the address as NAME=value settings. The empty ones are there to hide inherited values.
 func (a Address) Env() []string {
-	private := ""
-	if a.Private {
-		private = "1"
-	}
 	for _, file := range []*string{&a.Creds, &a.NKey, &a.CA, &a.Cert, &a.Key} { // a child may start in another folder
 		if path, err := filepath.Abs(*file); *file != "" && err == nil {
 			*file = path
 		}
 	}
 	var env []string
-	for _, v := range append(a.variables(), variable{privateVariable, &private}, variable{FileVariable, new(string)}) {
+	for _, v := range append(a.variables(), variable{FileVariable, new(string)}) {
 		env = append(env, v.name+"="+*v.value)
+	}
+	for name, on := range a.switches() {
+		setting := name + "="
+		if *on {
+			setting += "1"
+		}
+		env = append(env, setting)
 	}
 	return env
 }

@@ -10,7 +10,6 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/impactsim/impactsim/internal/data/version"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -23,6 +22,7 @@ const (
 )
 
 // Waiting is counted in beats, not by the clock, so a process that was suspended blames no other.
+// Nor does a beat count while the server stands still.
 const (
 	beat        = 250 * time.Millisecond
 	findBeats   = 8
@@ -80,6 +80,9 @@ func (c *Conn) Open(ctx context.Context, callee Callee, request *pb.Request) (*C
 	subject := callee.Role.requestSubject(caller.callee.Replica, caller.id)
 	caller.sender.subject = subject
 	context.AfterFunc(ctx, func() { notify(c.NATS, subject, "", &pb.Request{Body: &pb.Request_Close{Close: &pb.Close{}}}) })
+	if !callee.Role.IsAgent() {
+		request.Build, request.AllowMixedBuilds = ThisBuild(), c.allowsMixing(ctx)
+	}
 	reply, err := caller.Call(ctx, request)
 	return caller, reply, err
 }
@@ -102,31 +105,35 @@ func (c *Caller) find(ctx context.Context) (replica string, err error) {
 		limit = cmp.Or(c.callee.Timeout, time.Hour)
 	}
 	absent := &Failure{Message: "it is not on the bus", Kind: pb.FailureKind_FAILURE_KIND_ABSENT, Role: role}
-	for waited := time.Duration(0); waited < limit; waited += beat {
+	for waited, server := time.Duration(0), c.conn.watchServer(); waited < limit; {
 		_ = c.conn.NATS.PublishRequest(role.findSubject(), c.sender.replyTo, nil) // a loss only costs a beat
 		reply, err := c.receive(ctx)
-		if errors.Is(err, nats.ErrNoResponders) {
+		if errors.Is(err, errNobodyListens) {
 			return "", absent
 		} else if err != nil {
 			return "", err
 		} else if reply != nil {
-			return reply.GetReplica().GetId(), c.checkReplica(reply.GetReplica())
+			return reply.GetReplica().GetId(), c.checkReplica(ctx, reply.GetReplica())
+		} else if !server.stoodStill() {
+			waited += beat
 		}
 	}
 	return "", absent
 }
 
-func (c *Caller) checkReplica(replica *pb.Replica) error {
+func (c *Caller) checkReplica(ctx context.Context, replica *pb.Replica) error {
 	switch {
 	case replica.GetProtocol() != Protocol:
 		return c.fail(0, "it speaks protocol version %d, and this impactsim speaks version %d", replica.GetProtocol(), Protocol)
 	case !ValidID(replica.GetId()):
 		return c.fail(0, "its replica id %.80q is not 1 to 64 letters and digits", replica.GetId())
-	case !c.callee.Role.IsAgent() && replica.GetVersion() != version.Number:
-		return c.fail(0, "it is impactsim version %.40s, and its caller is version %s; use one version throughout", replica.GetVersion(), version.Number)
-	default:
+	case c.callee.Role.IsAgent() || c.conn.allowsMixing(ctx):
 		return nil
 	}
+	if err := checkBuild("it", replica.GetBuild(), replica.GetVersion()); err != nil {
+		return c.fail(0, "%v", err)
+	}
+	return nil
 }
 
 func (c *Caller) fail(kind pb.FailureKind, format string, args ...any) error {
@@ -165,6 +172,9 @@ func (c *Caller) post(request *pb.Request) error {
 	return err
 }
 
+// errNobodyListens never leaves the package, so that it cannot come back as a context's cause.
+var errNobodyListens = errors.New("the subject has no subscriber")
+
 // receive returns the next reply, or nil at the next beat.
 func (c *Caller) receive(ctx context.Context) (*pb.Reply, error) {
 	for {
@@ -175,7 +185,7 @@ func (c *Caller) receive(ctx context.Context) (*pb.Reply, error) {
 			return nil, nil
 		case part := <-c.inbox:
 			if nobodyListens(part) {
-				return nil, nats.ErrNoResponders
+				return nil, errNobodyListens
 			}
 			reply := &pb.Reply{}
 			switch err := c.joiner.add(part, reply); {
@@ -191,24 +201,27 @@ func (c *Caller) receive(ctx context.Context) (*pb.Reply, error) {
 func (c *Caller) awaitReply(ctx context.Context) (*pb.Reply, error) {
 	const lost, late = pb.FailureKind_FAILURE_KIND_LOST, pb.FailureKind_FAILURE_KIND_LATE
 	awaited, isAgent := c.awaited[0], c.callee.Role.IsAgent()
-	// The first beat may have been due before the request went.
-	waited, silent := -1, 0
+	// The first beat may have been due before the request went, and is never counted.
+	waited, silent, first, server := 0, 0, true, serverWatch{}
 	for {
 		reply, err := c.receive(ctx)
 		switch {
-		case errors.Is(err, nats.ErrNoResponders):
+		case errors.Is(err, errNobodyListens):
 			return nil, leftTheBus(c.callee.Role)
 		case err != nil:
 			return nil, err
+		case reply == nil && first:
+			first, server = false, c.conn.watchServer()
+			server.stoodStill()
+		case reply == nil && server.stoodStill():
 		case reply == nil:
 			waited, silent = waited+1, silent+1
 			if isAgent && c.callee.Timeout > 0 && time.Duration(waited)*beat >= c.callee.Timeout {
 				return nil, c.fail(late, "it did not answer within its timeout of %v", c.callee.Timeout)
 			} else if !isAgent && silent > frozenBeats {
 				return nil, c.fail(lost, "it is frozen, or cut off from the bus")
-			} else if waited > 0 {
-				c.inquire(awaited, waited)
 			}
+			c.inquire(awaited, waited)
 		case reply.GetFailure() != nil:
 			failure := reply.GetFailure()
 			return nil, &Failure{Message: failure.GetMessage(), Kind: failure.GetKind(), Role: cmp.Or(Role(failure.GetRole()), c.callee.Role), Left: failure.GetLeft()}
@@ -245,13 +258,17 @@ func (c *Conn) ping(callee Callee, replyTo string) {
 // and false when ctx ends.
 func (c *Conn) AwaitFrozen(ctx context.Context, callee Callee) bool {
 	caller, err := c.newCaller(ctx, callee)
-	for silent := 0; err == nil || errors.Is(err, nats.ErrNoResponders); {
+	for silent, server := 0, c.watchServer(); err == nil || errors.Is(err, errNobodyListens); {
 		var reply *pb.Reply
-		if reply, err = caller.receive(ctx); reply != nil || err != nil {
+		reply, err = caller.receive(ctx)
+		if reply != nil || err != nil || !c.NATS.IsConnected() {
 			silent = 0
-		} else if silent++; silent > 2*frozenBeats && c.NATS.IsConnected() {
+		} else if silent < 2 || !server.stoodStill() {
+			silent++
+		}
+		if silent > 2*frozenBeats {
 			return true
-		} else if silent%2 == 0 {
+		} else if silent >= 2 {
 			c.ping(callee, caller.sender.replyTo)
 		}
 	}

@@ -1,95 +1,67 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"math/bits"
-	"net/url"
 	"sync/atomic"
-	"time"
 
 	"github.com/nats-io/nats.go"
 )
 
 const (
-	connectTimeout = 10 * time.Second
-	reconnectWait  = 200 * time.Millisecond
 	// inboxLength bounds the messages waiting in one session. Windows keep it from filling.
 	inboxLength = 4096
 	// minPayload keeps the parts of a window of messages within an inbox.
 	minPayload = 1 << 10
 )
 
-// ErrUnreachable matches a failure to connect that a later try may not meet.
-var ErrUnreachable = errors.New("no server answers")
-
-// ErrServerGone is the cause with which a connection to a private server ends.
-var ErrServerGone = errors.New("the connection to the NATS server closed")
-
 // Conn is one process's connection to the bus.
 type Conn struct {
 	// NATS is for traffic that is not a session.
 	NATS     *nats.Conn
+	address  Address
 	lost     context.Context
 	rejected atomic.Uint64
+
+	pinging atomic.Bool
+	pongs   atomic.Uint64
 }
 
-// Connect joins the bus under a name that shows in the server's monitoring. The connection mends
-// itself; a session notices for itself whether a message was lost meanwhile.
-func Connect(address Address, name string) (*Conn, error) {
-	options, err := address.options()
-	if err != nil {
-		return nil, err
-	}
-	lost, lose := context.WithCancelCause(context.Background())
-	options = append(options,
-		nats.Name("impactsim "+name),
-		nats.Timeout(connectTimeout),
-		nats.MaxReconnects(-1),
-		nats.ReconnectWait(reconnectWait),
-		nats.ReconnectJitter(reconnectWait/2, reconnectWait),
-		nats.PingInterval(5*time.Second),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
-			if errors.Is(err, nats.ErrPermissionViolation) {
-				lose(fmt.Errorf("the NATS user lacks a permission that %s needs: %w", name, err))
-			}
-		}),
-		nats.ClosedHandler(func(conn *nats.Conn) {
-			if err := conn.LastError(); err != nil && !address.Private {
-				lose(fmt.Errorf("the NATS server closed the connection: %w", err))
-			}
-			lose(ErrServerGone)
-		}),
-	)
-	if address.Private { // and a suspended run is waited for
-		options = append(options, nats.NoReconnect(), nats.PingInterval(365*24*time.Hour), nats.FlusherTimeout(0))
-	}
-	conn, err := nats.Connect(address.URL, options...)
-	if err != nil {
-		lose(err)
-		return nil, fmt.Errorf("cannot connect to the NATS server at %s: %w", address, explain(err))
-	}
-	if conn.MaxPayload() < minPayload {
-		conn.Close()
-		return nil, fmt.Errorf("the NATS server's max_payload is %d bytes; raise it to at least %d", conn.MaxPayload(), minPayload)
-	}
-	return &Conn{NATS: conn, lost: lost}, nil
+// Domain is the JetStream domain that was asked for, or else the server's own. It may be empty.
+func (c *Conn) Domain() string { return cmp.Or(c.address.Domain, c.NATS.ConnectedDomain()) }
+
+// flush returns once the server has all that was sent, or ctx ends.
+func (c *Conn) flush(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	return c.NATS.FlushWithContext(ctx)
 }
 
-func explain(err error) error {
-	if _, badURL := errors.AsType[*url.Error](err); badURL { // its text would repeat a password
-		return errors.New("that is not a URL such as nats://127.0.0.1:4222")
+// serverWatch tells a silent peer from a server that stands still, as a suspended run's own does.
+type serverWatch struct {
+	conn  *Conn
+	pongs uint64
+}
+
+func (c *Conn) watchServer() serverWatch { return serverWatch{c, c.pongs.Load()} }
+
+// stoodStill reports whether the server is connected but has not answered since the last call.
+// It asks again, without waiting.
+func (w *serverWatch) stoodStill() bool {
+	c, before := w.conn, w.pongs
+	w.pongs = c.pongs.Load()
+	if c.pinging.CompareAndSwap(false, true) {
+		go func() {
+			defer c.pinging.Store(false)
+			if c.flush(c.lost) == nil {
+				c.pongs.Add(1)
+			}
+		}()
 	}
-	switch {
-	case errors.Is(err, nats.ErrNoServers):
-		return fmt.Errorf("%w (unreachable, or the connection was refused)", ErrUnreachable)
-	case errors.Is(err, nats.ErrAuthorization):
-		return fmt.Errorf("it refused the credentials (%w); give the right NATS_TOKEN, NATS_CREDS, NATS_NKEY, or NATS_USER and NATS_PASSWORD", err)
-	default:
-		return err
-	}
+	return w.pongs == before && c.NATS.IsConnected()
 }
 
 // Close leaves the bus.
@@ -103,6 +75,15 @@ func (c *Conn) WhileConnected(ctx context.Context) (context.Context, context.Can
 		stop()
 		cancel(nil)
 	}
+}
+
+// serversLimit returns the cause if the connection has failed at a limit that another replica would
+// meet too, so that the run should hear of it.
+func (c *Conn) serversLimit() error {
+	if cause := context.Cause(c.lost); errors.Is(cause, nats.ErrMaxSubscriptionsExceeded) {
+		return cause
+	}
+	return nil
 }
 
 // Reject counts a foreign or malformed message. It logs ever more rarely, so that a flood of

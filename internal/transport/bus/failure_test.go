@@ -29,7 +29,7 @@ func startServer(t *testing.T) bus.Address {
 }
 
 func serve(t *testing.T, address bus.Address, role bus.Role, open bus.Opener) *bus.Conn {
-	conn, err := bus.Connect(address, "test")
+	conn, err := bus.Connect(t.Context(), address, "test")
 	must(t, err)
 	t.Cleanup(conn.Close)
 	_, err = conn.Listen(t.Context(), role, "only", open)

@@ -64,20 +64,22 @@ func (c *Conn) Listen(ctx context.Context, role Role, replica string, open Opene
 	ctx, stop := c.WhileConnected(ctx)
 	requests, err1 := c.NATS.Subscribe(role.requestSubject(l.Replica, "*"), func(message *nats.Msg) { l.route(ctx, message) })
 	finds, err2 := c.NATS.QueueSubscribe(role.findSubject(), "replicas", func(find *nats.Msg) {
-		l.answer(find, &pb.Reply{Body: &pb.Reply_Replica{Replica: &pb.Replica{Id: l.Replica, Protocol: Protocol, Version: version.Number}}})
+		l.answer(find, &pb.Reply{Body: &pb.Reply_Replica{Replica: &pb.Replica{Id: l.Replica, Protocol: Protocol, Version: version.Number, Build: ThisBuild()}}})
 	})
 	if err := cmp.Or(err1, err2); err != nil {
 		stop()
 		return nil, err
 	}
-	_ = c.NATS.FlushTimeout(connectTimeout) // if the connection is down, the subscriptions go when it is back
+	_ = c.flush(ctx) // if the connection is down, the subscriptions go when it is back
 	l.running.Go(func() {
 		defer stop()
-		for sweeps := time.Tick(sweepEvery); ctx.Err() == nil; {
+		for sweeps, server := time.Tick(sweepEvery), c.watchServer(); ctx.Err() == nil; {
 			select {
 			case <-ctx.Done():
 			case <-sweeps:
-				l.sweep()
+				if !server.stoodStill() {
+					l.sweep()
+				}
 			}
 		}
 		_, _ = finds.Unsubscribe(), requests.Unsubscribe()
@@ -142,7 +144,11 @@ func (l *Listener) start(ctx context.Context, id string) *session {
 	l.running.Go(func() {
 		defer end()
 		replies := &sender{conn: l.conn.NATS, subject: l.role.replySubject(id)}
-		if err := l.serve(ctx, s.inbox, replies); err != nil && ctx.Err() == nil {
+		err := l.serve(ctx, s.inbox, replies)
+		if ctx.Err() != nil {
+			err = l.conn.serversLimit()
+		}
+		if err != nil {
 			_, _ = replies.send(&pb.Reply{Body: &pb.Reply_Failure{Failure: failureMessage(err)}}) // or else a probe finds out
 		}
 		l.mutex.Lock()

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/nats-io/nats.go"
-
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -59,12 +57,13 @@ func broken(rule string, reply *pb.Reply, err error) error {
 
 // nextReply returns whatever answer comes next.
 func (c *Caller) nextReply(ctx context.Context) (*pb.Reply, error) {
-	for waited := time.Duration(0); c.callee.Timeout == 0 || waited <= c.callee.Timeout; {
+	for waited, server := time.Duration(0), c.conn.watchServer(); c.callee.Timeout == 0 || waited <= c.callee.Timeout; {
 		switch reply, err := c.receive(ctx); {
-		case errors.Is(err, nats.ErrNoResponders):
+		case errors.Is(err, errNobodyListens):
 			return nil, leftTheBus(c.callee.Role)
 		case err != nil:
 			return nil, err
+		case reply == nil && server.stoodStill():
 		case reply == nil:
 			waited += beat
 		case reply.GetAlive() == nil && reply.GetReplica() == nil:

@@ -1,19 +1,26 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"errors"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/transport/awake"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-const statusReplies = statusSubject + ".reply."
+const (
+	statusReplies = statusSubject + ".reply."
+	statusWait    = 500 * time.Millisecond
+)
 
 // ReportStatus answers status requests until ctx ends.
 func (c *Conn) ReportStatus(ctx context.Context, status func() *pb.Status) error {
@@ -36,12 +43,12 @@ func (l *Listener) Status() *pb.Status {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	return &pb.Status{Of: &pb.Status_Replica{Replica: &pb.ReplicaStatus{
-		Role: string(l.role), Host: host, Pid: uint32(os.Getpid()), Version: version.Number,
+		Role: string(l.role), Host: host, Pid: uint32(os.Getpid()), Version: version.Number, Build: ThisBuild(),
 		Sessions: uint32(len(l.sessions)), Rejected: l.conn.Rejected(),
 	}}}
 }
 
-// GatherStatus returns what every run and replica answers before ctx ends.
+// GatherStatus returns what every run and replica answers within half a second.
 func (c *Conn) GatherStatus(ctx context.Context) ([]*pb.Status, error) {
 	inbox, err := c.NATS.SubscribeSync(statusReplies + rand.Text())
 	if err != nil {
@@ -51,11 +58,15 @@ func (c *Conn) GatherStatus(ctx context.Context) ([]*pb.Status, error) {
 	if err := c.NATS.PublishRequest(statusSubject, inbox.Subject, nil); err != nil {
 		return nil, err
 	}
+	watch := awake.Start()
+	defer watch.Stop()
 	var all []*pb.Status
-	for {
-		message, err := inbox.NextMsgWithContext(ctx)
-		if err != nil { // the time is up, or nobody is there
-			return all, context.Cause(c.lost)
+	for watch.Elapsed() < statusWait && ctx.Err() == nil {
+		message, err := inbox.NextMsg(statusWait / 10)
+		if errors.Is(err, nats.ErrTimeout) {
+			continue
+		} else if err != nil { // nobody is there
+			break
 		}
 		if status := (&pb.Status{}); proto.Unmarshal(message.Data, status) == nil {
 			all = append(all, status)
@@ -63,4 +74,5 @@ func (c *Conn) GatherStatus(ctx context.Context) ([]*pb.Status, error) {
 			c.Reject(message)
 		}
 	}
+	return all, cmp.Or(context.Cause(ctx), context.Cause(c.lost))
 }

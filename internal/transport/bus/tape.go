@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -75,18 +76,24 @@ func (b *Broadcast) sendStart() (heard bool) {
 // ErrFellBehind ends a listener that has lost records.
 var ErrFellBehind = errors.New("the tape comes faster than it is taken, and some of it was lost")
 
+// ErrCutOff ends a listener whose connection has dropped, since nothing is kept for it meanwhile.
+var ErrCutOff = errors.New("the connection to the NATS server dropped, so some of the tape may be lost; a server drops a listener that is too slow")
+
 // HearTapes passes on every record that is broadcast, with its run and its subject, until ctx ends.
 // It calls listening once nothing can be missed.
 func (c *Conn) HearTapes(ctx context.Context, listening func(), hear func(run, subject string, record *pb.TapeRecord) error) error {
 	ctx, stop := c.WhileConnected(ctx)
 	defer stop()
+	ctx, cutOff := context.WithCancelCause(ctx)
+	defer cutOff(nil)
+	c.NATS.SetDisconnectErrHandler(func(*nats.Conn, error) { cutOff(ErrCutOff) })
 	messages, err := c.NATS.SubscribeSync(tapePrefix + "*.*.*")
 	if err != nil {
 		return err
 	}
 	defer func() { _ = messages.Unsubscribe() }()
-	if err := errors.Join(messages.SetPendingLimits(-1, tapeBacklog), c.NATS.FlushTimeout(connectTimeout)); err != nil {
-		return err
+	if err := errors.Join(messages.SetPendingLimits(-1, tapeBacklog), c.flush(ctx)); err != nil {
+		return cmp.Or(context.Cause(ctx), err)
 	}
 	listening()
 	unfinished := map[string]*joiner{}
@@ -95,7 +102,7 @@ func (c *Conn) HearTapes(ctx context.Context, listening func(), hear func(run, s
 		if errors.Is(err, nats.ErrSlowConsumer) {
 			return ErrFellBehind
 		} else if ctx.Err() != nil {
-			return context.Cause(ctx)
+			return cmp.Or(c.tapeLoss(messages), context.Cause(ctx))
 		} else if err != nil {
 			return err
 		}
@@ -116,4 +123,17 @@ func (c *Conn) HearTapes(ctx context.Context, listening func(), hear func(run, s
 			}
 		}
 	}
+}
+
+// tapeLoss finds a loss that the listener had not come to when it was stopped.
+func (c *Conn) tapeLoss(messages *nats.Subscription) error {
+	ctx, cancel := context.WithTimeout(context.Background(), probeTimeout)
+	defer cancel()
+	_ = c.flush(ctx) // which reads on to the end of a connection that the server has dropped
+	if dropped, _ := messages.Dropped(); dropped > 0 {
+		return ErrFellBehind
+	} else if c.NATS.IsReconnecting() || c.NATS.Stats().Reconnects > 0 {
+		return ErrCutOff
+	}
+	return nil
 }

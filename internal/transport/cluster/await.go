@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/transport/awake"
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -21,19 +22,22 @@ const (
 
 // await returns once some replica of a member is on the bus.
 func (c *Cluster) await(ctx context.Context, m *member) error {
-	start, told := time.Now(), false
+	watch, told := awake.Start(), false
+	defer watch.Stop()
 	m.waiting.Lock()
 	defer m.waiting.Unlock()
 	for poll := firstPoll; ; poll = min(poll+poll/2, slowestPoll) {
 		err := c.conn.Find(ctx, m.role)
-		if failure, ok := errors.AsType[*bus.Failure](err); !ok {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		} else if failure, ok := errors.AsType[*bus.Failure](err); !ok {
 			return err
 		} else if failure.Kind != pb.FailureKind_FAILURE_KIND_ABSENT {
 			report, _ := m.processReport()
 			return fmt.Errorf("%s: before tick 1: %w%s", m.title, err, report)
 		}
 		report, crashed := m.processReport()
-		switch waited := time.Since(start); {
+		switch waited := watch.Elapsed(); {
 		case crashed:
 			return fmt.Errorf("%s never connected, before tick 1%s", m.title, report)
 		case c.config.Wait > 0 && waited > c.config.Wait && !c.conn.NATS.IsConnected():
@@ -56,7 +60,9 @@ func (c *Cluster) await(ctx context.Context, m *member) error {
 
 // awaitExit is for an agent that has closed its connection, and may be slow to exit.
 func (m *member) awaitExit(ctx context.Context) {
-	for start := time.Now(); ctx.Err() == nil && time.Since(start) < quietWait; time.Sleep(firstPoll) {
+	watch := awake.Start()
+	defer watch.Stop()
+	for ; ctx.Err() == nil && watch.Elapsed() < quietWait; time.Sleep(firstPoll) {
 		m.mutex.Lock()
 		exited := m.crashed || time.Since(m.exitedAt) < quickExit
 		m.mutex.Unlock()

@@ -75,8 +75,9 @@ func (c *Cluster) start() (err error) {
 			return err
 		}
 		c.address, c.cleanUps = server.Address, append(c.cleanUps, server.Stop)
+		c.address.AllowMixedBuilds = c.config.Address.AllowMixedBuilds
 	}
-	if c.conn, err = bus.Connect(c.address, "run"); err != nil {
+	if c.conn, err = bus.Connect(c.ctx, c.address, "run"); err != nil {
 		return err
 	}
 	connected, disconnect := c.conn.WhileConnected(c.ctx)

@@ -58,6 +58,26 @@ func startService(t *testing.T, service types.ServiceConfig, url string, command
 	return rig.Start(t, dir, env, arguments...)
 }
 
+// Any of those flags stops every service as soon as one exits, so that none would be restarted.
+func TestTheComposeCommandsLeaveRolesToRestart(t *testing.T) {
+	t.Parallel()
+	commands := regexp.MustCompile(`(?m)^(?:# )?(docker compose .*)$`)
+	inFile := commands.FindAllStringSubmatch(rig.Read(t, "../../../docker-compose.yml"), -1)
+	for _, command := range inFile {
+		if regexp.MustCompile(`--exit-code-from|--abort-on`).MatchString(command[1]) || !strings.Contains(rig.Read(t, "../../../docs/cluster.md"), command[1]) {
+			t.Errorf("%q stops the roles, or is not in the docs", command[1])
+		}
+	}
+	if inFile == nil {
+		t.Error("the file gives no command")
+	}
+	for name, service := range composeProject(t, newTrial(t, 1, 1)).Services {
+		if (service.Restart == "") != (name == "run") {
+			t.Errorf("%s has restart: %q", name, service.Restart)
+		}
+	}
+}
+
 func TestComposeServicesGiveTheLocalResult(t *testing.T) {
 	t.Parallel()
 	r := newTrial(t, 3, 10, "agents: [{name: fade, kind: contrarian}]")

@@ -43,12 +43,24 @@ func TestAPythonAgentTakesEveryKindOfCredential(t *testing.T) {
 				name, value, _ := strings.Cut(setting, "=")
 				settings[name] = value
 			}
-			conn, err := bus.Connect(bus.Address{URL: url}.WithDefaults(func(name string) string { return settings[name] }), "test")
+			conn, err := bus.Connect(t.Context(), bus.Address{URL: url}.WithDefaults(func(name string) string { return settings[name] }), "test")
 			rig.Must(t, err)
 			defer conn.Close()
 			python.Await("it to be found", func() bool { return conn.Find(t.Context(), bus.AgentRole("py")) == nil })
 		})
 	}
+}
+
+func TestAPythonAgentTradesOverWebSockets(t *testing.T) {
+	t.Parallel()
+	testbinary.Python(t)
+	address := rig.FreeAddress()
+	server := rig.StartServer(t, rig.JetStream+fmt.Sprintf("websocket {listen: %q, no_tls: true}", address))
+	r := newTrial(t, 1, 2, "market: {mechanism: batch}", "agents: [{name: py}]")
+	r.agents = map[string]agents.Agent{"py": goTrader}
+	r.start("--nats", server.URL)
+	startPython(t, "ws://"+address).AwaitLog("trading")
+	r.checkResult()
 }
 
 func TestAPythonAgentSaysWhyItIsKeptOut(t *testing.T) {
@@ -60,6 +72,7 @@ func TestAPythonAgentSaysWhyItIsKeptOut(t *testing.T) {
 		t.Errorf("the password shows in %s", refused.Stderr())
 	}
 	startPython(t, url, "NATS_USER=runner", "NATS_PASSWORD=sesame").Exits(1, "permissions violation")
+	startPython(t, rig.StartServer(t, "max_subscriptions: 1").URL).Exits(1, "maximum subscriptions exceeded")
 }
 
 func TestPythonReplicasShareARunAndOutliveAServerRestart(t *testing.T) {

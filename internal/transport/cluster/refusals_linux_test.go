@@ -1,6 +1,7 @@
 package cluster_test
 
 import (
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -10,10 +11,13 @@ import (
 
 	"github.com/impactsim/impactsim/internal/check/rig"
 	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/transport/bus"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-func thisVersion() *pb.Replica { return &pb.Replica{Id: "fake", Protocol: 1, Version: version.Number} }
+func thisVersion() *pb.Replica {
+	return &pb.Replica{Id: "fake", Protocol: 1, Version: version.Number, Build: bus.ThisBuild()}
+}
 
 var forgetful = &pb.Failure{Message: "it forgot", Kind: pb.FailureKind_FAILURE_KIND_LOST}
 
@@ -36,7 +40,11 @@ func TestAWorkerOfAnotherVersionIsNamed(t *testing.T) {
 	t.Parallel()
 	for want, replica := range map[string]*pb.Replica{
 		"the maker: before tick 1: it is impactsim version 99.0.0": {Id: "fake", Protocol: 1, Version: "99.0.0"},
-		"the maker: before tick 1: it speaks protocol version 2":   {Id: "fake", Protocol: 2},
+		"it is impactsim version 0.1.0, of an unnamed build":       {Id: "fake", Protocol: 1, Version: "0.1.0"},
+		"it is build 0.1.0+other on " + version.Architecture() + ", not build " + version.Build(): {
+			Id: "fake", Protocol: 1, Build: &pb.Build{Id: "0.1.0+other", Architecture: version.Architecture()},
+		},
+		"the maker: before tick 1: it speaks protocol version 2": {Id: "fake", Protocol: 2},
 	} {
 		server := rig.StartServer(t, rig.JetStream)
 		serveFakeMaker(t, server.URL, replica, nil)
@@ -54,6 +62,10 @@ func TestAServerThatWillNotDoIsNamed(t *testing.T) {
 		{strings.Replace(guarded, "//", "//runner:"+secret+"@", 1), "it refused the credentials"},
 		{"nats://runner:" + secret + "@127.0.0.1:port", "not a URL"},
 		{rig.StartServer(t, "").URL, "JetStream is not enabled"},
+		// As in the official image.
+		{rig.StartServer(t, fmt.Sprintf("cluster {name: my_cluster, listen: %q}", rig.FreeAddress())).URL, "JetStream is not enabled"},
+		{rig.StartServer(t, "jetstream {max_mem: 1KB, max_file: 1KB}").URL, "JetStream has no room for the run's work queue"},
+		{rig.StartServer(t, rig.JetStream+"max_subscriptions: 3").URL, "raise max_subscriptions"},
 		{rig.StartServer(t, rig.JetStream+"max_payload: 512").URL, "max_payload is 512 bytes; raise it to at least 1024"},
 	} {
 		r := newTrial(t, 1, 1).start("--nats", c.url)

@@ -1,13 +1,8 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"maps"
 	"runtime"
-	"slices"
-	"time"
 
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/run/dispatch"
@@ -62,8 +57,8 @@ func (c *Cluster) Run(run Run) (err error) {
 		}
 		defer func() {
 			stop(nil)
-			if err := tickets.Close(); err != nil {
-				c.logf("warning: the run's work queue could not be removed from the server: %v", err)
+			if err := tickets.Close(c.ctx); err != nil {
+				c.logf("warning: the run's work queue could not be removed from the server, which 'impactsim status --clean' can do later: %v", err)
 			}
 		}()
 		exchanges = queued{c, tickets, attempt}
@@ -73,9 +68,10 @@ func (c *Cluster) Run(run Run) (err error) {
 	listener, err := c.conn.Listen(ctx, bus.RunRole(run.ID), bus.RunReplica, func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 		switch {
 		case request.GetOpenStore() != nil:
-			return roles.Store(run.Work.Collector), &pb.Reply{}, nil
+			return roles.Store(run.Work.Collector), &pb.Reply{}, c.conn.CheckCaller("the recorder", request)
 		case request.GetClaim() != nil && tickets != nil:
-			return nil, &pb.Reply{}, tickets.Claim(ctx, request.GetClaim())
+			mixed := c.conn.CheckCaller("the exchange that took its ticket", request)
+			return nil, &pb.Reply{}, tickets.Claim(ctx, request.GetClaim(), mixed)
 		default:
 			return nil, nil, bus.ErrWrongRequest
 		}
@@ -90,49 +86,4 @@ func (c *Cluster) Run(run Run) (err error) {
 		c.logf("warning: rejected %d foreign or malformed messages", rejected)
 	}
 	return err
-}
-
-func (c *Cluster) createQueue(ctx context.Context, run Run) (*queue.Queue, error) {
-	if run.EarlierID != "" {
-		_ = queue.Remove(c.conn, run.EarlierID, 0) // if JetStream is at fault, Create says so
-	}
-	agents := slices.Sorted(maps.Values(c.agentsAt))
-	tickets, err := queue.Create(ctx, c.conn, run.ID, func() *pb.RunStatus {
-		return &pb.RunStatus{Name: run.Name, TradesDone: uint64(run.Work.Collector.Trades()), Trades: uint64(run.Trades()), Agents: agents}
-	})
-	if err != nil {
-		return nil, cmp.Or(context.Cause(ctx), err)
-	}
-	// It fails only on a closed connection, which ends the run anyway.
-	_ = c.conn.ReportStatus(ctx, func() *pb.Status { return &pb.Status{Of: &pb.Status_Run{Run: tickets.Status()}} })
-	return tickets, nil
-}
-
-// watchExchanges notices when the last exchange is gone: no batch fails then, since none starts.
-func (c *Cluster) watchExchanges(ctx context.Context, tickets *queue.Queue) error {
-	for checks := time.Tick(time.Second); ; {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-checks:
-		}
-		if tickets.Status().GetRunning() == 0 {
-			if err := c.await(ctx, c.members[bus.Exchange]); err != nil && !errors.Is(err, context.Canceled) {
-				return err
-			}
-		}
-	}
-}
-
-// queued are the exchanges that take tickets from a work queue.
-type queued struct {
-	cluster *Cluster
-	tickets *queue.Queue
-	attempt func(ctx context.Context, exchange string, job *pb.RunBatch) error
-}
-
-func (q queued) Capacity() int { return q.tickets.Capacity() }
-
-func (q queued) Simulate(ctx context.Context, job *pb.RunBatch) error {
-	return q.cluster.Diagnose(ctx, q.tickets.Offer(ctx, job.GetBatch(), func(exchange string) error { return q.attempt(ctx, exchange, job) }))
 }

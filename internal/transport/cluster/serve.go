@@ -8,6 +8,7 @@ import (
 	"github.com/impactsim/impactsim/internal/run/roles"
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	"github.com/impactsim/impactsim/internal/transport/queue"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 // Serve is the whole life of one replica of each of some built-in roles, each on a connection of
@@ -31,13 +32,25 @@ func serveRole(ctx context.Context, address bus.Address, replica string, role bu
 	defer conn.Close()
 	ctx, stop := conn.WhileConnected(ctx)
 	defer stop()
-	listener, err := conn.Listen(ctx, role, replica, roles.BuiltIn(conn, role))
+	open := roles.BuiltIn(conn, role)
+	listener, err := conn.Listen(ctx, role, replica, func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
+		ctx, err := conn.Admit(ctx, request)
+		if err != nil {
+			return nil, nil, err
+		}
+		return open(ctx, request)
+	})
 	if err != nil {
 		return err
 	}
-	err = conn.ReportStatus(ctx, listener.Status)
+	taker := queue.NewTaker(conn, listener.Replica, batchesPerWorker())
+	err = conn.ReportStatus(ctx, func() *pb.Status {
+		status := listener.Status()
+		status.GetReplica().QueueFaults = taker.Faults()
+		return status
+	})
 	if err == nil && role == bus.Exchange {
-		err = queue.Take(ctx, conn, listener.Replica, batchesPerWorker())
+		err = taker.Take(ctx)
 	}
 	if err != nil {
 		return err

@@ -26,24 +26,46 @@ func (q *Queue) Capacity() int {
 // Offer waits until an exchange takes the batch's ticket, and then calls attempt with its replica
 // id. The ticket is acknowledged if that succeeds. ctx must last until the batch is done.
 func (q *Queue) Offer(ctx context.Context, batch uint64, attempt func(exchange string) error) error {
-	o := q.offerOf(ctx, batch)
-	var waitsIn string
+	c, err := q.awaitClaim(ctx, batch)
+	if err != nil {
+		return err
+	}
+	q.count(&q.running, +1)
+	defer q.count(&q.running, -1)
+	err = c.refusal
+	if err == nil {
+		err = attempt(c.exchange)
+	}
+	c.outcome <- err
+	return err
+}
+
+func (q *Queue) awaitClaim(ctx context.Context, batch uint64) (claim, error) {
+	q.count(&q.waiting, +1)
+	defer q.count(&q.waiting, -1)
+	o, waitsIn := q.offerOf(ctx, batch), ""
 	for checks := time.Tick(announceEvery / 2); ; {
 		if stream := q.currentStream(); stream != waitsIn && q.publish(ctx, stream, batch) == nil {
 			waitsIn = stream
 		}
 		select {
 		case <-ctx.Done():
-			return context.Cause(ctx)
+			return claim{}, context.Cause(ctx)
 		case <-checks:
 		case c := <-o.claims:
-			q.count(+1)
-			defer q.count(-1)
-			err := attempt(c.exchange)
-			c.outcome <- err
-			return err
+			q.count(&q.claims, +1)
+			return c, nil
 		}
 	}
+}
+
+// StoodIdle reports whether batches wait, and none has run since the last call.
+func (q *Queue) StoodIdle() bool {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	idle := q.waiting > 0 && q.running == 0 && q.claims == 0
+	q.claims = 0
+	return idle
 }
 
 // publish adds nothing to a stream that has the ticket already, from an earlier attempt.
@@ -54,6 +76,9 @@ func (q *Queue) publish(ctx context.Context, stream string, batch uint64) error 
 	if err == nil {
 		_, err = q.js.Publish(ctx, ticketSubject(stream), ticket, jetstream.WithMsgID(strconv.FormatUint(batch, 10)))
 	}
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	q.publishFault = err
 	return err
 }
 
@@ -63,10 +88,10 @@ func (q *Queue) currentStream() string {
 	return q.stream
 }
 
-func (q *Queue) count(change int) {
+func (q *Queue) count(counter *int, change int) {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
-	q.running += change
+	*counter += change
 }
 
 func (q *Queue) offerOf(ctx context.Context, batch uint64) *offer {
@@ -84,7 +109,8 @@ func (q *Queue) offerOf(ctx context.Context, batch uint64) *offer {
 }
 
 // Claim answers an exchange that has taken a ticket. It returns nil once the batch is done.
-func (q *Queue) Claim(ctx context.Context, taken *pb.Claim) error {
+// A refusal of that exchange, if there is one, is the outcome of the attempt.
+func (q *Queue) Claim(ctx context.Context, taken *pb.Claim, refusal error) error {
 	q.mutex.Lock()
 	o := q.offers[taken.GetBatch()]
 	q.mutex.Unlock()
@@ -93,7 +119,7 @@ func (q *Queue) Claim(ctx context.Context, taken *pb.Claim) error {
 	} else if o == nil {
 		return nil
 	}
-	c := claim{taken.GetExchange(), make(chan error, 1)}
+	c := claim{taken.GetExchange(), refusal, make(chan error, 1)}
 	select {
 	case o.claims <- c:
 		return <-c.outcome

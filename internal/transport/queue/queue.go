@@ -3,14 +3,13 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"strings"
+	"io"
 	"sync"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/proto"
 
@@ -39,15 +38,19 @@ type Queue struct {
 	conn   *bus.Conn
 	js     jetstream.JetStream
 	run    string
+	domain string
 	status func() *pb.RunStatus
 	keeper sync.WaitGroup
 
-	mutex      sync.Mutex
-	generation int
-	namedAt    time.Time // of a generation that is not ready yet
-	stream     string
-	offers     map[uint64]*offer
-	running    int
+	mutex            sync.Mutex
+	generation       int
+	namedAt          time.Time // of a generation that is not ready yet
+	stream           string
+	offers           map[uint64]*offer
+	running, waiting int // batches
+	claims           int // since StoodIdle
+
+	publishFault, checkFault error
 }
 
 // offer is a batch that is not done yet.
@@ -58,74 +61,24 @@ type offer struct {
 
 type claim struct {
 	exchange string
+	refusal  error
 	outcome  chan error
 }
 
 // Create makes a run's queue, and keeps it whole and announced until ctx ends.
-func Create(ctx context.Context, conn *bus.Conn, run string, status func() *pb.RunStatus) (*Queue, error) {
-	js, err := jetstream.New(conn.NATS, jetstream.WithDefaultTimeout(apiTimeout))
+func Create(ctx context.Context, conn *bus.Conn, run string, status func() *pb.RunStatus, log io.Writer) (*Queue, error) {
+	js, err := openJetStream(conn, conn.Domain())
 	if err != nil {
 		return nil, err
 	}
-	q := &Queue{conn: conn, js: js, run: run, status: status, offers: map[uint64]*offer{}}
-	for start := time.Now(); ; time.Sleep(announceEvery) {
-		err := q.rebuild(ctx)
-		switch {
-		case err == nil:
-			q.keeper.Go(func() { q.announce(ctx) })
-			q.keeper.Go(func() { q.mend(ctx) })
-			return q, nil
-		case isSwitchedOff(err) && conn.NATS.ConnectedClusterName() == "":
-			return nil, errors.New("JetStream is not enabled on the NATS server, or for this account; start the server with --jetstream")
-		case ctx.Err() != nil || time.Since(start) > 4*electionTime || time.Since(start) > electionTime && !isLeaderless(err):
-			_ = Remove(conn, run, apiTimeout) // there is most likely nothing to remove
-			return nil, fmt.Errorf("cannot make the work queue in JetStream: %w", errors.Join(context.Cause(ctx), err))
-		}
+	q := &Queue{conn: conn, js: js, run: run, domain: conn.Domain(), status: status, offers: map[uint64]*offer{}}
+	if err := q.build(ctx, log); err != nil {
+		_ = Remove(ctx, conn, run, 0) // there is most likely nothing to remove
+		return nil, err
 	}
-}
-
-func isLeaderless(err error) bool {
-	const temporarilyUnavailable = 10008
-	refusal, refused := errors.AsType[*jetstream.APIError](err)
-	return errors.Is(err, context.DeadlineExceeded) || refused && refusal.ErrorCode == temporarilyUnavailable
-}
-
-func isSwitchedOff(err error) bool {
-	return errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) ||
-		errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount)
-}
-
-// rebuild takes a new name, because a stream whose servers are down cannot be replaced. A further
-// try keeps that name for a while: the stream may only be waiting for its leader, as a new one would.
-func (q *Queue) rebuild(ctx context.Context) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*apiTimeout)
-	defer cancel()
-	if time.Since(q.namedAt) > 2*electionTime {
-		q.generation, q.namedAt = q.generation+1, time.Now()
-	}
-	name := fmt.Sprintf("%s%s_%d", streamPrefix, q.run, q.generation)
-	config := jetstream.StreamConfig{
-		Name: name, Subjects: []string{ticketSubject(name)}, Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage,
-		MaxBytes: 4 << 20, // some accounts demand a bound
-	}
-	if q.conn.NATS.ConnectedClusterName() != "" {
-		config.Replicas = 3
-	}
-	stream, err := q.js.CreateStream(ctx, config)
-	if _, refused := errors.AsType[*jetstream.APIError](err); refused && config.Replicas > 1 {
-		config.Replicas = 1
-		stream, err = q.js.CreateStream(ctx, config)
-	}
-	if err != nil {
-		return err
-	}
-	_, err = stream.CreateConsumer(ctx, jetstream.ConsumerConfig{Durable: consumerName, AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16})
-	if err == nil {
-		q.mutex.Lock()
-		defer q.mutex.Unlock()
-		q.stream, q.namedAt = name, time.Time{}
-	}
-	return err
+	q.keeper.Go(func() { q.announce(ctx) })
+	q.keeper.Go(func() { q.mend(ctx) })
+	return q, nil
 }
 
 // every calls do at once and then at intervals, until ctx ends.
@@ -147,20 +100,45 @@ func (q *Queue) announce(ctx context.Context) {
 	})
 }
 
+// mend also replaces a queue that has lost its tickets, as one on disk does when its machine crashes.
 func (q *Queue) mend(ctx context.Context) {
 	failed := 0
 	every(ctx, announceEvery, func() {
 		check, cancel := context.WithTimeout(ctx, apiTimeout)
 		defer cancel()
-		_, err := q.js.Consumer(check, q.currentStream(), consumerName)
-		if failed++; err == nil || !q.conn.NATS.IsConnected() {
+		old := q.currentStream()
+		consumer, err := q.js.Consumer(check, old, consumerName)
+		if err == nil && q.lacksTickets(consumer.CachedInfo()) {
+			err = errors.New("the tickets are not in it")
+		}
+		failed++
+		if err == nil || !q.conn.NATS.IsConnected() {
 			failed = 0
 		}
-		gone := errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrConsumerNotFound)
-		if (gone || failed >= maxFailedChecks) && q.rebuild(ctx) == nil {
-			failed = 0
+		if gone := errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrConsumerNotFound); gone || failed >= maxFailedChecks {
+			err = q.rebuild(ctx)
+			if err == nil {
+				failed = 0
+				q.keeper.Go(func() { _ = q.js.DeleteStream(ctx, old) }) // or else Close does
+			}
 		}
+		q.mutex.Lock()
+		defer q.mutex.Unlock()
+		q.checkFault = err
 	})
+}
+
+func (q *Queue) lacksTickets(info *jetstream.ConsumerInfo) bool {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return q.waiting > 0 && info.NumPending == 0 && info.NumAckPending == 0
+}
+
+// Fault is what has just gone wrong with the queue, if anything.
+func (q *Queue) Fault() error {
+	q.mutex.Lock()
+	defer q.mutex.Unlock()
+	return cmp.Or(q.publishFault, q.checkFault)
 }
 
 // Status describes the run.
@@ -169,52 +147,13 @@ func (q *Queue) Status() *pb.RunStatus {
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	status.Run, status.Stream, status.Running = q.run, q.stream, uint32(q.running)
+	status.Domain, status.Build = q.domain, bus.ThisBuild()
 	return status
 }
 
-// Close removes the queue from the server. Call it after Create's ctx has ended.
-func (q *Queue) Close() error {
+// Close removes the queue from the server. Call it after Create's ctx has ended. It waits for an
+// election only while this ctx lasts.
+func (q *Queue) Close(ctx context.Context) error {
 	q.keeper.Wait()
-	return Remove(q.conn, q.run, electionTime)
-}
-
-// Remove deletes whatever queues a run has left on the server.
-func Remove(conn *bus.Conn, run string, patience time.Duration) error {
-	js, err := jetstream.New(conn.NATS)
-	if err != nil {
-		return err
-	}
-	removeAll := func() error {
-		ctx, cancel := context.WithTimeout(context.Background(), apiTimeout)
-		defer cancel()
-		streams, err := Streams(ctx, conn)
-		for _, name := range streams[run] {
-			if failure := js.DeleteStream(ctx, name); !errors.Is(failure, jetstream.ErrStreamNotFound) {
-				err = errors.Join(err, failure)
-			}
-		}
-		return err
-	}
-	for start := time.Now(); ; time.Sleep(announceEvery) {
-		// Without any server to talk to, there is no election to wait for.
-		if err := removeAll(); err == nil || time.Since(start) > patience || !conn.NATS.IsConnected() {
-			return err
-		}
-	}
-}
-
-// Streams returns the queues on the server, by run.
-func Streams(ctx context.Context, conn *bus.Conn) (map[string][]string, error) {
-	js, err := jetstream.New(conn.NATS)
-	if err != nil {
-		return nil, err
-	}
-	streams, names := map[string][]string{}, js.StreamNames(ctx)
-	for name := range names.Name() {
-		if rest, ours := strings.CutPrefix(name, streamPrefix); ours {
-			run, _, _ := strings.Cut(rest, "_")
-			streams[run] = append(streams[run], name)
-		}
-	}
-	return streams, names.Err()
+	return Remove(ctx, q.conn, q.run, electionTime)
 }

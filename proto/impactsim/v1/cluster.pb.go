@@ -141,7 +141,11 @@ type RunStatus struct {
 	// How many batches are being simulated.
 	Running uint32 `protobuf:"varint,6,opt,name=running,proto3" json:"running,omitempty"`
 	// The names on the bus of its agents.
-	Agents        []string `protobuf:"bytes,7,rep,name=agents,proto3" json:"agents,omitempty"`
+	Agents []string `protobuf:"bytes,7,rep,name=agents,proto3" json:"agents,omitempty"`
+	// The JetStream domain of its work queue, if there is one.
+	Domain string `protobuf:"bytes,8,opt,name=domain,proto3" json:"domain,omitempty"`
+	// The build of the process that owns it.
+	Build         *Build `protobuf:"bytes,9,opt,name=build,proto3" json:"build,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -225,6 +229,75 @@ func (x *RunStatus) GetAgents() []string {
 	return nil
 }
 
+func (x *RunStatus) GetDomain() string {
+	if x != nil {
+		return x.Domain
+	}
+	return ""
+}
+
+func (x *RunStatus) GetBuild() *Build {
+	if x != nil {
+		return x.Build
+	}
+	return nil
+}
+
+// What decides the bytes that a process computes.
+type Build struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The version of impactsim, with a hash of its source.
+	Id string `protobuf:"bytes,1,opt,name=id,proto3" json:"id,omitempty"`
+	// The processor's architecture, with whatever else changes its rounding.
+	Architecture  string `protobuf:"bytes,2,opt,name=architecture,proto3" json:"architecture,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Build) Reset() {
+	*x = Build{}
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Build) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Build) ProtoMessage() {}
+
+func (x *Build) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Build.ProtoReflect.Descriptor instead.
+func (*Build) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Build) GetId() string {
+	if x != nil {
+		return x.Id
+	}
+	return ""
+}
+
+func (x *Build) GetArchitecture() string {
+	if x != nil {
+		return x.Architecture
+	}
+	return ""
+}
+
 // A replica of a built-in role.
 type ReplicaStatus struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -239,14 +312,18 @@ type ReplicaStatus struct {
 	// How many sessions it has open.
 	Sessions uint32 `protobuf:"varint,5,opt,name=sessions,proto3" json:"sessions,omitempty"`
 	// How many foreign or malformed messages its process has rejected.
-	Rejected      uint64 `protobuf:"varint,6,opt,name=rejected,proto3" json:"rejected,omitempty"`
+	Rejected uint64 `protobuf:"varint,6,opt,name=rejected,proto3" json:"rejected,omitempty"`
+	// Its build.
+	Build *Build `protobuf:"bytes,7,opt,name=build,proto3" json:"build,omitempty"`
+	// For an exchange, why it cannot take tickets, by run.
+	QueueFaults   map[string]string `protobuf:"bytes,8,rep,name=queue_faults,json=queueFaults,proto3" json:"queue_faults,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ReplicaStatus) Reset() {
 	*x = ReplicaStatus{}
-	mi := &file_impactsim_v1_cluster_proto_msgTypes[3]
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -258,7 +335,7 @@ func (x *ReplicaStatus) String() string {
 func (*ReplicaStatus) ProtoMessage() {}
 
 func (x *ReplicaStatus) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_cluster_proto_msgTypes[3]
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -271,7 +348,7 @@ func (x *ReplicaStatus) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReplicaStatus.ProtoReflect.Descriptor instead.
 func (*ReplicaStatus) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{3}
+	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *ReplicaStatus) GetRole() string {
@@ -316,6 +393,20 @@ func (x *ReplicaStatus) GetRejected() uint64 {
 	return 0
 }
 
+func (x *ReplicaStatus) GetBuild() *Build {
+	if x != nil {
+		return x.Build
+	}
+	return nil
+}
+
+func (x *ReplicaStatus) GetQueueFaults() map[string]string {
+	if x != nil {
+		return x.QueueFaults
+	}
+	return nil
+}
+
 // Answers a message on the status subject.
 type Status struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -332,7 +423,7 @@ type Status struct {
 
 func (x *Status) Reset() {
 	*x = Status{}
-	mi := &file_impactsim_v1_cluster_proto_msgTypes[4]
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -344,7 +435,7 @@ func (x *Status) String() string {
 func (*Status) ProtoMessage() {}
 
 func (x *Status) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_cluster_proto_msgTypes[4]
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -357,7 +448,7 @@ func (x *Status) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Status.ProtoReflect.Descriptor instead.
 func (*Status) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{4}
+	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Status) GetOf() isStatus_Of {
@@ -428,7 +519,7 @@ type Checkpoint struct {
 
 func (x *Checkpoint) Reset() {
 	*x = Checkpoint{}
-	mi := &file_impactsim_v1_cluster_proto_msgTypes[5]
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -440,7 +531,7 @@ func (x *Checkpoint) String() string {
 func (*Checkpoint) ProtoMessage() {}
 
 func (x *Checkpoint) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_cluster_proto_msgTypes[5]
+	mi := &file_impactsim_v1_cluster_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -453,7 +544,7 @@ func (x *Checkpoint) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Checkpoint.ProtoReflect.Descriptor instead.
 func (*Checkpoint) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{5}
+	return file_impactsim_v1_cluster_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Checkpoint) GetFormatVersion() uint32 {
@@ -521,7 +612,7 @@ const file_impactsim_v1_cluster_proto_rawDesc = "" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\"9\n" +
 	"\x05Claim\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x12\x1a\n" +
-	"\bexchange\x18\x02 \x01(\tR\bexchange\"\xb4\x01\n" +
+	"\bexchange\x18\x02 \x01(\tR\bexchange\"\xf7\x01\n" +
 	"\tRunStatus\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x16\n" +
@@ -530,14 +621,24 @@ const file_impactsim_v1_cluster_proto_rawDesc = "" +
 	"tradesDone\x12\x16\n" +
 	"\x06trades\x18\x05 \x01(\x04R\x06trades\x12\x18\n" +
 	"\arunning\x18\x06 \x01(\rR\arunning\x12\x16\n" +
-	"\x06agents\x18\a \x03(\tR\x06agents\"\x9b\x01\n" +
+	"\x06agents\x18\a \x03(\tR\x06agents\x12\x16\n" +
+	"\x06domain\x18\b \x01(\tR\x06domain\x12)\n" +
+	"\x05build\x18\t \x01(\v2\x13.impactsim.v1.BuildR\x05build\";\n" +
+	"\x05Build\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\tR\x02id\x12\"\n" +
+	"\farchitecture\x18\x02 \x01(\tR\farchitecture\"\xd7\x02\n" +
 	"\rReplicaStatus\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x12\n" +
 	"\x04host\x18\x02 \x01(\tR\x04host\x12\x10\n" +
 	"\x03pid\x18\x03 \x01(\rR\x03pid\x12\x18\n" +
 	"\aversion\x18\x04 \x01(\tR\aversion\x12\x1a\n" +
 	"\bsessions\x18\x05 \x01(\rR\bsessions\x12\x1a\n" +
-	"\brejected\x18\x06 \x01(\x04R\brejected\"t\n" +
+	"\brejected\x18\x06 \x01(\x04R\brejected\x12)\n" +
+	"\x05build\x18\a \x01(\v2\x13.impactsim.v1.BuildR\x05build\x12O\n" +
+	"\fqueue_faults\x18\b \x03(\v2,.impactsim.v1.ReplicaStatus.QueueFaultsEntryR\vqueueFaults\x1a>\n" +
+	"\x10QueueFaultsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"t\n" +
 	"\x06Status\x12+\n" +
 	"\x03run\x18\x01 \x01(\v2\x17.impactsim.v1.RunStatusH\x00R\x03run\x127\n" +
 	"\areplica\x18\x02 \x01(\v2\x1b.impactsim.v1.ReplicaStatusH\x00R\areplicaB\x04\n" +
@@ -568,25 +669,30 @@ func file_impactsim_v1_cluster_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_cluster_proto_rawDescData
 }
 
-var file_impactsim_v1_cluster_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_impactsim_v1_cluster_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_impactsim_v1_cluster_proto_goTypes = []any{
 	(*Ticket)(nil),        // 0: impactsim.v1.Ticket
 	(*Claim)(nil),         // 1: impactsim.v1.Claim
 	(*RunStatus)(nil),     // 2: impactsim.v1.RunStatus
-	(*ReplicaStatus)(nil), // 3: impactsim.v1.ReplicaStatus
-	(*Status)(nil),        // 4: impactsim.v1.Status
-	(*Checkpoint)(nil),    // 5: impactsim.v1.Checkpoint
-	(*BatchSums)(nil),     // 6: impactsim.v1.BatchSums
+	(*Build)(nil),         // 3: impactsim.v1.Build
+	(*ReplicaStatus)(nil), // 4: impactsim.v1.ReplicaStatus
+	(*Status)(nil),        // 5: impactsim.v1.Status
+	(*Checkpoint)(nil),    // 6: impactsim.v1.Checkpoint
+	nil,                   // 7: impactsim.v1.ReplicaStatus.QueueFaultsEntry
+	(*BatchSums)(nil),     // 8: impactsim.v1.BatchSums
 }
 var file_impactsim_v1_cluster_proto_depIdxs = []int32{
-	2, // 0: impactsim.v1.Status.run:type_name -> impactsim.v1.RunStatus
-	3, // 1: impactsim.v1.Status.replica:type_name -> impactsim.v1.ReplicaStatus
-	6, // 2: impactsim.v1.Checkpoint.sums:type_name -> impactsim.v1.BatchSums
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	3, // [3:3] is the sub-list for extension type_name
-	3, // [3:3] is the sub-list for extension extendee
-	0, // [0:3] is the sub-list for field type_name
+	3, // 0: impactsim.v1.RunStatus.build:type_name -> impactsim.v1.Build
+	3, // 1: impactsim.v1.ReplicaStatus.build:type_name -> impactsim.v1.Build
+	7, // 2: impactsim.v1.ReplicaStatus.queue_faults:type_name -> impactsim.v1.ReplicaStatus.QueueFaultsEntry
+	2, // 3: impactsim.v1.Status.run:type_name -> impactsim.v1.RunStatus
+	4, // 4: impactsim.v1.Status.replica:type_name -> impactsim.v1.ReplicaStatus
+	8, // 5: impactsim.v1.Checkpoint.sums:type_name -> impactsim.v1.BatchSums
+	6, // [6:6] is the sub-list for method output_type
+	6, // [6:6] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_cluster_proto_init() }
@@ -595,7 +701,7 @@ func file_impactsim_v1_cluster_proto_init() {
 		return
 	}
 	file_impactsim_v1_results_proto_init()
-	file_impactsim_v1_cluster_proto_msgTypes[4].OneofWrappers = []any{
+	file_impactsim_v1_cluster_proto_msgTypes[5].OneofWrappers = []any{
 		(*Status_Run)(nil),
 		(*Status_Replica)(nil),
 	}
@@ -605,7 +711,7 @@ func file_impactsim_v1_cluster_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_cluster_proto_rawDesc), len(file_impactsim_v1_cluster_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -87,6 +87,10 @@ type Request struct {
 	Sequence uint64 `protobuf:"varint,1,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	// Asks for no reply unless the request fails. A later reply vouches for it. Never set for an agent.
 	Quiet bool `protobuf:"varint,2,opt,name=quiet,proto3" json:"quiet,omitempty"`
+	// In an opening request, the caller's build. Never set for an agent.
+	Build *Build `protobuf:"bytes,3,opt,name=build,proto3" json:"build,omitempty"`
+	// With a build: the run allows its roles to be of other builds and architectures.
+	AllowMixedBuilds bool `protobuf:"varint,4,opt,name=allow_mixed_builds,json=allowMixedBuilds,proto3" json:"allow_mixed_builds,omitempty"`
 	// What is asked.
 	//
 	// Types that are valid to be assigned to Body:
@@ -152,6 +156,20 @@ func (x *Request) GetSequence() uint64 {
 func (x *Request) GetQuiet() bool {
 	if x != nil {
 		return x.Quiet
+	}
+	return false
+}
+
+func (x *Request) GetBuild() *Build {
+	if x != nil {
+		return x.Build
+	}
+	return nil
+}
+
+func (x *Request) GetAllowMixedBuilds() bool {
+	if x != nil {
+		return x.AllowMixedBuilds
 	}
 	return false
 }
@@ -543,7 +561,9 @@ type Replica struct {
 	// The version of the protocol that it speaks: 1.
 	Protocol uint32 `protobuf:"varint,2,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	// For a built-in role, the version of impactsim.
-	Version       string `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
+	Version string `protobuf:"bytes,3,opt,name=version,proto3" json:"version,omitempty"`
+	// For a built-in role, its build.
+	Build         *Build `protobuf:"bytes,4,opt,name=build,proto3" json:"build,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -597,6 +617,13 @@ func (x *Replica) GetVersion() string {
 		return x.Version
 	}
 	return ""
+}
+
+func (x *Replica) GetBuild() *Build {
+	if x != nil {
+		return x.Build
+	}
+	return nil
 }
 
 // Why a request failed. The session is over.
@@ -908,10 +935,12 @@ var File_impactsim_v1_session_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_session_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/session.proto\x12\fimpactsim.v1\x1a\x1aimpactsim/v1/cluster.proto\x1a\x1bimpactsim/v1/executor.proto\x1a\x16impactsim/v1/job.proto\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x1aimpactsim/v1/results.proto\x1a\x17impactsim/v1/tape.proto\x1a\x19impactsim/v1/trader.proto\"\xae\a\n" +
+	"\x1aimpactsim/v1/session.proto\x12\fimpactsim.v1\x1a\x1aimpactsim/v1/cluster.proto\x1a\x1bimpactsim/v1/executor.proto\x1a\x16impactsim/v1/job.proto\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x1aimpactsim/v1/results.proto\x1a\x17impactsim/v1/tape.proto\x1a\x19impactsim/v1/trader.proto\"\x87\b\n" +
 	"\aRequest\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x14\n" +
-	"\x05quiet\x18\x02 \x01(\bR\x05quiet\x125\n" +
+	"\x05quiet\x18\x02 \x01(\bR\x05quiet\x12)\n" +
+	"\x05build\x18\x03 \x01(\v2\x13.impactsim.v1.BuildR\x05build\x12,\n" +
+	"\x12allow_mixed_builds\x18\x04 \x01(\bR\x10allowMixedBuilds\x125\n" +
 	"\trun_batch\x18\n" +
 	" \x01(\v2\x16.impactsim.v1.RunBatchH\x00R\brunBatch\x128\n" +
 	"\n" +
@@ -936,11 +965,12 @@ const file_impactsim_v1_session_proto_rawDesc = "" +
 	"\x04body\"\a\n" +
 	"\x05Close\"\a\n" +
 	"\x05Probe\"\a\n" +
-	"\x05Alive\"O\n" +
+	"\x05Alive\"z\n" +
 	"\aReplica\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\tR\x02id\x12\x1a\n" +
 	"\bprotocol\x18\x02 \x01(\rR\bprotocol\x12\x18\n" +
-	"\aversion\x18\x03 \x01(\tR\aversion\"z\n" +
+	"\aversion\x18\x03 \x01(\tR\aversion\x12)\n" +
+	"\x05build\x18\x04 \x01(\v2\x13.impactsim.v1.BuildR\x05build\"z\n" +
 	"\aFailure\x12\x18\n" +
 	"\amessage\x18\x01 \x01(\tR\amessage\x12-\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x19.impactsim.v1.FailureKindR\x04kind\x12\x12\n" +
@@ -991,60 +1021,63 @@ var file_impactsim_v1_session_proto_goTypes = []any{
 	(*Replica)(nil),      // 5: impactsim.v1.Replica
 	(*Failure)(nil),      // 6: impactsim.v1.Failure
 	(*Reply)(nil),        // 7: impactsim.v1.Reply
-	(*RunBatch)(nil),     // 8: impactsim.v1.RunBatch
-	(*OpenMaker)(nil),    // 9: impactsim.v1.OpenMaker
-	(*OpenNoise)(nil),    // 10: impactsim.v1.OpenNoise
-	(*OpenExecutor)(nil), // 11: impactsim.v1.OpenExecutor
-	(*OpenRecorder)(nil), // 12: impactsim.v1.OpenRecorder
-	(*OpenStore)(nil),    // 13: impactsim.v1.OpenStore
-	(*OpenTrader)(nil),   // 14: impactsim.v1.OpenTrader
-	(*Claim)(nil),        // 15: impactsim.v1.Claim
-	(*QuoteRequest)(nil), // 16: impactsim.v1.QuoteRequest
-	(*OrderRequest)(nil), // 17: impactsim.v1.OrderRequest
-	(*TapeRecord)(nil),   // 18: impactsim.v1.TapeRecord
-	(*Delivery)(nil),     // 19: impactsim.v1.Delivery
-	(*ClearRequest)(nil), // 20: impactsim.v1.ClearRequest
-	(*TradeRequest)(nil), // 21: impactsim.v1.TradeRequest
-	(*MakerOpened)(nil),  // 22: impactsim.v1.MakerOpened
-	(*MetaOrders)(nil),   // 23: impactsim.v1.MetaOrders
-	(*Quotes)(nil),       // 24: impactsim.v1.Quotes
-	(*OrderBlock)(nil),   // 25: impactsim.v1.OrderBlock
-	(*Clearing)(nil),     // 26: impactsim.v1.Clearing
-	(*Orders)(nil),       // 27: impactsim.v1.Orders
+	(*Build)(nil),        // 8: impactsim.v1.Build
+	(*RunBatch)(nil),     // 9: impactsim.v1.RunBatch
+	(*OpenMaker)(nil),    // 10: impactsim.v1.OpenMaker
+	(*OpenNoise)(nil),    // 11: impactsim.v1.OpenNoise
+	(*OpenExecutor)(nil), // 12: impactsim.v1.OpenExecutor
+	(*OpenRecorder)(nil), // 13: impactsim.v1.OpenRecorder
+	(*OpenStore)(nil),    // 14: impactsim.v1.OpenStore
+	(*OpenTrader)(nil),   // 15: impactsim.v1.OpenTrader
+	(*Claim)(nil),        // 16: impactsim.v1.Claim
+	(*QuoteRequest)(nil), // 17: impactsim.v1.QuoteRequest
+	(*OrderRequest)(nil), // 18: impactsim.v1.OrderRequest
+	(*TapeRecord)(nil),   // 19: impactsim.v1.TapeRecord
+	(*Delivery)(nil),     // 20: impactsim.v1.Delivery
+	(*ClearRequest)(nil), // 21: impactsim.v1.ClearRequest
+	(*TradeRequest)(nil), // 22: impactsim.v1.TradeRequest
+	(*MakerOpened)(nil),  // 23: impactsim.v1.MakerOpened
+	(*MetaOrders)(nil),   // 24: impactsim.v1.MetaOrders
+	(*Quotes)(nil),       // 25: impactsim.v1.Quotes
+	(*OrderBlock)(nil),   // 26: impactsim.v1.OrderBlock
+	(*Clearing)(nil),     // 27: impactsim.v1.Clearing
+	(*Orders)(nil),       // 28: impactsim.v1.Orders
 }
 var file_impactsim_v1_session_proto_depIdxs = []int32{
-	8,  // 0: impactsim.v1.Request.run_batch:type_name -> impactsim.v1.RunBatch
-	9,  // 1: impactsim.v1.Request.open_maker:type_name -> impactsim.v1.OpenMaker
-	10, // 2: impactsim.v1.Request.open_noise:type_name -> impactsim.v1.OpenNoise
-	11, // 3: impactsim.v1.Request.open_executor:type_name -> impactsim.v1.OpenExecutor
-	12, // 4: impactsim.v1.Request.open_recorder:type_name -> impactsim.v1.OpenRecorder
-	13, // 5: impactsim.v1.Request.open_store:type_name -> impactsim.v1.OpenStore
-	14, // 6: impactsim.v1.Request.open_trader:type_name -> impactsim.v1.OpenTrader
-	15, // 7: impactsim.v1.Request.claim:type_name -> impactsim.v1.Claim
-	16, // 8: impactsim.v1.Request.quote:type_name -> impactsim.v1.QuoteRequest
-	17, // 9: impactsim.v1.Request.orders:type_name -> impactsim.v1.OrderRequest
-	18, // 10: impactsim.v1.Request.record:type_name -> impactsim.v1.TapeRecord
-	19, // 11: impactsim.v1.Request.delivery:type_name -> impactsim.v1.Delivery
-	20, // 12: impactsim.v1.Request.clear:type_name -> impactsim.v1.ClearRequest
-	21, // 13: impactsim.v1.Request.trade:type_name -> impactsim.v1.TradeRequest
-	2,  // 14: impactsim.v1.Request.close:type_name -> impactsim.v1.Close
-	3,  // 15: impactsim.v1.Request.probe:type_name -> impactsim.v1.Probe
-	0,  // 16: impactsim.v1.Failure.kind:type_name -> impactsim.v1.FailureKind
-	6,  // 17: impactsim.v1.Reply.failure:type_name -> impactsim.v1.Failure
-	22, // 18: impactsim.v1.Reply.maker_opened:type_name -> impactsim.v1.MakerOpened
-	23, // 19: impactsim.v1.Reply.meta_orders:type_name -> impactsim.v1.MetaOrders
-	24, // 20: impactsim.v1.Reply.quotes:type_name -> impactsim.v1.Quotes
-	25, // 21: impactsim.v1.Reply.order_block:type_name -> impactsim.v1.OrderBlock
-	26, // 22: impactsim.v1.Reply.clearing:type_name -> impactsim.v1.Clearing
-	27, // 23: impactsim.v1.Reply.orders:type_name -> impactsim.v1.Orders
-	5,  // 24: impactsim.v1.Reply.replica:type_name -> impactsim.v1.Replica
-	4,  // 25: impactsim.v1.Reply.alive:type_name -> impactsim.v1.Alive
-	3,  // 26: impactsim.v1.Reply.probe:type_name -> impactsim.v1.Probe
-	27, // [27:27] is the sub-list for method output_type
-	27, // [27:27] is the sub-list for method input_type
-	27, // [27:27] is the sub-list for extension type_name
-	27, // [27:27] is the sub-list for extension extendee
-	0,  // [0:27] is the sub-list for field type_name
+	8,  // 0: impactsim.v1.Request.build:type_name -> impactsim.v1.Build
+	9,  // 1: impactsim.v1.Request.run_batch:type_name -> impactsim.v1.RunBatch
+	10, // 2: impactsim.v1.Request.open_maker:type_name -> impactsim.v1.OpenMaker
+	11, // 3: impactsim.v1.Request.open_noise:type_name -> impactsim.v1.OpenNoise
+	12, // 4: impactsim.v1.Request.open_executor:type_name -> impactsim.v1.OpenExecutor
+	13, // 5: impactsim.v1.Request.open_recorder:type_name -> impactsim.v1.OpenRecorder
+	14, // 6: impactsim.v1.Request.open_store:type_name -> impactsim.v1.OpenStore
+	15, // 7: impactsim.v1.Request.open_trader:type_name -> impactsim.v1.OpenTrader
+	16, // 8: impactsim.v1.Request.claim:type_name -> impactsim.v1.Claim
+	17, // 9: impactsim.v1.Request.quote:type_name -> impactsim.v1.QuoteRequest
+	18, // 10: impactsim.v1.Request.orders:type_name -> impactsim.v1.OrderRequest
+	19, // 11: impactsim.v1.Request.record:type_name -> impactsim.v1.TapeRecord
+	20, // 12: impactsim.v1.Request.delivery:type_name -> impactsim.v1.Delivery
+	21, // 13: impactsim.v1.Request.clear:type_name -> impactsim.v1.ClearRequest
+	22, // 14: impactsim.v1.Request.trade:type_name -> impactsim.v1.TradeRequest
+	2,  // 15: impactsim.v1.Request.close:type_name -> impactsim.v1.Close
+	3,  // 16: impactsim.v1.Request.probe:type_name -> impactsim.v1.Probe
+	8,  // 17: impactsim.v1.Replica.build:type_name -> impactsim.v1.Build
+	0,  // 18: impactsim.v1.Failure.kind:type_name -> impactsim.v1.FailureKind
+	6,  // 19: impactsim.v1.Reply.failure:type_name -> impactsim.v1.Failure
+	23, // 20: impactsim.v1.Reply.maker_opened:type_name -> impactsim.v1.MakerOpened
+	24, // 21: impactsim.v1.Reply.meta_orders:type_name -> impactsim.v1.MetaOrders
+	25, // 22: impactsim.v1.Reply.quotes:type_name -> impactsim.v1.Quotes
+	26, // 23: impactsim.v1.Reply.order_block:type_name -> impactsim.v1.OrderBlock
+	27, // 24: impactsim.v1.Reply.clearing:type_name -> impactsim.v1.Clearing
+	28, // 25: impactsim.v1.Reply.orders:type_name -> impactsim.v1.Orders
+	5,  // 26: impactsim.v1.Reply.replica:type_name -> impactsim.v1.Replica
+	4,  // 27: impactsim.v1.Reply.alive:type_name -> impactsim.v1.Alive
+	3,  // 28: impactsim.v1.Reply.probe:type_name -> impactsim.v1.Probe
+	29, // [29:29] is the sub-list for method output_type
+	29, // [29:29] is the sub-list for method input_type
+	29, // [29:29] is the sub-list for extension type_name
+	29, // [29:29] is the sub-list for extension extendee
+	0,  // [0:29] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_session_proto_init() }

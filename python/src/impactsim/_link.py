@@ -32,6 +32,8 @@ class Link:
     def __init__(self, address: Address) -> None:
         """Returns once the agent can be found."""
         self._address, self._subject, self._options = address, address.subject, address.options()
+        # A private server stands still while its run is suspended, and refuses at once when it has gone.
+        self._connect_seconds = _YEAR_SECONDS if address.private else _CONNECT_SECONDS
         self._replica = secrets.token_hex(12)
         self._inbox: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
         self._outbox: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue()
@@ -82,7 +84,11 @@ class Link:
         self._started.set()
         joining, ended = asyncio.create_task(self._join()), asyncio.create_task(self._ended.wait())
         try:
-            await asyncio.wait([joining, ended], timeout=_CONNECT_SECONDS, return_when=asyncio.FIRST_COMPLETED)
+            # Second by second, so that a suspension costs only one of them.
+            for _ in range(self._connect_seconds):
+                done, _pending = await asyncio.wait([joining, ended], timeout=1, return_when=asyncio.FIRST_COMPLETED)
+                if done:
+                    break
             cause = (self._fault or joining.exception()) if joining.done() else self._latest_error or "no answer"
             if cause:
                 joining.cancel()
@@ -105,7 +111,7 @@ class Link:
             name=f"impactsim agent {self._subject.rpartition('.')[2]}",
             error_cb=self._on_error,
             closed_cb=self._on_closed,
-            connect_timeout=_CONNECT_SECONDS,
+            connect_timeout=self._connect_seconds,
             allow_reconnect=not private,
             max_reconnect_attempts=-1,
             reconnect_time_wait=0.2,  # type: ignore[arg-type]  # it is passed to sleep

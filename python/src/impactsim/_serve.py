@@ -1,5 +1,6 @@
 """Answers the requests of every session, in the order in which they come."""
 
+import math
 import os
 import sys
 import threading
@@ -40,7 +41,13 @@ def serve(agent: Callable[..., Any], *, columnar: bool = False, env: str | os.Pa
     address = Address(env)
     if address.exits_with_parent:
         threading.Thread(target=_exit_with_parent, daemon=True).start()
-    sessions = Sessions(agent, columnar, prints_errors=address.exits_with_parent or not address.private)
+    sessions = Sessions(
+        agent,
+        columnar,
+        prints_errors=address.exits_with_parent or not address.private,
+        # A private server loses no close, and its run may be suspended for any time.
+        forget_seconds=math.inf if address.private else _FORGET_SECONDS,
+    )
     with closing(Link(address)) as link:
         while message := link.receive():
             session, request = message
@@ -71,8 +78,9 @@ class _Session:
 
 
 class Sessions:
-    def __init__(self, agent: Callable[..., Any], columnar: bool, *, prints_errors: bool) -> None:
+    def __init__(self, agent: Callable[..., Any], columnar: bool, *, prints_errors: bool, forget_seconds: float) -> None:
         self._agent, self._columnar, self._prints_errors = agent, columnar, prints_errors
+        self._forget_seconds = forget_seconds
         self._open: dict[str, _Session] = {}
         self._printed = ""
         self.error: Exception | None = None  # the first that was not printed
@@ -93,7 +101,7 @@ class Sessions:
             if session:
                 session.next += 1
                 return session.handle(request)
-            self._open = {key: other for key, other in self._open.items() if now - other.heard < _FORGET_SECONDS}
+            self._open = {key: other for key, other in self._open.items() if now - other.heard < self._forget_seconds}
             handle, reply = open_session(self._agent, self._columnar, request)
             self._open[name] = _Session(handle, now)
             return reply

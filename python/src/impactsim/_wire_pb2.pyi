@@ -112,6 +112,7 @@ class Clearing(Message):
 class Request(Message):
     sequence: int
     quiet: bool
+    allow_mixed_builds: bool
     open_maker: OpenMaker
     open_trader: OpenTrader
     quote: QuoteRequest
@@ -119,7 +120,7 @@ class Request(Message):
     trade: TradeRequest
     close: Close
     probe: Probe
-    def __init__(self, *, sequence: int = ..., quiet: bool = ..., open_maker: OpenMaker = ..., open_trader: OpenTrader = ..., quote: QuoteRequest = ..., clear: ClearRequest = ..., trade: TradeRequest = ..., close: Close = ..., probe: Probe = ...) -> None: ...
+    def __init__(self, *, sequence: int = ..., quiet: bool = ..., allow_mixed_builds: bool = ..., open_maker: OpenMaker = ..., open_trader: OpenTrader = ..., quote: QuoteRequest = ..., clear: ClearRequest = ..., trade: TradeRequest = ..., close: Close = ..., probe: Probe = ...) -> None: ...
 
 class Close(Message):
     def __init__(self) -> None: ...
