@@ -11,6 +11,7 @@ linters:
     - copyloopvar
     - durationcheck
     - errorlint
+    - exhaustive
     - gocheckcompilerdirectives
     - gocritic
     - intrange
@@ -30,6 +31,10 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    exhaustive:
+      # A default does not excuse a missing case. The zero of a protobuf enum is never valid.
+      ignore-enum-members: _UNSPECIFIED$
+      package-scope-only: true
     gocritic:
       disabled-checks:
         - ifElseChain # a matter of taste

@@ -12,8 +12,8 @@ import (
 // these patterns miss. [^.] skips an editor's lock files, which cannot be embedded.
 //
 //go:embed go.mod agent/[^.]*.go agents/[^.]*.go agents/*/[^.]*.go cmd/*/[^.]*.go proto/*/*/[^.]*.go
-//go:embed exchange/[^.]*.go
-//go:embed experiment/[^.]*.go
+//go:embed exchange/[^.]*.go exchange/*/[^.]*.go exchange/*/*/[^.]*.go
+//go:embed experiment/[^.]*.go experiment/*/[^.]*.go
 //go:embed internal/*/[^.]*.go internal/*/*/[^.]*.go internal/*/*/*/[^.]*.go
 //go:embed marketmaker/[^.]*.go
 //go:embed recorder/[^.]*.go

@@ -45,11 +45,11 @@ func MakerFunc(quote func(flow *Flow) (bid, ask float64)) Agent {
 // NewMaker returns an agent that has start make a Maker for each episode and each twin, at tick 0.
 // Its entry in the experiment needs role: maker.
 func NewMaker(start func(flow *Flow) (Maker, error)) Agent {
-	return plugin.Maker(func(_ context.Context, open *pb.OpenMaker) (_ exchange.Maker, _ *pb.MakerOpened, err error) {
+	return plugin.Maker(func(_ context.Context, open *pb.OpenMaker) (_ exchange.Maker, err error) {
 		defer reportPanic(&err)
 		given, err := readSetup(open.GetSetup(), open.GetMechanism())
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		s := &makerSession{
 			setup: given, spec: open.GetSpec(), makers: make([]Maker, given.lanes), volumes: given.column(0), imbalances: given.column(0),
@@ -58,10 +58,10 @@ func NewMaker(start func(flow *Flow) (Maker, error)) Agent {
 		for lane := range s.makers {
 			column.Levels(s.quotes.GetLevel())[lane] = uint16(lane)
 			if s.makers[lane], err = start(s.view(0, lane)); err != nil {
-				return nil, nil, err
+				return nil, err
 			}
 		}
-		return s, &pb.MakerOpened{OpeningPrice: s.spec.GetTheta() * (2*s.spec.GetProbBuy() - 1)}, nil
+		return s, nil
 	})
 }
 
@@ -78,28 +78,39 @@ func (s *makerSession) view(tick, lane int) *Flow {
 	f := &s.flow
 	f.draws = s.draws
 	f.tick, f.episode = tick, f.episode+uint64(lane)
-	f.Tick, f.Ticks, f.Episode, f.Mechanism, f.Params = tick, s.ticks, int64(f.episode), s.mechanism, s.params
+	f.Tick, f.Ticks, f.Episode, f.Mechanism, f.Params = tick, s.ticks, int64(f.episode), s.mechanism.Name(), s.params
 	f.Theta, f.ProbBuy, f.LastVolume, f.Imbalance = s.spec.GetTheta(), s.spec.GetProbBuy(), s.volumes[lane], s.imbalances[lane]
 	return f
 }
 
-// Quote implements [exchange.Maker].
-func (s *makerSession) Quote(_ context.Context, request *pb.QuoteRequest) (_ *pb.Quotes, err error) {
-	defer reportPanic(&err)
-	column.NetVolumes(s.volumes, request.GetPrevious())
+func (s *makerSession) OpeningPrice() float64 { return s.spec.GetTheta() * (2*s.spec.GetProbBuy() - 1) }
+
+// ask has every lane's maker quote, once it has seen s.volumes.
+func (s *makerSession) ask(tick uint32) {
 	for lane, maker := range s.makers {
 		s.imbalances[lane] += s.volumes[lane]
-		s.quotes.Bid[lane], s.quotes.Ask[lane] = maker.Quote(s.view(int(request.GetTick()), lane))
+		s.quotes.Bid[lane], s.quotes.Ask[lane] = maker.Quote(s.view(int(tick), lane))
 	}
+}
+
+// Quote serves the sequential mechanism.
+func (s *makerSession) Quote(_ context.Context, request *pb.QuoteRequest) (_ *pb.Quotes, err error) {
+	defer reportPanic(&err)
+	if request.GetTick() > 1 {
+		s.mechanism.NetVolumes(s.volumes, request.GetPrevious())
+	}
+	s.ask(request.GetTick())
 	return s.quotes, nil
 }
 
-// Clear implements [exchange.Maker].
-func (s *makerSession) Clear(ctx context.Context, request *pb.ClearRequest) (*pb.Clearing, error) {
-	quotes, err := s.Quote(ctx, &pb.QuoteRequest{Tick: request.GetTick(), Previous: &pb.Trades{Volume: request.GetVolume()}})
-	prices := quotes.GetBid()
-	for lane, ask := range quotes.GetAsk() {
+// Clear serves the auction.
+func (s *makerSession) Clear(_ context.Context, request *pb.ClearRequest) (_ *pb.Clearing, err error) {
+	defer reportPanic(&err)
+	copy(s.volumes, request.GetVolume())
+	s.ask(request.GetTick())
+	prices := s.quotes.GetBid()
+	for lane, ask := range s.quotes.GetAsk() {
 		prices[lane] = (prices[lane] + ask) / 2
 	}
-	return &pb.Clearing{Price: prices}, err
+	return &pb.Clearing{Price: prices}, nil
 }

@@ -31,21 +31,19 @@ func NewColumnar(start func(markets *Markets) (ColumnarTrader, error)) Agent {
 // setup is what any session is opened with.
 type setup struct {
 	lanes, ticks int
-	inBatch      bool
-	mechanism    string
+	mechanism    exchange.Mechanism
 	params       Params
 	draws        draws
 }
 
-func readSetup(given *pb.AgentSetup, mechanism pb.Mechanism) (setup, error) {
+func readSetup(given *pb.AgentSetup, kind pb.Mechanism) (setup, error) {
+	mechanism, err := exchange.MechanismOf(kind)
 	s := setup{
-		lanes: int(given.GetEpisodes().GetLanes()), ticks: int(given.GetTicks()), mechanism: "sequential",
+		lanes: int(given.GetEpisodes().GetLanes()), ticks: int(given.GetTicks()), mechanism: mechanism,
 		draws: draws{stream: random.FromKey(given.GetKey()), episode: given.GetEpisodes().GetFirst()},
 	}
-	if mechanism == pb.Mechanism_MECHANISM_BATCH {
-		s.inBatch, s.mechanism = true, "batch"
-	}
-	return s, cmp.Or(column.CheckLanes(given.GetEpisodes().GetLanes()), json.Unmarshal([]byte(cmp.Or(given.GetParams(), "{}")), &s.params))
+	badParams := json.Unmarshal([]byte(cmp.Or(given.GetParams(), "{}")), &s.params)
+	return s, cmp.Or(err, column.CheckLanes(given.GetEpisodes().GetLanes()), badParams)
 }
 
 func (s setup) column(value float64) []float64 { return slices.Repeat([]float64{value}, s.lanes) }
@@ -66,7 +64,7 @@ func newTraderSession(open *pb.OpenTrader) (*traderSession, error) {
 	}
 	metaOrders, err := readMetaOrders(open.GetMetaOrders(), s.lanes)
 	return &traderSession{setup: s, orders: s.column(0), markets: Markets{
-		Ticks: s.ticks, FirstEpisode: int64(s.draws.episode), Lanes: s.lanes, Mechanism: s.mechanism, Params: s.params,
+		Ticks: s.ticks, FirstEpisode: int64(s.draws.episode), Lanes: s.lanes, Mechanism: s.mechanism.Name(), Params: s.params,
 		Fundamental: s.column(0), Bid: s.column(math.NaN()), Ask: s.column(math.NaN()),
 		LastPrice: s.column(open.GetOpeningPrice()), LastVolume: s.column(0),
 		Filled: s.column(0), Position: s.column(0), Cash: s.column(0),
@@ -106,8 +104,8 @@ func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *p
 	if tick > s.ticks {
 		return &pb.Orders{}, nil
 	}
-	if previous := request.GetPrevious(); previous != nil {
-		s.settle(previous, request.GetFilled())
+	if tick > 1 {
+		s.settle(request)
 	}
 	copy(m.Fundamental, request.GetFundamental())
 	bids, asks := request.GetQuotes().GetBid(), request.GetQuotes().GetAsk()
@@ -116,47 +114,17 @@ func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *p
 	}
 	clear(s.orders)
 	s.trader.Trade(s.view(tick), s.orders)
-	return s.encodeOrders(), nil
+	return s.mechanism.Orders(s.orders), nil
 }
 
 // settle books the tick before, while the columns still hold its prices and orders.
-func (s *traderSession) settle(trades *pb.Trades, filled []byte) {
+func (s *traderSession) settle(request *pb.TradeRequest) {
 	m := &s.markets
-	column.NetVolumes(m.LastVolume, trades)
-	if s.inBatch {
-		copy(m.Filled, s.orders)
-		for lane, price := range trades.GetPrice() {
-			m.LastPrice[lane] = m.Fundamental[lane] + price
-			s.book(lane)
-		}
-		return
+	s.mechanism.Recall(request, exchange.TraderTick{
+		Fundamental: m.Fundamental, Bid: m.Bid, Ask: m.Ask, Ordered: s.orders, Price: m.LastPrice, Volume: m.LastVolume, Filled: m.Filled,
+	})
+	for lane, filled := range m.Filled {
+		m.Position[lane] += filled
+		m.Cash[lane] -= filled * m.LastPrice[lane]
 	}
-	bySide := [2][]float64{m.Bid, m.Ask}
-	for lane := range m.LastPrice {
-		m.LastPrice[lane] = bySide[column.Bit(trades.GetBuy(), lane)][lane]
-	}
-	clear(m.Filled)
-	for lane := range column.SetLanes(filled) {
-		m.Filled[lane] = m.LastVolume[lane]
-		s.book(lane)
-	}
-}
-
-func (s *traderSession) book(lane int) {
-	m := &s.markets
-	m.Position[lane] += m.Filled[lane]
-	m.Cash[lane] -= m.Filled[lane] * m.LastPrice[lane]
-}
-
-// encodeOrders prefers bits. It leaves orders that they cannot hold for the exchange to judge.
-func (s *traderSession) encodeOrders() *pb.Orders {
-	volumes := &pb.Orders{Volume: s.orders}
-	if s.inBatch {
-		return volumes
-	}
-	buy, sell, err := column.UnitOrders(volumes, s.lanes)
-	if err != nil {
-		return volumes
-	}
-	return &pb.Orders{Buy: buy, Sell: sell}
 }

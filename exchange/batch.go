@@ -6,6 +6,7 @@ import (
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/impactsim/impactsim/exchange/internal/market"
 	"github.com/impactsim/impactsim/internal/data/column"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -38,62 +39,72 @@ func RunBatch(ctx context.Context, job *pb.RunBatch, participants Participants) 
 }
 
 type batch struct {
-	fundamental  *Fundamental
-	market, twin *market // twin is nil without twins
-	ledger       *ledger
-	feed         Feed
+	fundamental *Fundamental
+	markets     []*openMarket // the second is the twin, if there is one
+	ledger      *market.Ledger
+	settlement  market.Settlement
+	feed        Feed
 }
 
 func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants) (*batch, error) {
-	f, err := openFloor(ctx, job, participants)
+	o, err := newOpener(ctx, job, participants)
 	if err != nil {
 		return nil, err
 	}
 	open := &pb.OpenRecorder{Fundamental: &pb.Walk{Key: job.GetFundamentalKey(), Volatility: job.GetVolatility(), FollowsRate: job.GetVolatilityFollowsRate()}}
 	proto.Merge(open, job.GetRecorder())
 	b := &batch{
-		fundamental: NewFundamental(open.GetFundamental(), job.GetEpisodes().GetFirst(), f.metaOrders.GetRate()),
-		ledger:      newLedger(f.accountNames(), int(job.GetEpisodes().GetLanes())),
+		fundamental: NewFundamental(open.GetFundamental(), job.GetEpisodes().GetFirst(), o.metaOrders.GetRate()),
+		ledger:      market.NewLedger(accountNames(job), o.lanes()),
 	}
-	if b.market, err = f.openMarket(ctx, false); err != nil {
-		return nil, err
-	}
-	if job.GetTwin() {
-		if b.twin, err = f.openMarket(ctx, true); err != nil {
+	b.settlement = o.mechanism.NewSettlement(b.ledger)
+	for i := range marketCount(job.GetTwin()) {
+		m, err := o.open(ctx, i > 0)
+		if err != nil {
 			return nil, err
 		}
+		b.markets = append(b.markets, m)
 	}
 	if b.feed, err = participants.OpenRecorder(ctx, open); err != nil {
-		return nil, blame("recorder", nil, err)
+		return nil, market.Blame("recorder", nil, err)
 	}
 	return b, b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: &pb.BatchStart{
 		Batch:        job.GetBatch(),
 		Episodes:     job.GetEpisodes(),
 		Ticks:        job.GetTicks(),
 		Twin:         job.GetTwin(),
-		OpeningPrice: b.market.openingPrice,
+		OpeningPrice: b.markets[0].openingPrice,
 		Theta:        job.GetMaker().GetTheta(),
-		MetaOrders:   f.metaOrders,
+		MetaOrders:   o.metaOrders,
 		Mechanism:    job.GetMechanism(),
-		Accounts:     f.accountNames(),
+		Accounts:     accountNames(job),
 	}}})
 }
 
 func (b *batch) record(ctx context.Context, record *pb.TapeRecord) error {
-	return blame("recorder", nil, b.feed.Record(ctx, record))
+	return market.Blame("recorder", nil, b.feed.Record(ctx, record))
 }
 
-func (b *batch) step(ctx context.Context, tick int) (err error) {
-	record := &pb.Tick{Tick: uint32(tick), Fundamental: b.fundamental.Values}
-	if record.Market, err = b.market.trade(ctx, tick, record.GetFundamental()); err != nil {
-		return err
+func marketCount(twin bool) int {
+	if twin {
+		return 2
 	}
-	b.ledger.settle(record.GetMarket(), record.GetFundamental())
-	if b.twin != nil {
-		if record.Twin, err = b.twin.trade(ctx, tick, record.GetFundamental()); err != nil {
+	return 1
+}
+
+func (b *batch) step(ctx context.Context, tick int) error {
+	var traded [2]*pb.MarketTick
+	for i, m := range b.markets {
+		result, err := m.matcher.Match(ctx, &pb.TradeRequest{Tick: uint32(tick), Fundamental: b.fundamental.Values, Previous: m.previous})
+		if err != nil {
 			return err
 		}
+		traded[i], m.previous = result, result.GetTrades()
+		if i == 0 {
+			b.settlement.Settle(result, b.fundamental.Values)
+		}
 	}
+	record := &pb.Tick{Tick: uint32(tick), Fundamental: b.fundamental.Values, Market: traded[0], Twin: traded[1]}
 	if err := b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: record}}); err != nil {
 		return err
 	}
@@ -101,14 +112,20 @@ func (b *batch) step(ctx context.Context, tick int) (err error) {
 	return nil
 }
 
+// finish tells the traders that watch how the last tick went, and closes the ledger.
 func (b *batch) finish(ctx context.Context, ticks int) error {
-	for _, m := range []*market{b.market, b.twin} {
-		if m != nil {
-			if err := m.finish(ctx, ticks, b.fundamental.Values); err != nil {
-				return err
+	for _, m := range b.markets {
+		request := &pb.TradeRequest{Tick: uint32(ticks + 1), Fundamental: b.fundamental.Values, Previous: m.previous}
+		for _, p := range m.Participants() {
+			if !p.Watches {
+				continue
+			}
+			if _, err := p.Orders(ctx, request); err != nil {
+				return p.Blame(err)
 			}
 		}
 	}
-	end := &pb.BatchEnd{Fundamental: b.fundamental.Values, Accounts: b.ledger.close()}
+	b.settlement.Close()
+	end := &pb.BatchEnd{Fundamental: b.fundamental.Values, Accounts: b.ledger.Accounts}
 	return b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}})
 }

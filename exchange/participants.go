@@ -1,19 +1,22 @@
-// Package exchange runs the market: it owns the logical clock and the fundamental, matches orders
-// against the maker's prices, keeps the ledger and writes the tape.
+// Package exchange runs the market. It owns the logical clock and the fundamental, has a [Mechanism]
+// match and settle each tick's orders, and writes the tape.
+//
+// [RunBatch] simulates a batch: some episodes that advance in lockstep, one lane each. It reaches
+// everybody else through [Participants], and knows nothing of how.
 package exchange
 
 import (
 	"context"
-	"fmt"
 
+	"github.com/impactsim/impactsim/exchange/internal/market"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Maker prices one market of a batch, by Quote in the sequential mechanism and by Clear in the
-// batch mechanism. Its answer need only stay valid until the next call.
+// Maker prices one market of a batch. It also needs the method that its mechanism calls: see
+// [sequential.Quoter] and [auction.Clearer].
 type Maker interface {
-	Quote(ctx context.Context, request *pb.QuoteRequest) (*pb.Quotes, error)
-	Clear(ctx context.Context, request *pb.ClearRequest) (*pb.Clearing, error)
+	// OpeningPrice is the price before any trade.
+	OpeningPrice() float64
 }
 
 // Planner is a trader that does not watch the market, and gives orders for many ticks ahead.
@@ -37,7 +40,7 @@ type Feed interface {
 // A session lasts until the context that opened it ends.
 type Participants interface {
 	// OpenMaker opens the built-in maker if seat is nil.
-	OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (Maker, *pb.MakerOpened, error)
+	OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (Maker, error)
 	OpenNoise(ctx context.Context, open *pb.OpenNoise) (Planner, error)
 	OpenExecutor(ctx context.Context, open *pb.OpenExecutor) (Planner, *pb.MetaOrders, error)
 	OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrader) (Trader, error)
@@ -46,34 +49,7 @@ type Participants interface {
 
 // The ledger's first accounts. Other traders follow, in the order of their seats.
 const (
-	MakerAccount = iota
-	NoiseAccount
-	ExecutorAccount
+	MakerAccount    = market.MakerAccount
+	NoiseAccount    = market.NoiseAccount
+	ExecutorAccount = market.ExecutorAccount
 )
-
-// Fault is an error of one participant.
-type Fault struct {
-	// Who is a built-in role's name, or "agent" and the agent's.
-	Who string
-	// Seat is the agent's, if it is one.
-	Seat *pb.Seat
-	Err  error
-}
-
-func (f *Fault) Error() string { return f.Who + ": " + f.Err.Error() }
-
-func (f *Fault) Unwrap() error { return f.Err }
-
-// FaultySeat is the Seat, for a transport that does not know this package.
-func (f *Fault) FaultySeat() *pb.Seat { return f.Seat }
-
-// blame makes an error, if there is one, the fault of an agent or else of a built-in role.
-func blame(role string, seat *pb.Seat, err error) error {
-	if err == nil {
-		return nil
-	}
-	if seat != nil {
-		role = fmt.Sprintf("agent %q", seat.GetName())
-	}
-	return &Fault{role, seat, err}
-}

@@ -1,28 +1,30 @@
 package exchange
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
-	"google.golang.org/protobuf/proto"
-
-	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/exchange/internal/market"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
+// MakerOpener is [Participants.OpenMaker].
+type MakerOpener func(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (Maker, error)
+
 // Reprice returns a feed that takes a recorded batch, has the job's maker price the same trades
 // again, books them anew and passes them on. The records must have been checked, and it changes them.
-// Its sessions last until ctx ends.
-func Reprice(job *pb.RunBatch, participants Participants, to Feed) Feed {
-	return &repricer{floor: floor{job: job, participants: participants}, to: to}
+// Its sessions last until the context of the first record ends.
+func Reprice(job *pb.RunBatch, open MakerOpener, to Feed) Feed {
+	return &repricer{job: job, openMaker: open, to: to}
 }
 
 type repricer struct {
-	floor
-	to      Feed
-	markets []*market // with their makers alone; the second is the twin
-	ledger  *ledger
+	job        *pb.RunBatch
+	openMaker  MakerOpener
+	to         Feed
+	markets    []*openMarket // with their makers alone; the second is the twin
+	ledger     *market.Ledger
+	settlement market.Settlement
 }
 
 func (r *repricer) Record(ctx context.Context, record *pb.TapeRecord) (err error) {
@@ -32,7 +34,8 @@ func (r *repricer) Record(ctx context.Context, record *pb.TapeRecord) (err error
 	case *pb.TapeRecord_Tick:
 		err = r.step(ctx, body.Tick)
 	case *pb.TapeRecord_End:
-		body.End.Accounts = r.ledger.close()
+		r.settlement.Close()
+		body.End.Accounts = r.ledger.Accounts
 	}
 	if err != nil {
 		return err
@@ -41,37 +44,30 @@ func (r *repricer) Record(ctx context.Context, record *pb.TapeRecord) (err error
 }
 
 func (r *repricer) open(ctx context.Context, start *pb.BatchStart) error {
+	mechanism, err := MechanismOf(start.GetMechanism())
+	if err != nil {
+		return err
+	}
 	lanes := int(start.GetEpisodes().GetLanes())
-	for len(r.markets) == 0 || len(r.markets) == 1 && start.GetTwin() {
-		m := &market{lanes: lanes}
-		if err := r.openMaker(ctx, m); err != nil {
+	for range marketCount(start.GetTwin()) {
+		m, err := openMaker(ctx, r.job, mechanism, lanes, r.openMaker)
+		if err != nil {
 			return fmt.Errorf("before tick 1: %w", err)
 		}
 		r.markets = append(r.markets, m)
 	}
-	start.OpeningPrice, start.Accounts[MakerAccount] = r.markets[0].openingPrice, r.accountNames()[MakerAccount]
-	r.ledger = newLedger(start.GetAccounts(), lanes)
+	start.OpeningPrice, start.Accounts[MakerAccount] = r.markets[0].openingPrice, accountNames(r.job)[MakerAccount]
+	r.ledger = market.NewLedger(start.GetAccounts(), lanes)
+	r.settlement = mechanism.NewSettlement(r.ledger)
 	return nil
 }
 
 func (r *repricer) step(ctx context.Context, tick *pb.Tick) error {
 	for i, m := range r.markets {
-		if err := m.reprice(ctx, tick.GetTick(), []*pb.MarketTick{tick.GetMarket(), tick.GetTwin()}[i]); err != nil {
-			return fmt.Errorf("tick %d: %w", tick.GetTick(), m.blameMaker(err))
+		if err := m.matcher.Reprice(ctx, tick.GetTick(), []*pb.MarketTick{tick.GetMarket(), tick.GetTwin()}[i]); err != nil {
+			return fmt.Errorf("tick %d: %w", tick.GetTick(), err)
 		}
 	}
-	r.ledger.settle(tick.GetMarket(), tick.GetFundamental())
+	r.settlement.Settle(tick.GetMarket(), tick.GetFundamental())
 	return nil
-}
-
-func (m *market) reprice(ctx context.Context, tick uint32, recorded *pb.MarketTick) (err error) {
-	trades := recorded.GetTrades()
-	if recorded.GetQuotes() == nil {
-		clearing, err := m.maker.Clear(ctx, &pb.ClearRequest{Tick: tick, Volume: trades.GetVolume()})
-		trades.Price, recorded.RateEstimate = clearing.GetPrice(), clearing.GetRate()
-		return cmp.Or(err, column.CheckNumbers("price", clearing.GetPrice(), m.lanes), column.CheckOptional("rate", clearing.GetRate(), m.lanes))
-	}
-	recorded.Quotes, err = m.maker.Quote(ctx, &pb.QuoteRequest{Tick: tick, Previous: m.previous})
-	m.previous = proto.CloneOf(trades)
-	return cmp.Or(err, column.CheckQuotes(recorded.GetQuotes(), m.lanes))
 }

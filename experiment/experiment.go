@@ -1,93 +1,81 @@
-// Package experiment describes a market-impact experiment, runs it and reads its results.
-// It is the library's entry point. docs/experiment.md explains every key.
+// Package experiment is the library's front door: load an experiment, run it, replay it, and read
+// its results. [spec] documents the experiment's fields, and [result] what comes out.
 package experiment
 
 import (
-	"cmp"
-	"math/bits"
+	"context"
 
+	"github.com/impactsim/impactsim/experiment/result"
+	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/input"
-	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/internal/run"
 )
 
-// Experiment is an experiment file. Start from [Default], [Load] or [Parse], not from the zero value.
-type Experiment struct {
-	Name     string
-	Seed     uint64
-	Episodes int64 // twins are not counted
-	// Precision, unless it is 0, ends the run once the peak impact's relative standard error is
-	// below it. Episodes is then the most that may run.
-	Precision float64
-	Ticks     int
-	Twin      bool // give each episode a twin with the same noise and no meta-order
-	Lanes     int  // episodes per batch; 0 is the default
-	Market    Market
-	Maker     Maker
-	Noise     Noise
-	Executor  Executor
-	Agents    []Agent
-	Sweep     []Axis // keys that take several values, each in a run of its own
-
-	flow *pb.RealFlow // while it runs, if its noise is a real tape
-}
-
-// Market is the mechanism and the fundamental.
-type Market struct {
-	Mechanism  string   // "sequential" or "batch"
-	Theta      float64  // the asset's true value is the fundamental ± Theta
-	Alpha      float64  // the fundamental's step has deviation Alpha × Theta × √rate
-	Volatility *float64 // that deviation itself, in place of Alpha
-}
-
-// Default returns the experiment of an empty file.
-func Default() Experiment {
-	return Experiment{
-		Name:     "experiment",
-		Seed:     1,
-		Episodes: 4096,
-		Ticks:    1200,
-		Twin:     true,
-		Market:   Market{Mechanism: "sequential", Theta: 1, Alpha: 1},
-		Maker:    Maker{Kind: "bayes", Prior: "flat", ProbBuy: 0.5},
-		Executor: Executor{Side: "random", Rate: 0.035, After: "stop", Schedule: "constant"},
-	}
-}
-
-func (e Experiment) inBatch() bool { return e.Market.Mechanism == "batch" }
-
-// filled returns a valid experiment with the defaults that depend on other keys filled in.
-func (e Experiment) filled() Experiment {
-	e.Noise = e.Noise.filled(Noise{Kind: e.defaultNoiseKind()})
-	e.Executor = e.Executor.filled(e.Ticks)
-	e.Maker = e.filledMaker()
-	e.Agents = filledAgents(e.Agents)
-	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, defaultLanes))
-	return e
-}
-
-// The default does not depend on the number of episodes, so that a run which is extended has the
-// batches of one that was as long from the start.
-const (
-	defaultLanes        = 16384
-	defaultHistoryBytes = 64 << 20
-	maxHistoryBytes     = 2 << 30
+// The experiment file.
+type (
+	Experiment = spec.Experiment
+	Market     = spec.Market
+	Maker      = spec.Maker
+	Noise      = spec.Noise
+	Executor   = spec.Executor
+	Draw       = spec.Draw
+	Leg        = spec.Leg
+	Agent      = spec.Agent
+	Axis       = spec.Axis
 )
 
-// lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
-// bytes. Only a forgetful maker and long-memory noise keep any.
-func (e Experiment) lanesWithin(budget, most int) int {
-	bytesPerLane := 1
-	if memory := e.Maker.Memory; memory < e.Ticks && e.inBatch() {
-		bytesPerLane += 8 * memory
-	} else if memory < e.Ticks {
-		bytesPerLane += memory / 8
-	}
-	if e.Noise.Kind == "long-memory" {
-		bytesPerLane += 8 * e.Ticks
-	}
-	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
-}
+// What a run measures.
+type (
+	Result       = result.Result
+	Point        = result.Point
+	ImbalanceBin = result.ImbalanceBin
+	SizeBin      = result.SizeBin
+	Summary      = result.Summary
+	Estimate     = result.Estimate
+	Peak         = result.Peak
+	Exponent     = result.Exponent
+	SizeLaw      = result.SizeLaw
+	Cost         = result.Cost
+	AgentSummary = result.AgentSummary
+	RealFlow     = result.RealFlow
+	PointSummary = result.PointSummary
+)
 
 // ErrInput matches, through [errors.Is], every error that the caller's input caused: a bad
 // experiment, a folder that already holds a result, a damaged tape.
 var ErrInput = input.Err
+
+// Default returns the experiment of an empty file.
+func Default() Experiment { return spec.Default() }
+
+// Load reads an experiment file. Each override is "key=value", as for the --set flag.
+// An experiment without a name takes the file's.
+func Load(path string, overrides ...string) (Experiment, error) { return spec.Load(path, overrides...) }
+
+// Parse is [Load] for a file's content.
+func Parse(data []byte, overrides ...string) (Experiment, error) {
+	return spec.Parse(data, overrides...)
+}
+
+// Run runs an experiment to its end. If it fails, or ctx ends, there is no result, and Dir holds
+// what is needed to resume.
+func Run(ctx context.Context, e Experiment, options Options) (*Result, error) {
+	return run.Run(ctx, e, run.Options(options))
+}
+
+// Replay recomputes a result from the tape in a run folder, without simulating. If the tape holds
+// only the run's first episodes, the result is that of an experiment with that many, and the log
+// says so.
+//
+// Each override is "key=value", as for [Load]. They may change the name, lower the episodes, and
+// change the maker or put an agent in its place: that maker then prices the recorded orders again.
+// No command is ever taken from the tape.
+//
+// With Options.NATS the tape is also published there, and a recorder that is on that server does
+// the averaging. The replay writes a tape of its own if the maker is new, or if Options.Tape asks.
+func Replay(ctx context.Context, dir string, options Options, overrides ...string) (*Result, error) {
+	return run.Replay(ctx, dir, run.Options(options), overrides...)
+}
+
+// ReadResult reads the folder of a finished run or sweep.
+func ReadResult(dir string) (*Result, error) { return result.Read(dir) }

@@ -2,24 +2,24 @@ package experiment
 
 import (
 	"io"
-	"math"
 	"time"
 
 	"github.com/impactsim/impactsim/agents"
+	"github.com/impactsim/impactsim/internal/run"
 )
 
 // Special values of [Options.Tape].
 const (
-	TapeAuto int64 = 0 // as many episodes as fit in about 200 MB
-	TapeNone int64 = -1
-	TapeAll  int64 = math.MaxInt64
+	TapeAuto int64 = run.TapeAuto // as many episodes as fit in about 200 MB
+	TapeNone int64 = run.TapeNone
+	TapeAll  int64 = run.TapeAll
 )
 
 // NoWorkers as [Options.Workers] leaves all the work to processes that are already on the server.
-const NoWorkers = -1
+const NoWorkers = run.NoWorkers
 
 // WaitForever as [Options.Wait] also lifts the agents' timeouts, so that one can stand in a debugger.
-const WaitForever time.Duration = -1
+const WaitForever time.Duration = run.WaitForever
 
 // Options say where and how to run. None of them changes a result.
 type Options struct {
@@ -54,11 +54,7 @@ type Options struct {
 	Log io.Writer
 }
 
-// Server says how to reach a NATS server or cluster.
-type Server struct {
-	URL            string // several are separated by commas
-	Token          string
-	User, Password string
-	Creds, NKey    string // a credentials file, or an nkey seed file
-	CA, Cert, Key  string // files for TLS
-}
+// Server says how to reach a NATS server or cluster. Its fields are all strings: URL, in which
+// several are separated by commas; Token; User and Password; the files Creds and NKey; and for TLS
+// the files CA, Cert and Key.
+type Server = run.Server

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/marketdata"
@@ -53,13 +54,14 @@ func twinFlows(t *testing.T, dir string) (flows [][]float64) {
 	t.Helper()
 	stored, err := tape.Open(dir)
 	if err == nil {
-		first := 0
+		first, view := 0, exchange.View(nil)
 		err = stored.Read(t.Context(), tape.All, tape.All, func(record *pb.TapeRecord) error {
 			if start := record.GetStart(); start != nil {
+				view = tape.ViewOf(start)
 				first, flows = len(flows), append(flows, make([][]float64, start.GetEpisodes().GetLanes())...)
 			}
 			for lane := range record.GetTick().GetFundamental() {
-				flows[first+lane] = append(flows[first+lane], tape.TradeIn(record.GetTick().GetTwin(), record.GetTick().GetFundamental(), lane).Volume)
+				flows[first+lane] = append(flows[first+lane], view.Trade(record.GetTick().GetTwin(), record.GetTick().GetFundamental(), lane).Volume)
 			}
 			return nil
 		})

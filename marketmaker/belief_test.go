@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"pgregory.net/rapid"
 
-	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/internal/check/testtable"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -20,7 +20,7 @@ const (
 	plugInMLE   = pb.MakerKind_MAKER_KIND_PLUGIN_MLE
 )
 
-var kinds = []pb.MakerKind{bayes, known, plugInBayes, plugInMLE}
+var countingKinds = []pb.MakerKind{bayes, known, plugInBayes, plugInMLE}
 
 func near(got, want, tolerance float64) bool { return math.Abs(got-want) <= tolerance }
 
@@ -59,7 +59,7 @@ var anyProbBuy = rapid.OneOf(rapid.SampledFrom([]float64{0.5, 0, 1, 1e-300}), ra
 
 func anySpec(t *rapid.T) *pb.MakerSpec {
 	return &pb.MakerSpec{
-		Kind:    rapid.SampledFrom(kinds).Draw(t, "kind"),
+		Kind:    rapid.SampledFrom(countingKinds).Draw(t, "kind"),
 		Prior:   pb.Prior(rapid.Int32Range(1, 3).Draw(t, "prior")),
 		Cutoff:  rapid.Float64Range(5e-324, 1).Draw(t, "cutoff"),
 		K:       rapid.Float64Range(5e-324, 1000).Draw(t, "k"),
@@ -111,7 +111,7 @@ func TestNoRateIsLikelierThanTheLikeliest(t *testing.T) {
 		checkLikeliest(t, likeliestRate(p, trades, buys), 1, func(v float64) float64 { return p*given(v) + (1-p)*given(-v) })
 
 		z := float64(rapid.IntRange(-100, 100).Draw(t, "z")) / 20
-		bell := noise.Normal.Density
+		bell := symmetric.Normal.Density
 		checkLikeliest(t, likeliestShift(p, z), 6, func(m float64) float64 { return p*bell(z-m) + (1-p)*bell(z+m) })
 	})
 }
@@ -127,17 +127,17 @@ func TestResponsesFollowBayesRule(t *testing.T) {
 	t.Parallel()
 	normal := func(x float64) float64 { return math.Exp(-x * x / 2) }
 	cauchy := func(x float64) float64 { return 1 / (1 + x*x) }
-	stable := func(tail float64) noise.Shape {
-		return noise.ShapeOf(&pb.NoiseSpec{Kind: pb.NoiseKind_NOISE_KIND_STABLE, Tail: tail})
-	}
+	stable := symmetric.Stable
 	for _, law := range []struct {
-		shape   noise.Shape
+		shape   symmetric.Shape
 		density func(float64) float64
-	}{{noise.Normal, normal}, {stable(1), cauchy}, {stable(1.5), stable(1.5).Density}} {
+	}{{symmetric.Normal, normal}, {stable(1), cauchy}, {stable(1.5), stable(1.5).Density}} {
 		for _, p := range []float64{0.5, 0.8, 1e-6} {
 			responses := map[pb.MakerKind]*Response{}
-			for _, kind := range kinds {
-				responses[kind], _ = NewResponse(kind, p, law.shape)
+			for _, kind := range countingKinds {
+				responses[kind], _ = NewResponse(&pb.MakerSpec{
+					Kind: kind, Prior: pb.Prior_PRIOR_FLAT, ProbBuy: p, Noise: &pb.NoiseSpec{Kind: pb.NoiseKind_NOISE_KIND_STABLE, Scale: 1, Tail: law.shape.Tail()},
+				})
 			}
 			for _, z := range []float64{-7, -0.4, 0, 1.3, 4.9} {
 				over := func(f func(m float64) float64) float64 { // every shift, as m = u² / (1 - u)²

@@ -30,12 +30,12 @@ func opening(spec *pb.MakerSpec, lanes int) *pb.OpenMaker {
 	return &pb.OpenMaker{Lanes: uint32(lanes), Spec: spec, Mechanism: pb.Mechanism_MECHANISM_SEQUENTIAL}
 }
 
-func mustMaker(t rapid.TB, spec *pb.MakerSpec, lanes int) *Maker {
+func mustMaker[M *Quoter | *Clearer](t rapid.TB, spec *pb.MakerSpec, lanes int) M {
 	maker, err := New(opening(spec, lanes))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return maker
+	return maker.(M)
 }
 
 func TestQuotesAreTheBeliefOverEachLanesOwnTrades(t *testing.T) {
@@ -45,7 +45,7 @@ func TestQuotesAreTheBeliefOverEachLanesOwnTrades(t *testing.T) {
 		spec, lanes := anySpec(t), rapid.SampledFrom([]int{1, 13, 2053}).Draw(t, "lanes") // the last adds trades the quick way
 		memory, lean := rapid.SampledFrom([]int{0, 1, 2, 30}).Draw(t, "memory"), rapid.Float64Range(0, 1).Draw(t, "lean")
 		spec.Memory = uint32(memory)
-		maker, belief := mustMaker(t, spec, lanes), mustBelief(t, spec)
+		maker, belief := mustMaker[*Quoter](t, spec, lanes), mustBelief(t, spec)
 		var remembered [][]byte
 		request := &pb.QuoteRequest{}
 		for tick := 1; tick <= ticks; tick++ {
@@ -74,7 +74,7 @@ func TestQuotesAreTheBeliefOverEachLanesOwnTrades(t *testing.T) {
 	})
 }
 
-func mustClear(t rapid.TB, maker *Maker, volumes ...float64) *pb.Clearing {
+func mustClear(t rapid.TB, maker *Clearer, volumes ...float64) *pb.Clearing {
 	clearing, err := maker.Clear(context.Background(), &pb.ClearRequest{Tick: uint32(maker.tick + 1), Volume: volumes})
 	if err != nil {
 		t.Fatal(err)
@@ -86,7 +86,7 @@ func TestClearingIsThePapersFormulaOverWhatIsRemembered(t *testing.T) {
 	t.Parallel()
 	volumes := []float64{0.3, -2, 1.1, 4, -0.7, 1e25, 0.2, -3, 0.9, 1.5, -1, 2.5, 0, -0.1}
 	for _, memory := range []int{0, 1, 2, 4} {
-		inferring, told := mustMaker(t, flatSpec(bayes, memory, gaussianNoise), 1), mustMaker(t, flatSpec(known, memory, gaussianNoise), 1)
+		inferring, knowing := mustMaker[*Clearer](t, flatSpec(bayes, memory, gaussianNoise), 1), mustMaker[*Clearer](t, flatSpec(known, memory, gaussianNoise), 1)
 		for i, volume := range volumes {
 			window := volumes[:i+1]
 			if memory > 0 {
@@ -99,7 +99,7 @@ func TestClearingIsThePapersFormulaOverWhatIsRemembered(t *testing.T) {
 			if got := mustClear(t, inferring, volume); !near(got.GetPrice()[0], 3*side, 1e-9) || !near(got.GetRate()[0]/rate, 1, 1e-9) {
 				t.Errorf("memory %d, tick %d: {%v}, want %v and %v", memory, i+1, got, 3*side, rate)
 			}
-			if got, want := mustClear(t, told, volume), 3*math.Tanh(0.03*sum/4); !near(got.GetPrice()[0], want, 1e-9) || got.GetRate() != nil {
+			if got, want := mustClear(t, knowing, volume), 3*math.Tanh(0.03*sum/4); !near(got.GetPrice()[0], want, 1e-9) || got.GetRate() != nil {
 				t.Errorf("memory %d, tick %d: {%v} at a known speed, want %v", memory, i+1, got, want)
 			}
 		}
@@ -109,12 +109,12 @@ func TestClearingIsThePapersFormulaOverWhatIsRemembered(t *testing.T) {
 func TestNoFiniteVolumeGivesAPriceThatIsNot(t *testing.T) {
 	t.Parallel()
 	rapid.Check(t, func(t *rapid.T) {
-		spec := flatSpec(rapid.SampledFrom(kinds).Draw(t, "kind"), rapid.IntRange(0, 3).Draw(t, "memory"), gaussianNoise)
+		spec := flatSpec(rapid.SampledFrom(countingKinds).Draw(t, "kind"), rapid.IntRange(0, 3).Draw(t, "memory"), gaussianNoise)
 		spec.ProbBuy, spec.Rate = anyProbBuy.Draw(t, "prob_buy"), rapid.Float64Range(0, 1e9).Draw(t, "rate")
 		if spec.GetKind() != plugInMLE && rapid.Bool().Draw(t, "stable") {
 			spec.Noise = stableNoise
 		}
-		maker := mustMaker(t, spec, 1)
+		maker := mustMaker[*Clearer](t, spec, 1)
 		for _, volume := range rapid.SliceOfN(rapid.Float64(), 1, 8).Draw(t, "volumes") {
 			clearing := mustClear(t, maker, volume)
 			if bounded := math.Abs(clearing.GetPrice()[0]) <= 3+1e-9; !bounded || column.CheckOptional("rate", clearing.GetRate(), 1) != nil {
@@ -136,15 +136,13 @@ func TestBadRequestsAreRefused(t *testing.T) {
 			t.Errorf("opened {%v}", spec)
 		}
 	}
-	sequential, batch := mustMaker(t, flatSpec(bayes, 0, nil), 1), mustMaker(t, flatSpec(bayes, 0, gaussianNoise), 1)
+	sequential, batch := mustMaker[*Quoter](t, flatSpec(bayes, 0, nil), 1), mustMaker[*Clearer](t, flatSpec(bayes, 0, gaussianNoise), 1)
 	refused := func(_ any, err error) bool { return err != nil }
 	for what, ok := range map[string]bool{
-		"a quote in the batch mechanism": refused(batch.Quote(t.Context(), &pb.QuoteRequest{Tick: 1})),
-		"a sequential clearing":          refused(sequential.Clear(t.Context(), &pb.ClearRequest{Tick: 1, Volume: []float64{1}})),
-		"a quote out of turn":            refused(sequential.Quote(t.Context(), &pb.QuoteRequest{Tick: 2})),
-		"a clearing out of turn":         refused(batch.Clear(t.Context(), &pb.ClearRequest{Tick: 2, Volume: []float64{1}})),
-		"too many volumes":               refused(batch.Clear(t.Context(), &pb.ClearRequest{Tick: 1, Volume: []float64{1, 2}})),
-		"a volume that is NaN":           refused(batch.Clear(t.Context(), &pb.ClearRequest{Tick: 1, Volume: []float64{math.NaN()}})),
+		"a quote out of turn":    refused(sequential.Quote(t.Context(), &pb.QuoteRequest{Tick: 2})),
+		"a clearing out of turn": refused(batch.Clear(t.Context(), &pb.ClearRequest{Tick: 2, Volume: []float64{1}})),
+		"too many volumes":       refused(batch.Clear(t.Context(), &pb.ClearRequest{Tick: 1, Volume: []float64{1, 2}})),
+		"a volume that is NaN":   refused(batch.Clear(t.Context(), &pb.ClearRequest{Tick: 1, Volume: []float64{math.NaN()}})),
 	} {
 		if !ok {
 			t.Errorf("accepted %s", what)
@@ -168,11 +166,14 @@ func BenchmarkMaker(b *testing.B) {
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				maker := mustMaker(b, spec, lanes)
+				maker, err := New(opening(spec, lanes))
+				if err != nil {
+					b.Fatal(err)
+				}
 				for tick := range ticks {
 					if spec.GetNoise() != nil {
-						mustClear(b, maker, volumes[tick%distinct]...)
-					} else if _, err := maker.Quote(b.Context(), &pb.QuoteRequest{Tick: uint32(tick + 1), Previous: trades[tick]}); err != nil {
+						mustClear(b, maker.(*Clearer), volumes[tick%distinct]...)
+					} else if _, err := maker.(*Quoter).Quote(b.Context(), &pb.QuoteRequest{Tick: uint32(tick + 1), Previous: trades[tick]}); err != nil {
 						b.Fatal(err)
 					}
 				}

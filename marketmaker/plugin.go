@@ -1,6 +1,53 @@
 package marketmaker
 
-import "math"
+import (
+	"math"
+
+	"github.com/impactsim/impactsim/internal/data/input"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// pluggingInMean takes the posterior mean of the rate as if it were known.
+type pluggingInMean struct{}
+
+func (pluggingInMean) keys() []string { return []string{"prior", "memory"} }
+
+func (pluggingInMean) belief(spec *pb.MakerSpec) (Belief, error) {
+	p, err := newPosterior(spec)
+	if err != nil {
+		return nil, err
+	}
+	return newPlugIn(spec.GetProbBuy(), p.Rate), nil
+}
+
+func (pluggingInMean) respond(r *Response, spec *pb.MakerSpec) error {
+	if !r.shape.HasMean() {
+		return &input.Conflict{Key: "maker.kind", Rule: "needs the speed's posterior to have a mean, and so a stable tail above 1", Other: "maker.noise.tail"}
+	}
+	r.plugIn(r.meanShift)
+	return checkFlat(spec)
+}
+
+// pluggingInLikeliest takes the maximum-likelihood rate as if it were known.
+type pluggingInLikeliest struct{}
+
+func (pluggingInLikeliest) keys() []string { return []string{"memory"} }
+
+func (pluggingInLikeliest) belief(spec *pb.MakerSpec) (Belief, error) {
+	return newPlugIn(spec.GetProbBuy(), func(trades, buys int) float64 { return likeliestRate(spec.GetProbBuy(), trades, buys) }), nil
+}
+
+func (pluggingInLikeliest) respond(r *Response, spec *pb.MakerSpec) error {
+	if !r.shape.IsNormal() {
+		return &input.Conflict{Key: "maker.kind", Rule: "needs a normal summed noise, whose likelihood it can maximise exactly", Other: "maker.noise.kind"}
+	}
+	r.plugIn(func(z float64) float64 { return likeliestShift(spec.GetProbBuy(), z) })
+	return nil
+}
+
+func (r *Response) plugIn(shift func(z float64) float64) {
+	r.sides, r.shifts = tabulate(func(z float64) float64 { return r.sideAtShift(z, shift(z)) }), tabulate(shift)
+}
 
 // plugIn takes an estimate of the rate as if it were known.
 type plugIn struct {

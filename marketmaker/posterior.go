@@ -4,8 +4,31 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/impactsim/impactsim/internal/data/input"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
+
+// averaging averages over its posterior for the rate.
+type averaging struct{}
+
+func (averaging) keys() []string { return []string{"prior", "memory"} }
+
+func (averaging) belief(spec *pb.MakerSpec) (Belief, error) { return newPosterior(spec) }
+
+func (averaging) respond(r *Response, spec *pb.MakerSpec) error {
+	r.sides = tabulate(r.meanSide)
+	if r.shape.HasMean() {
+		r.shifts = tabulate(r.meanShift)
+	}
+	return checkFlat(spec)
+}
+
+func checkFlat(spec *pb.MakerSpec) error {
+	if spec.GetPrior() != pb.Prior_PRIOR_FLAT {
+		return &input.Conflict{Key: "maker.prior", Rule: "must be flat in the batch mechanism, where a speed has no upper bound", Other: "market.mechanism"}
+	}
+	return nil
+}
 
 // posterior averages over the rate, under a prior proportional to v^(k-1) on [0, cutoff].
 //

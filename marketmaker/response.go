@@ -1,13 +1,12 @@
 package marketmaker
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/internal/numeric/piecewise"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -15,7 +14,7 @@ import (
 // noise's scale: the imbalance z that it sees, and the shift m that the meta-order has added to it.
 // A Response keeps scratch space, so it serves one goroutine.
 type Response struct {
-	shape   noise.Shape
+	shape   symmetric.Shape
 	probBuy float64
 	knows   bool
 	// Functions of z. For a maker that knows the speed, sides is of z m under normal noise, and nil
@@ -39,39 +38,18 @@ func tabulate(f func(z float64) float64) *piecewise.Table {
 	return piecewise.Smooth(func(z float64) float64 { return f(bounded(z)) })
 }
 
-// NewResponse returns the response of a maker of that kind to noise of that shape.
-func NewResponse(kind pb.MakerKind, probBuy float64, shape noise.Shape) (*Response, error) {
-	if !isProbability(probBuy) {
-		return nil, fmt.Errorf("prob_buy %v is not a probability", probBuy)
+// NewResponse returns the response that spec describes, to the noise that it assumes.
+func NewResponse(spec *pb.MakerSpec) (*Response, error) {
+	counting, err := countingKindOf(spec)
+	if err != nil {
+		return nil, err
 	}
-	r := &Response{shape: shape, probBuy: probBuy}
-	shift := r.meanShift
-	side := func(z float64) float64 { return r.sideAtShift(z, shift(z)) }
-	switch kind {
-	case pb.MakerKind_MAKER_KIND_KNOWN:
-		if r.knows = true; shape.IsNormal() {
-			r.sides = tabulate(func(product float64) float64 { return r.sideAtShift(product, 1) })
-		}
-		return r, nil
-	case pb.MakerKind_MAKER_KIND_BAYES:
-		side = r.meanSide
-	case pb.MakerKind_MAKER_KIND_PLUGIN_BAYES:
-		if !shape.HasMean() {
-			return nil, errors.New("the speed has no posterior mean under a stable tail of 1 or less")
-		}
-	case pb.MakerKind_MAKER_KIND_PLUGIN_MLE:
-		if !shape.IsNormal() {
-			return nil, errors.New("the maximum-likelihood speed needs a normal summed noise")
-		}
-		shift = func(z float64) float64 { return likeliestShift(probBuy, z) }
-	default:
-		return nil, fmt.Errorf("unknown kind of maker %v", kind)
+	assumed, err := noise.Summed(spec.GetNoise(), 0)
+	if err != nil {
+		return nil, err
 	}
-	r.sides = tabulate(side)
-	if shape.HasMean() {
-		r.shifts = tabulate(shift)
-	}
-	return r, nil
+	r := &Response{shape: assumed.Shape, probBuy: spec.GetProbBuy()}
+	return r, counting.respond(r, spec)
 }
 
 // Estimates reports whether the maker has an estimate of the meta-order's speed.

@@ -4,27 +4,12 @@ import (
 	"math"
 
 	"github.com/impactsim/impactsim/exchange"
-	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// The components of a bin of [Sums.Sizes]. σ and V are the episode's own realised volatility and volume.
 const (
-	Size       = iota // the volume that the meta-order filled, over V
-	SizeImpact        // G (price - opening price) as it ended, over σ
-	SizePaired        // the same against the twin's price; 0 without twins
-	sizeEnd           // how many there are
-)
-
-// The components of [Sums.Cost].
-const (
-	CostVolume    = iota // the volume that the executor traded until the meta-order ended
-	CostShortfall        // what it paid for that, beyond the opening price
-)
-
-const (
-	sizesName, costName = "size", "cost"
 	// The bins of size cover 1e-12 to 1e3.
 	sizeBinsPerDecade, lowestDecade, sizeBins = 8, -12, 15 * sizeBinsPerDecade
 	// Realised volatility is taken over this many returns: finer ones would be mostly the bounce
@@ -33,12 +18,6 @@ const (
 	// sizeRounding is the share of a size that counts as nothing left.
 	sizeRounding = 1e-9
 )
-
-// Sizes returns the bins of meta-orders by size, ascending.
-func (s *Sums) Sizes() []stats.CoMoments { return s.bins(sizesName, sizeBins, sizeEnd) }
-
-// Cost returns the executor's volume and shortfall.
-func (s *Sums) Cost() stats.CoMoments { return s.CoMoments[costName] }
 
 // order is one lane's meta-order so far. Fills are scattered over the lanes, so what one of them
 // touches is kept together.
@@ -58,6 +37,7 @@ func (o *order) book(bought, price float64) float64 {
 // metaOrders follows each lane's meta-order to its end, as a study of a broker's records would.
 type metaOrders struct {
 	start  *pb.BatchStart
+	view   exchange.View
 	orders []order
 	size   float64          // at which a meta-order ends
 	ending map[uint32][]int // the lanes that end at a tick, if not before
@@ -70,9 +50,9 @@ type metaOrders struct {
 	squares         []float64
 }
 
-func newMetaOrders(start *pb.BatchStart, sides []float64) *metaOrders {
+func newMetaOrders(start *pb.BatchStart, view exchange.View, sides []float64) *metaOrders {
 	lanes, orders := len(sides), start.GetMetaOrders()
-	m := &metaOrders{start: start, orders: make([]order, lanes), size: math.Inf(1), ending: map[uint32][]int{}, active: lanes}
+	m := &metaOrders{start: start, view: view, orders: make([]order, lanes), size: math.Inf(1), ending: map[uint32][]int{}, active: lanes}
 	for _, values := range []*[]float64{&m.impact, &m.paired, &m.prices, &m.earlier, &m.squares} {
 		*values = make([]float64, lanes)
 	}
@@ -90,16 +70,6 @@ func newMetaOrders(start *pb.BatchStart, sides []float64) *metaOrders {
 	return m
 }
 
-// priceAt is one lane's trade price, as an offset from the fundamental.
-func priceAt(market *pb.MarketTick, lane int) float64 {
-	quotes := market.GetQuotes()
-	if quotes == nil {
-		return market.Trades.Price[lane]
-	}
-	level := column.Levels(quotes.Level)[lane]
-	return [2]float64{quotes.Bid[level], quotes.Ask[level]}[column.Bit(market.Trades.Buy, lane)]
-}
-
 func (m *metaOrders) add(tick *pb.Tick) {
 	for _, fills := range tick.GetMarket().GetFills() {
 		if m.active > 0 && fills.GetAccount() == exchange.ExecutorAccount {
@@ -111,7 +81,7 @@ func (m *metaOrders) add(tick *pb.Tick) {
 	}
 	if due := int(tick.GetTick()) * returns / int(m.start.GetTicks()); due > m.sampled {
 		m.sampled = due
-		column.TradePrices(m.prices, tick.GetMarket())
+		m.view.Prices(m.prices, tick.GetMarket())
 		prices, earlier, squares := m.prices, m.earlier[:len(m.prices)], m.squares[:len(m.prices)]
 		for lane, fundamental := range tick.GetFundamental()[:len(prices)] {
 			price := prices[lane] + fundamental
@@ -122,16 +92,11 @@ func (m *metaOrders) add(tick *pb.Tick) {
 }
 
 func (m *metaOrders) addFills(tick *pb.Tick, fills *pb.Fills) {
-	market, fundamental, opening := tick.GetMarket(), tick.GetFundamental(), m.start.GetOpeningPrice()
-	for lane := range column.SetLanes(fills.GetFilled()) {
-		if o := &m.orders[lane]; !o.ended && o.book(column.Sign(market.Trades.Buy, lane), priceAt(market, lane)+fundamental[lane]-opening) >= m.size {
-			m.end(tick, lane)
-		}
-	}
-	prices := market.GetTrades().GetPrice()
-	for lane, bought := range fills.GetVolume() {
-		if o := &m.orders[lane]; !o.ended && o.book(bought, prices[lane]+fundamental[lane]-opening) >= m.size {
-			m.end(tick, lane)
+	fundamental, opening := tick.GetFundamental(), m.start.GetOpeningPrice()
+	lanes, bought, prices := m.view.Fills(tick.GetMarket(), fills)
+	for i, lane := range lanes {
+		if o := &m.orders[lane]; !o.ended && o.book(bought[i], prices[i]+fundamental[lane]-opening) >= m.size {
+			m.end(tick, int(lane))
 		}
 	}
 }
@@ -141,17 +106,17 @@ func (m *metaOrders) end(tick *pb.Tick, lane int) {
 	if o.ended {
 		return
 	}
-	price := priceAt(tick.GetMarket(), lane)
+	price := m.view.Price(tick.GetMarket(), lane)
 	o.ended, m.active = true, m.active-1
 	m.impact[lane] = o.side * (price + tick.Fundamental[lane] - m.start.GetOpeningPrice())
 	if m.start.GetTwin() {
-		m.paired[lane] = o.side * (price - priceAt(tick.GetTwin(), lane))
+		m.paired[lane] = o.side * (price - m.view.Price(tick.GetTwin(), lane))
 	}
 }
 
 // finish bins a meta-order by the size that was ordered. Binning by what happened to fill would
 // sort the episodes by their luck, and show the maker's linear response to that.
-func (m *metaOrders) finish(traded []float64, sums *Sums) {
+func (m *metaOrders) finish(traded []float64, into *sums.Sums) {
 	orders, bins := m.start.GetMetaOrders(), make([]uint8, len(m.orders))
 	sizes, volumes, shortfalls := make([]float64, len(bins)), make([]float64, len(bins)), make([]float64, len(bins))
 	for lane, o := range m.orders {
@@ -162,7 +127,7 @@ func (m *metaOrders) finish(traded []float64, sums *Sums) {
 		}
 		share := ordered / traded[lane]
 		if measurable := deviation > 0 && share > 0 && !math.IsInf(share, 0); !measurable {
-			bins[lane] = noBin
+			bins[lane] = sums.NoBin
 			continue
 		}
 		bins[lane] = uint8(min(max(0, sizeBinsPerDecade*(math.Log10(share)-lowestDecade)), sizeBins-1))
@@ -170,6 +135,6 @@ func (m *metaOrders) finish(traded []float64, sums *Sums) {
 		m.impact[lane] /= deviation
 		m.paired[lane] /= deviation
 	}
-	sums.addBins(sizesName, bins, sizes, m.impact, m.paired)
-	sums.CoMoments[costName] = stats.CoMomentsOf([][]float64{CostVolume: volumes, CostShortfall: shortfalls})
+	into.AddBins(sums.SizesName, bins, sizes, m.impact, m.paired)
+	into.CoMoments[sums.CostName] = stats.CoMomentsOf([][]float64{sums.CostVolume: volumes, sums.CostShortfall: shortfalls})
 }

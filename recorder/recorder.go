@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -23,6 +25,9 @@ const progressEvery = 100 * time.Millisecond
 type Recorder struct {
 	// Tee, if it is set, is shown each whole, checked record.
 	Tee func(*pb.TapeRecord)
+	// OpenMaker is needed where the maker takes its variance from a real tape: the error bars then
+	// depend on what other makers would have quoted.
+	OpenMaker exchange.MakerOpener
 
 	open      *pb.OpenRecorder
 	store     Store
@@ -46,28 +51,28 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	if r.Tee != nil {
 		r.Tee(record)
 	}
-	var sums *pb.BatchSums
+	var whole *pb.BatchSums
 	switch body := record.GetRecord().(type) {
 	case *pb.TapeRecord_Start:
 		ticks, peak := body.Start.GetTicks(), r.open.GetPeakTick()
 		if peak < 1 || peak > ticks {
 			return fmt.Errorf("the meta-order ends at tick %d, but the episodes have %d", peak, ticks)
 		}
-		plan, scales := NewPlan(int(ticks), int(peak)), r.open.GetImbalanceScales()
+		plan, scales := sums.NewPlan(int(ticks), int(peak)), r.open.GetImbalanceScales()
 		if len(scales) != len(plan.Probes) {
 			return fmt.Errorf("there are %d scales of the imbalance for %d ticks that measure it", len(scales), len(plan.Probes))
 		}
 		r.averages = newAverages(plan, body.Start, scales)
 		var err error
-		if r.stretches, err = newStretches(r.open, plan, body.Start); err != nil {
+		if r.stretches, err = newStretches(r.open, plan, body.Start, r.OpenMaker); err != nil {
 			return err
 		}
 	case *pb.TapeRecord_Tick:
 		r.averages.addTick(body.Tick)
 	case *pb.TapeRecord_End:
-		sums = r.averages.finish(body.End)
+		whole = r.averages.finish(body.End)
 	}
-	if err := r.stretches.add(ctx, record, sums); err != nil {
+	if err := r.stretches.add(ctx, record, whole); err != nil {
 		return err
 	}
 
@@ -75,11 +80,11 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	if err != nil {
 		return err
 	}
-	if chunk == nil && sums == nil && time.Since(r.delivered) < progressEvery {
+	if chunk == nil && whole == nil && time.Since(r.delivered) < progressEvery {
 		return nil
 	}
 	r.delivered = time.Now()
 	return r.store.Deliver(ctx, &pb.Delivery{
-		Batch: r.averages.start.GetBatch(), Attempt: r.open.GetAttempt(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: sums,
+		Batch: r.averages.start.GetBatch(), Attempt: r.open.GetAttempt(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: whole,
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,7 +14,10 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/experiment/result"
 	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/data/table"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -123,7 +127,7 @@ func (l *lastSums) Deliver(_ context.Context, delivery *pb.Delivery) error {
 func (b madeUp) record(t testing.TB) *pb.BatchSums {
 	ticks := int(b.start.GetTicks())
 	open, store := &pb.OpenRecorder{PeakTick: uint32(ticks+2) / 3}, &lastSums{}
-	for _, tick := range Probes(ticks, int(open.PeakTick)) {
+	for _, tick := range sums.Probes(ticks, int(open.PeakTick)) {
 		open.ImbalanceScales = append(open.ImbalanceScales, math.Sqrt(float64(tick)))
 	}
 	recorder := New(open, store)
@@ -177,8 +181,8 @@ func TestTheSumsAreThoseOfAPlainCalculation(t *testing.T) {
 			lanes: 2 + random.IntN(40), ticks: 1 + random.IntN(330), levels: 1 + random.IntN(9), fillChance: 0.3,
 			inBatch: trial&1 != 0, twin: trial&2 != 0, sized: trial&4 != 0,
 		}
-		b, sums := makeUp(s, random), NewSums()
-		if err := sums.Merge(b.record(t)); err != nil {
+		b, total := makeUp(s, random), sums.New()
+		if err := total.Merge(b.record(t)); err != nil {
 			t.Fatal(err)
 		}
 		expect := func(what string, mean, se float64, sample []float64) {
@@ -190,12 +194,12 @@ func TestTheSumsAreThoseOfAPlainCalculation(t *testing.T) {
 		}
 		for row := range s.ticks {
 			for table, f := range map[string]func(side float64, t trade) float64{
-				Impact:       func(side float64, t trade) float64 { return side * (t.fundamental + t.offset - opening) },
-				Paired:       func(side float64, t trade) float64 { return side * (t.offset - t.twinOffset) },
-				Spread:       func(_ float64, t trade) float64 { return t.spread },
-				RateEstimate: func(_ float64, t trade) float64 { return t.estimate },
+				sums.Impact:     func(side float64, t trade) float64 { return side * (t.fundamental + t.offset - opening) },
+				sums.Paired:     func(side float64, t trade) float64 { return side * (t.offset - t.twinOffset) },
+				"spread":        func(_ float64, t trade) float64 { return t.spread },
+				"rate estimate": func(_ float64, t trade) float64 { return t.estimate },
 			} {
-				if cells := sums.Moments[table]; table == Paired && !s.twin || table == Spread && s.inBatch {
+				if cells := total.Moments[table]; table == sums.Paired && !s.twin || table == "spread" && s.inBatch {
 					if cells != nil && cells[row].Count != 0 {
 						t.Fatalf("%+v has a %s", s, table)
 					}
@@ -205,13 +209,13 @@ func TestTheSumsAreThoseOfAPlainCalculation(t *testing.T) {
 			}
 		}
 
-		imbalances, sizes, cost := merged(sums.Imbalances(s.ticks)), merged(sums.Sizes()), sums.Cost()
+		imbalances, sizes, cost := merged(total.Imbalances(s.ticks)), merged(total.Sizes()), total.Cost()
 		for i, c := range []struct {
 			sample    stats.CoMoments
 			component int
 		}{
-			{imbalances, Imbalance}, {imbalances, PriceMove}, {imbalances, Response}, {imbalances, MakersRate},
-			{sizes, Size}, {sizes, SizeImpact}, {cost, CostVolume}, {cost, CostShortfall}, {sizes, SizePaired},
+			{imbalances, sums.Imbalance}, {imbalances, sums.PriceMove}, {imbalances, sums.Response}, {imbalances, sums.MakersRate},
+			{sizes, sums.Size}, {sizes, sums.SizeImpact}, {cost, sums.CostVolume}, {cost, sums.CostShortfall}, {sizes, sums.SizePaired},
 		} {
 			if i == 8 && !s.twin {
 				continue
@@ -226,9 +230,9 @@ func TestTheSumsAreThoseOfAPlainCalculation(t *testing.T) {
 			}))
 		}
 		// No bin is wider than an eighth of the scale times cosh, so none has a deviation of half that.
-		for _, bin := range sums.Imbalances(s.ticks) {
-			if width := math.Hypot(math.Sqrt(float64(s.ticks)), bin.Mean[Imbalance]) / 8; math.Sqrt(bin.Products[0]/bin.Count) > 0.6*width {
-				t.Fatalf("%+v: the bin at %g is too wide", s, bin.Mean[Imbalance])
+		for _, bin := range total.Imbalances(s.ticks) {
+			if width := math.Hypot(math.Sqrt(float64(s.ticks)), bin.Mean[sums.Imbalance]) / 8; math.Sqrt(bin.Products[0]/bin.Count) > 0.6*width {
+				t.Fatalf("%+v: the bin at %g is too wide", s, bin.Mean[sums.Imbalance])
 			}
 		}
 	}
@@ -236,10 +240,10 @@ func TestTheSumsAreThoseOfAPlainCalculation(t *testing.T) {
 
 func TestSumsSurviveACheckpointAndStayBounded(t *testing.T) {
 	t.Parallel()
-	random, whole, resumed := rand.New(rand.NewPCG(3, 4)), NewSums(), NewSums()
+	random, whole, resumed := rand.New(rand.NewPCG(3, 4)), sums.New(), sums.New()
 	const ticks = 25
 	for range 40 {
-		batch, restored := makeUp(shape{lanes: 50, ticks: ticks, inBatch: true, twin: true}, random).record(t), NewSums()
+		batch, restored := makeUp(shape{lanes: 50, ticks: ticks, inBatch: true, twin: true}, random).record(t), sums.New()
 		if err := restored.Merge(resumed.Message()); err != nil {
 			t.Fatal(err)
 		}
@@ -248,9 +252,9 @@ func TestSumsSurviveACheckpointAndStayBounded(t *testing.T) {
 		}
 	}
 	if !proto.Equal(whole.Message(), resumed.Message()) {
-		t.Error("sums that were saved after every batch differ from those that never were")
+		t.Error("total that were saved after every batch differ from those that never were")
 	}
-	if most := len(Probes(ticks, 9))*(2*binsPerSide+1) + sizeBins + 5; len(whole.CoMoments) > most {
+	if most := len(sums.Probes(ticks, 9))*(2*binsPerSide+1) + sizeBins + 5; len(whole.CoMoments) > most {
 		t.Errorf("there are %d covariances, and the bound is %d", len(whole.CoMoments), most)
 	}
 }
@@ -258,7 +262,7 @@ func TestSumsSurviveACheckpointAndStayBounded(t *testing.T) {
 func TestEveryTickThatIsNeededHasARow(t *testing.T) {
 	t.Parallel()
 	for _, c := range [][2]int{{1, 1}, {2, 1}, {10, 10}, {1200, 400}, {10_001, 10_000}, {123_457, 54_321}, {10_000_000, 7}} {
-		plan := NewPlan(c[0], c[1])
+		plan := sums.NewPlan(c[0], c[1])
 		for _, tick := range append(plan.Probes, 1, c[0], c[1]) {
 			if _, found := slices.BinarySearch(plan.Rows, tick); !found {
 				t.Errorf("%v has no row at %d", c, tick)
@@ -292,5 +296,14 @@ func BenchmarkRecord(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/lanes/ticks, "ns/trade")
 		})
+	}
+}
+
+func TestEveryColumnReachesTheResult(t *testing.T) {
+	for _, c := range columns {
+		name := strings.ReplaceAll(c.name, " ", "_")
+		if fields := table.Names[result.Point](); !slices.Contains(fields, name) || !slices.Contains(fields, name+"_se") {
+			t.Errorf("result.Point has no fields for %s and its standard error", name)
+		}
 	}
 }

@@ -3,12 +3,14 @@
 package executor
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/numeric/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -21,7 +23,7 @@ const sizeRounding = 1e-9
 // child order at a tick, and in the batch mechanism the child order's volume.
 type Executor struct {
 	spec    *pb.ExecutorSpec
-	inBatch bool
+	inUnits bool
 	stream  random.Stream
 	first   uint64
 	lanes   int
@@ -46,12 +48,13 @@ type Executor struct {
 // New draws the meta-orders of one batch.
 func New(open *pb.OpenExecutor) (*Executor, error) {
 	episodes, spec := open.GetEpisodes(), open.GetSpec()
-	if err := column.CheckLanes(episodes.GetLanes()); err != nil {
+	mechanism, err := exchange.MechanismOf(open.GetMechanism())
+	if err := cmp.Or(err, column.CheckLanes(episodes.GetLanes()), checkKinds(spec)); err != nil {
 		return nil, err
 	}
 	e := &Executor{
 		spec:    spec,
-		inBatch: open.GetMechanism() == pb.Mechanism_MECHANISM_BATCH,
+		inUnits: mechanism.TradesUnits(),
 		stream:  random.FromKey(open.GetKey()),
 		first:   episodes.GetFirst(),
 		lanes:   int(episodes.GetLanes()),
@@ -115,7 +118,7 @@ func (e *Executor) ordersAt(tick int) *pb.Orders {
 	if active := e.setRates(tick); !active {
 		return &pb.Orders{}
 	}
-	if e.inBatch {
+	if !e.inUnits {
 		return e.volumes()
 	}
 	return e.units(tick)
@@ -151,7 +154,7 @@ func (e *Executor) alikeOrders(tick int) *pb.Orders {
 	switch {
 	case rate == 0:
 		return &pb.Orders{}
-	case !e.inBatch:
+	case e.inUnits:
 		return e.alikeUnits(tick, rate)
 	case e.latest == nil || rate != e.latestRate:
 		volumes := make([]float64, e.lanes)

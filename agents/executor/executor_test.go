@@ -1,12 +1,14 @@
 package executor
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/numeric/random"
@@ -28,6 +30,8 @@ func uniform(low, high float64) *pb.Draw {
 
 func open(t testing.TB, spec *pb.ExecutorSpec, mechanism pb.Mechanism, first, lanes int) *Executor {
 	t.Helper()
+	spec = proto.CloneOf(spec)
+	spec.Schedule, spec.After = cmp.Or(spec.Schedule, pb.Schedule_SCHEDULE_CONSTANT), cmp.Or(spec.After, pb.After_AFTER_STOP)
 	e, err := New(&pb.OpenExecutor{
 		Episodes: &pb.Episodes{First: uint64(first), Lanes: uint32(lanes)}, Key: random.New(1, "executor").Key(), Spec: spec, Mechanism: mechanism,
 	})

@@ -1,7 +1,10 @@
 package executor
 
 import (
+	"fmt"
 	"math"
+
+	"google.golang.org/protobuf/reflect/protoreflect"
 
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -28,9 +31,25 @@ func RateAt(spec *pb.ExecutorSpec, rate float64, duration, tick int) float64 {
 			}
 		}
 		return 0
-	default:
+	case pb.Schedule_SCHEDULE_CONSTANT:
 		return rate
+	default:
+		return math.NaN()
 	}
+}
+
+// checkKinds refuses what this release does not know, which would otherwise pass for something else.
+func checkKinds(spec *pb.ExecutorSpec) error {
+	kinds := []protoreflect.Enum{spec.GetSchedule(), spec.GetAfter(), spec.GetRate().GetLaw()}
+	if spec.GetSize() == 0 {
+		kinds = append(kinds, spec.GetDuration().GetLaw())
+	}
+	for _, kind := range kinds {
+		if kind.Number() == 0 || kind.Descriptor().Values().ByNumber(kind.Number()) == nil {
+			return fmt.Errorf("this impactsim does not know %s %d", kind.Descriptor().Name(), kind.Number())
+		}
+	}
+	return nil
 }
 
 func rateAfter(spec *pb.ExecutorSpec, rate float64) float64 {
@@ -53,8 +72,10 @@ func Quantile(draw *pb.Draw, p float64) float64 {
 		return high * math.Exp(math.Log1p((1-p)*math.Expm1(power*math.Log(low/high)))/power)
 	case law == pb.DrawLaw_DRAW_LAW_POWER:
 		return low * math.Exp(math.Log1p(p*math.Expm1(power*math.Log(high/low)))/power)
-	default:
+	case IsFixed(draw):
 		return low
+	default:
+		return math.NaN()
 	}
 }
 

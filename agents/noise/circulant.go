@@ -12,10 +12,6 @@ import (
 // maxHistory bounds the volumes that one batch holds: 2 GiB.
 const maxHistory = 1 << 28
 
-func longCorrelation(eta float64) func(lag int) float64 {
-	return func(lag int) float64 { return math.Pow(1+float64(lag)*float64(lag), -eta/2) }
-}
-
 // embedding holds a stationary correlation matrix as the corner of a circulant one, whose
 // eigenvectors are Fourier modes (Davies and Harte, 1987).
 type embedding struct {
@@ -51,7 +47,8 @@ const pairsAtOnce = 8
 
 // stationary draws normal volumes with any correlation, whole episodes at a time. One transform
 // gives two independent paths, as its real and imaginary parts: those of episodes 2j and 2j + 1.
-func (s source) stationary(scale float64, correlation func(lag int) float64, ticks int) (volumes, error) {
+func (s source) stationary(scale float64, correlation func(lag int) float64) (ordersAt, error) {
+	ticks := s.ticks
 	if ticks > maxHistory/max(s.lanes, 16) {
 		return nil, fmt.Errorf("%d lanes of %d ticks of long memory do not fit in memory", s.lanes, ticks)
 	}
@@ -79,5 +76,5 @@ func (s source) stationary(scale float64, correlation func(lag int) float64, tic
 			}
 		}
 	}
-	return func(tick int) []float64 { return history[(tick-1)*2*pairs+skip:][:s.lanes:s.lanes] }, nil
+	return inVolumes(func(tick int) []float64 { return history[(tick-1)*2*pairs+skip:][:s.lanes:s.lanes] }), nil
 }

@@ -1,57 +1,54 @@
-// Package noise is the noise traders, and the law of their summed volume. They do not watch the
-// market, so they give their orders for many ticks at once.
+// Package noise is the built-in noise traders: the background flow, under each of its laws. They do
+// not watch the market, so they give their orders for many ticks at once.
 package noise
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/numeric/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Traders are the noise traders of one batch.
-type Traders struct {
-	lanes, ticks int
-	nextTick     int
-	ordersAt     func(tick int) *pb.Orders
-}
-
-// source is where a batch's random numbers come from.
+// source is where a batch's orders come from.
 type source struct {
-	stream random.Stream
-	first  uint64
-	lanes  int
+	stream       random.Stream
+	first        uint64
+	lanes, ticks int
+	tape         []float64
 }
 
-// volumes gives each lane's volume at a tick. It is called for every tick in turn.
-type volumes func(tick int) []float64
+// ordersAt gives every lane's order at a tick. It is called for every tick in turn.
+type ordersAt func(tick int) *pb.Orders
 
-// New returns the noise traders of one batch.
-func New(open *pb.OpenNoise) (*Traders, error) {
+type traders struct {
+	source
+	nextTick int
+	ordersAt ordersAt
+}
+
+// New returns the noise traders of one batch. tape is the signed orders of a real tape, which only
+// noise of that kind needs.
+func New(open *pb.OpenNoise, tape []float64) (exchange.Planner, error) {
 	episodes, spec := open.GetEpisodes(), open.GetSpec()
-	if err := column.CheckLanes(episodes.GetLanes()); err != nil {
+	law, err := checkedLaw(spec)
+	if err := cmp.Or(err, column.CheckLanes(episodes.GetLanes())); err != nil {
 		return nil, err
 	}
-	s := source{random.FromKey(open.GetKey()), episodes.GetFirst(), int(episodes.GetLanes())}
-	traders := &Traders{lanes: s.lanes, ticks: int(open.GetTicks()), nextTick: 1, ordersAt: s.units}
-	if spec.GetKind() == pb.NoiseKind_NOISE_KIND_UNIT {
-		return traders, nil
-	}
-	volumesAt, err := s.volumes(spec, traders.ticks)
+	s := source{random.FromKey(open.GetKey()), episodes.GetFirst(), int(episodes.GetLanes()), int(open.GetTicks()), tape}
+	orders, err := law.orders(s, spec)
 	if err != nil {
 		return nil, err
 	}
-	traders.ordersAt = func(tick int) *pb.Orders { return &pb.Orders{Volume: volumesAt(tick)} }
-	return traders, nil
+	return &traders{source: s, nextTick: 1, ordersAt: orders}, nil
 }
 
-// Orders returns an order for every lane at each tick asked for.
-func (n *Traders) Orders(_ context.Context, request *pb.OrderRequest) (*pb.OrderBlock, error) {
+func (n *traders) Orders(_ context.Context, request *pb.OrderRequest) (*pb.OrderBlock, error) {
 	first, ticks := int(request.GetFirstTick()), int(request.GetTicks())
 	if first != n.nextTick || first+ticks-1 > n.ticks {
 		return nil, fmt.Errorf("asked for %d ticks from tick %d, but tick %d of %d is next", ticks, first, n.nextTick, n.ticks)
@@ -61,53 +58,9 @@ func (n *Traders) Orders(_ context.Context, request *pb.OrderRequest) (*pb.Order
 	return block, err
 }
 
-func (s source) units(tick int) *pb.Orders {
-	buy := s.stream.Coins(s.first, s.lanes, tick, 0.5)
-	return &pb.Orders{Buy: buy, Sell: column.Not(buy, s.lanes)}
-}
-
-func (s source) volumes(spec *pb.NoiseSpec, ticks int) (volumes, error) {
-	if err := checkLaw(spec); err != nil {
-		return nil, err
-	}
-	switch spec.GetKind() {
-	case pb.NoiseKind_NOISE_KIND_STUDENT:
-		return s.student(spec.GetScale(), spec.GetTail()), nil
-	case pb.NoiseKind_NOISE_KIND_STABLE:
-		return s.stable(spec.GetScale(), spec.GetTail()), nil
-	case pb.NoiseKind_NOISE_KIND_SHORT_MEMORY:
-		return s.shortMemory(spec.GetScale(), spec.GetTime()), nil
-	case pb.NoiseKind_NOISE_KIND_LONG_MEMORY:
-		return s.stationary(spec.GetScale(), longCorrelation(spec.GetEta()), ticks)
-	case pb.NoiseKind_NOISE_KIND_MEAN_REVERTING:
-		return s.meanReverting(spec.GetScale(), spec.GetTime()), nil
-	default:
-		return func(tick int) []float64 { return s.normals(spec.GetScale(), tick) }, nil
-	}
-}
-
-// checkLaw reports a spec that is not a law of volumes.
-func checkLaw(spec *pb.NoiseSpec) error {
-	positive := func(x float64) bool { return x > 0 && x < 1e100 }
-	var valid bool
-	switch spec.GetKind() {
-	case pb.NoiseKind_NOISE_KIND_GAUSSIAN:
-		valid = true
-	case pb.NoiseKind_NOISE_KIND_STUDENT:
-		valid = positive(spec.GetTail() - 2)
-	case pb.NoiseKind_NOISE_KIND_STABLE:
-		valid = spec.GetTail() >= 0.5 && spec.GetTail() <= 2
-	case pb.NoiseKind_NOISE_KIND_SHORT_MEMORY, pb.NoiseKind_NOISE_KIND_MEAN_REVERTING:
-		valid = positive(spec.GetTime())
-	case pb.NoiseKind_NOISE_KIND_LONG_MEMORY:
-		valid = positive(spec.GetEta())
-	case pb.NoiseKind_NOISE_KIND_TAPE:
-		valid = hasMeasuredVariance(spec)
-	}
-	if !valid || !positive(spec.GetScale()) {
-		return fmt.Errorf("no law of volumes is {%v}", spec)
-	}
-	return nil
+// inVolumes is for a law that gives each lane's volume.
+func inVolumes(volumesAt func(tick int) []float64) ordersAt {
+	return func(tick int) *pb.Orders { return &pb.Orders{Volume: volumesAt(tick)} }
 }
 
 func (s source) normals(deviation float64, tick int) []float64 {
@@ -115,31 +68,4 @@ func (s source) normals(deviation float64, tick int) []float64 {
 	s.stream.Normals(out, s.first, tick)
 	floats.Scale(deviation, out)
 	return out
-}
-
-// shortMemory is an AR(1) of the volumes, stationary from the first tick.
-func (s source) shortMemory(scale, time float64) volumes {
-	kept, shock := math.Exp(-1/time), scale*math.Sqrt(-math.Expm1(-2/time))
-	var previous []float64
-	return func(tick int) []float64 {
-		if previous == nil {
-			previous = s.normals(scale, tick)
-			return previous
-		}
-		out := s.normals(shock, tick)
-		floats.AddScaled(out, kept, previous)
-		previous = out
-		return out
-	}
-}
-
-// meanReverting gives the steps of an AR(1) from 0.
-func (s source) meanReverting(scale, time float64) volumes {
-	pull, sums := math.Expm1(-1/time), make([]float64, s.lanes)
-	return func(tick int) []float64 {
-		out := s.normals(scale, tick)
-		floats.AddScaled(out, pull, sums)
-		floats.Add(sums, out)
-		return out
-	}
 }

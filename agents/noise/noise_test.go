@@ -14,6 +14,7 @@ import (
 
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/numeric/random"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -33,7 +34,7 @@ func opening(spec *pb.NoiseSpec, first uint64, lanes, ticks int) *pb.OpenNoise {
 
 // sample returns volumes by tick and lane, asked for in blocks of that many ticks.
 func sample(t rapid.TB, open *pb.OpenNoise, blockTicks uint32) (byTick [][]float64) {
-	traders, err := New(open)
+	traders, err := New(open, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,7 +44,7 @@ func sample(t rapid.TB, open *pb.OpenNoise, blockTicks uint32) (byTick [][]float
 			t.Fatal(err)
 		}
 		for _, orders := range block.GetTicks() {
-			volumes, err := column.VolumeOrders(orders, traders.lanes, math.Inf(1))
+			volumes, err := column.VolumeOrders(orders, int(open.GetEpisodes().GetLanes()), math.Inf(1))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -79,7 +80,7 @@ func fits(values []float64, cdf func(float64) float64) bool {
 	return distance*math.Sqrt(n) < 2.47
 }
 
-func scaledCDF(shape Shape, scale float64) func(float64) float64 {
+func scaledCDF(shape symmetric.Shape, scale float64) func(float64) float64 {
 	return func(x float64) float64 { return 0.5 + math.Copysign(0.5-shape.Survival(math.Abs(x)/scale), x) }
 }
 
@@ -111,9 +112,9 @@ func TestSummedVolumesHaveTheirShapeAndScale(t *testing.T) {
 			for _, column := range volumes[tick-window : tick] {
 				floats.Add(sums, column)
 			}
-			scaleAt, _ := SummedScale(spec, memory)
-			if shape := ShapeOf(spec); !fits(sums, scaledCDF(shape, scaleAt(tick))) || fits(sums, scaledCDF(shape, 1.6*scaleAt(tick))) {
-				t.Errorf("{%v} at tick %d with memory %d does not have the scale %v", spec, tick, memory, scaleAt(tick))
+			summed, _ := Summed(spec, memory)
+			if shape := summed.Shape; !fits(sums, scaledCDF(shape, summed.ScaleAt(tick))) || fits(sums, scaledCDF(shape, 1.6*summed.ScaleAt(tick))) {
+				t.Errorf("{%v} at tick %d with memory %d does not have the scale %v", spec, tick, memory, summed.ScaleAt(tick))
 			}
 		}
 	}
@@ -157,7 +158,7 @@ func TestSummedScaleIsTheDoubleSum(t *testing.T) {
 	t.Parallel()
 	for name, covariance := range covariances {
 		for _, memory := range []int{0, 1, 6} {
-			scaleAt, _ := SummedScale(specs[name], memory)
+			summed, _ := Summed(specs[name], memory)
 			for _, tick := range []int{1, 2, 25, 7, 6} {
 				var variance float64
 				for i := tick; i > 0 && (memory == 0 || i > tick-memory); i-- {
@@ -165,7 +166,7 @@ func TestSummedScaleIsTheDoubleSum(t *testing.T) {
 						variance += covariance(float64(i), float64(j))
 					}
 				}
-				if got, want := scaleAt(tick), 2*math.Sqrt(variance); math.Abs(got/want-1) > 1e-12 {
+				if got, want := summed.ScaleAt(tick), 2*math.Sqrt(variance); math.Abs(got/want-1) > 1e-12 {
 					t.Errorf("%s at tick %d with memory %d: %v, want %v", name, tick, memory, got, want)
 				}
 			}
@@ -223,11 +224,11 @@ func TestBadRequestsAreRefused(t *testing.T) {
 		opening(&pb.NoiseSpec{Kind: pb.NoiseKind_NOISE_KIND_STUDENT, Scale: 1, Tail: 2}, 0, 4, 10),
 		opening(specs["long-memory"], 0, 65536, 10_000_000),
 	} {
-		if _, err := New(open); err == nil {
+		if _, err := New(open, nil); err == nil {
 			t.Errorf("opened {%v}", open)
 		}
 	}
-	traders, _ := New(opening(specs["long-memory"], 0, 4, 10))
+	traders, _ := New(opening(specs["long-memory"], 0, 4, 10), nil)
 	for _, request := range []*pb.OrderRequest{{FirstTick: 2, Ticks: 1}, {FirstTick: 1, Ticks: 11}} {
 		if _, err := traders.Orders(t.Context(), request); err == nil {
 			t.Errorf("answered {%v}", request)
@@ -240,7 +241,7 @@ func BenchmarkNoise(b *testing.B) {
 	for name, spec := range specs {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				traders, _ := New(opening(spec, 0, lanes, ticks))
+				traders, _ := New(opening(spec, 0, lanes, ticks), nil)
 				for first := uint32(1); first <= ticks; first += 8 {
 					if _, err := traders.Orders(b.Context(), &pb.OrderRequest{FirstTick: first, Ticks: 8}); err != nil {
 						b.Fatal(err)
@@ -250,4 +251,8 @@ func BenchmarkNoise(b *testing.B) {
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*lanes*ticks), "ns/order")
 		})
 	}
+}
+
+func stableSpec(tail float64) *pb.NoiseSpec {
+	return &pb.NoiseSpec{Kind: pb.NoiseKind_NOISE_KIND_STABLE, Scale: 0.7, Tail: tail}
 }

@@ -7,25 +7,28 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/numeric/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// Kinds are the strategies' names.
-var Kinds = []string{"momentum", "contrarian"}
+// directions says which way each strategy leans on the trend.
+var directions = map[string]float64{"momentum": 1, "contrarian": -1}
 
-// Params are a strategy's settings.
-type Params struct {
+// Kinds returns the strategies' names.
+func Kinds() []string { return []string{"momentum", "contrarian"} }
+
+type settings struct {
 	// Window is the time, in ticks, over which past flow fades from the trend.
 	Window float64 `json:"window"`
 	// Rate is the chance of an order at a tick, or in the batch mechanism its volume.
 	Rate float64 `json:"rate"`
 }
 
-// ParseParams reads a JSON object, and fills in the defaults.
-func ParseParams(text string, mechanism pb.Mechanism) (Params, error) {
-	params := Params{Window: 20, Rate: 0.05}
+// parseParams reads a JSON object, and fills in the defaults.
+func parseParams(text string, mechanism exchange.Mechanism) (settings, error) {
+	params := settings{Window: 20, Rate: 0.05}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.DisallowUnknownFields()
 	switch err := decoder.Decode(&params); {
@@ -33,17 +36,17 @@ func ParseParams(text string, mechanism pb.Mechanism) (Params, error) {
 		return params, fmt.Errorf("its params are the numbers window and rate, not %.200s", text)
 	case params.Window < 1:
 		return params, fmt.Errorf("window must be at least 1, not %g", params.Window)
-	case params.Rate < 0 || params.Rate > 1 && mechanism != pb.Mechanism_MECHANISM_BATCH:
+	case params.Rate < 0 || params.Rate > 1 && mechanism.TradesUnits():
 		return params, fmt.Errorf("rate must be at least 0, and in the sequential mechanism at most 1, not %g", params.Rate)
 	}
 	return params, nil
 }
 
-// Follower trades with the trend of the public flow, or against it.
-type Follower struct {
-	params    Params
+// follower trades with the trend of the public flow, or against it.
+type follower struct {
+	params    settings
 	direction float64
-	inBatch   bool
+	mechanism exchange.Mechanism
 	stream    random.Stream
 	first     uint64
 
@@ -51,9 +54,9 @@ type Follower struct {
 }
 
 // New returns the strategy that open names.
-func New(open *pb.OpenTrader) (*Follower, error) {
+func New(open *pb.OpenTrader) (exchange.Trader, error) {
 	setup := open.GetSetup()
-	direction, known := map[string]float64{"momentum": 1, "contrarian": -1}[open.GetKind()]
+	direction, known := directions[open.GetKind()]
 	if !known {
 		return nil, fmt.Errorf("there is no built-in strategy %q", open.GetKind())
 	}
@@ -61,32 +64,36 @@ func New(open *pb.OpenTrader) (*Follower, error) {
 	if err := column.CheckLanes(lanes); err != nil {
 		return nil, err
 	}
-	params, err := ParseParams(setup.GetParams(), open.GetMechanism())
+	mechanism, err := exchange.MechanismOf(open.GetMechanism())
 	if err != nil {
 		return nil, err
 	}
-	return &Follower{
-		params: params, direction: direction, inBatch: open.GetMechanism() == pb.Mechanism_MECHANISM_BATCH,
+	params, err := parseParams(setup.GetParams(), mechanism)
+	if err != nil {
+		return nil, err
+	}
+	return &follower{
+		params: params, direction: direction, mechanism: mechanism,
 		stream: random.FromKey(setup.GetKey()), first: setup.GetEpisodes().GetFirst(),
 		flow: make([]float64, lanes), trend: make([]float64, lanes), volumes: make([]float64, lanes),
 	}, nil
 }
 
 // Trade returns a tick's orders, which are valid until the next call.
-func (f *Follower) Trade(_ context.Context, request *pb.TradeRequest) (*pb.Orders, error) {
+func (f *follower) Trade(_ context.Context, request *pb.TradeRequest) (*pb.Orders, error) {
 	previous, lanes := request.GetPrevious(), len(f.flow)
-	if previous == nil {
+	if request.GetTick() <= 1 {
 		return &pb.Orders{}, nil
 	}
-	if err := column.CheckTrades(previous, lanes, f.inBatch); err != nil {
+	if err := f.mechanism.CheckTrades(previous, lanes); err != nil {
 		return nil, err
 	}
-	column.NetVolumes(f.flow, previous)
+	f.mechanism.NetVolumes(f.flow, previous)
 	kept := 1 - 1/f.params.Window
 	for lane, flow := range f.flow {
 		f.trend[lane] = kept*f.trend[lane] + f.direction*flow
 	}
-	if f.inBatch {
+	if !f.mechanism.TradesUnits() {
 		for lane, trend := range f.trend {
 			f.volumes[lane] = f.params.Rate * sign(trend)
 		}

@@ -1,27 +1,22 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
-	"regexp"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/check/agentcheck"
-	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/internal/data/input"
 )
 
 func init() { subcommands = append(subcommands, checkAgentCommand()) }
 
 // maxCheckedTicks bounds the answers that are kept for comparing.
 const maxCheckedTicks = 100_000
-
-// setFlag is how an experiment's error names the setting that a flag became.
-var setFlag = regexp.MustCompile(`--set "?(?:market|agents\.checked)\.(\w+)=(?:\\.|[^"\n])*"`)
 
 type checkAgentFlags struct {
 	role, mechanism, params, timeout, wait string
@@ -54,35 +49,38 @@ The exit status is 1 if any check fails.`,
 	return command
 }
 
+// checkedMarket has a brisk meta-order and a moving fundamental, to give most agents a reason to act.
+const checkedMarket = "{ticks: %d, twin: false, market: {volatility: 0.1}, executor: {rate: 0.1, duration: %d}, agents: [{name: checked}]}"
+
 // subject reads the flags as the keys of an experiment, which they are.
-func (f *checkAgentFlags) subject(command []string) (agentcheck.Subject, error) {
+func (f *checkAgentFlags) subject(command []string) (subject agentcheck.Subject, err error) {
 	wait, err := parseWait(f.wait)
 	switch {
+	case err != nil:
+		return subject, err
 	case len(command) == 0 || command[0] == "":
-		err = usageErrorf("give the agent's command after --")
+		return subject, usageErrorf("give the agent's command after --")
 	case f.ticks < 1 || f.ticks > maxCheckedTicks:
-		err = usageErrorf("--ticks must be from 1 to %d, not %d", maxCheckedTicks, f.ticks)
+		return subject, usageErrorf("--ticks must be from 1 to %d, not %d", maxCheckedTicks, f.ticks)
 	}
-	e, invalid := experiment.Parse([]byte("agents: [{name: checked, max_order: 1e6}]"), "market.mechanism="+f.mechanism,
-		"agents.checked.role="+f.role, "agents.checked.params="+f.params, "agents.checked.timeout="+f.timeout)
-	if invalid != nil {
-		err = usageErrorf("%s", setFlag.ReplaceAllString(invalid.Error(), "--$1"))
+	var (
+		e         spec.Experiment
+		overrides []string
+	)
+	for _, flag := range []struct{ group, name, value string }{
+		{"market", "mechanism", f.mechanism}, {"agents.checked", "role", f.role}, {"agents.checked", "params", f.params}, {"agents.checked", "timeout", f.timeout},
+	} {
+		overrides = append(overrides, flag.group+"."+flag.name+"="+flag.value)
+		e, err = spec.Parse(fmt.Appendf(nil, checkedMarket, f.ticks, (f.ticks+1)/2), overrides...)
+		if problem, ok := errors.AsType[*input.Placed](err); ok {
+			return subject, usageErrorf("--%s: %s", flag.name, problem.Message)
+		}
 	}
-	if err != nil {
-		return agentcheck.Subject{}, err
+	job := spec.Fill(e, nil).Job(0)
+	if wait == experiment.WaitForever {
+		job.Seats[0].TimeoutSeconds = 0
 	}
-	a := e.Agents[0]
-	seat := &pb.Seat{Name: a.Name, Role: pb.AgentRole(pb.AgentRole_value["AGENT_ROLE_"+strings.ToUpper(a.Role)]), Params: "{}", MaxOrder: a.MaxOrder}
-	if wait != experiment.WaitForever {
-		seat.TimeoutSeconds = a.Timeout
-	}
-	if a.Params != nil {
-		var params []byte
-		params, err = json.Marshal(a.Params)
-		seat.Params = string(params)
-	}
-	mechanism := pb.Mechanism(pb.Mechanism_value["MECHANISM_"+strings.ToUpper(e.Market.Mechanism)])
-	return agentcheck.Subject{Command: command, Seat: seat, Mechanism: mechanism, Ticks: f.ticks, Wait: max(0, wait), Log: os.Stderr}, err
+	return agentcheck.Subject{Command: command, Job: job, Wait: max(0, wait), Log: os.Stderr}, err
 }
 
 func (f *checkAgentFlags) run(command *cobra.Command, args []string) error {

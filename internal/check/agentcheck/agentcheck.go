@@ -15,10 +15,9 @@ import (
 
 // Subject is the agent to check, and the market to put it in.
 type Subject struct {
-	Command   []string
-	Seat      *pb.Seat
-	Mechanism pb.Mechanism
-	Ticks     int
+	Command []string
+	// Job has that agent's seat and no other.
+	Job *pb.RunBatch
 	// Wait is how long it may take to connect; 0 is for ever.
 	Wait time.Duration
 	// Log gets what it prints.
@@ -59,6 +58,7 @@ func Check(ctx context.Context, subject Subject) ([]Verdict, error) {
 type bench struct {
 	Subject
 	cluster   *cluster.Cluster
+	seat      *pb.Seat // with its address on the cluster
 	reference *answers
 }
 
@@ -71,7 +71,7 @@ func (b *bench) stop() {
 func (b *bench) restart(ctx context.Context) (err error) {
 	b.stop()
 	b.cluster, err = cluster.Start(ctx, cluster.Config{
-		Workers: 1, Agents: []cluster.Agent{{Name: b.Seat.GetName(), Command: b.Command}}, Wait: b.Wait, Log: b.Log,
+		Workers: 1, Agents: []cluster.Agent{{Name: b.Job.GetSeats()[0].GetName(), Command: b.Command}}, Wait: b.Wait, Log: b.Log,
 	})
 	return err
 }

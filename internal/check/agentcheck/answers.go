@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/exchange/auction"
+	"github.com/impactsim/impactsim/exchange/sequential"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/run/roles"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -71,17 +73,17 @@ func (w *witness) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTr
 	return noted, err
 }
 
-func (w *witness) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, *pb.MakerOpened, error) {
-	maker, opened, err := w.Local.OpenMaker(ctx, seat, open)
+func (w *witness) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, error) {
+	maker, err := w.Local.OpenMaker(ctx, seat, open)
 	if seat == nil || err != nil {
-		return maker, opened, err
+		return maker, err
 	}
 	w.heard.opening = &pb.Request{Body: &pb.Request_OpenMaker{OpenMaker: open}}
 	noted := notedMaker{Maker: maker, heard: w.heard}
 	if w.doubled {
-		noted.double, _, err = w.Local.OpenMaker(ctx, seat, open)
+		noted.double, err = w.Local.OpenMaker(ctx, seat, open)
 	}
-	return noted, opened, err
+	return noted, err
 }
 
 type notedTrader struct {
@@ -110,6 +112,7 @@ func (t notedTrader) Trade(ctx context.Context, request *pb.TradeRequest) (*pb.O
 	return orders, err
 }
 
+// notedMaker wraps sessions on the bus, which pass on the requests of any mechanism.
 type notedMaker struct {
 	exchange.Maker
 	double exchange.Maker
@@ -118,11 +121,11 @@ type notedMaker struct {
 
 func (m notedMaker) Quote(ctx context.Context, request *pb.QuoteRequest) (*pb.Quotes, error) {
 	if m.double != nil {
-		if _, err := m.double.Quote(ctx, &pb.QuoteRequest{Tick: request.GetTick(), Previous: opposite(request.GetPrevious(), m.heard.lanes)}); err != nil {
+		if _, err := m.double.(sequential.Quoter).Quote(ctx, &pb.QuoteRequest{Tick: request.GetTick(), Previous: opposite(request.GetPrevious(), m.heard.lanes)}); err != nil {
 			return nil, err
 		}
 	}
-	quotes, err := m.Maker.Quote(ctx, request)
+	quotes, err := m.Maker.(sequential.Quoter).Quote(ctx, request)
 	if column.CheckQuotes(quotes, m.heard.lanes) == nil {
 		bid, ask := answer{tick: request.GetTick(), name: "bid"}, answer{tick: request.GetTick(), name: "ask"}
 		for _, level := range column.Levels(quotes.GetLevel()) {
@@ -135,24 +138,24 @@ func (m notedMaker) Quote(ctx context.Context, request *pb.QuoteRequest) (*pb.Qu
 
 func (m notedMaker) Clear(ctx context.Context, request *pb.ClearRequest) (*pb.Clearing, error) {
 	if m.double != nil {
-		if _, err := m.double.Clear(ctx, &pb.ClearRequest{Tick: request.GetTick(), Volume: negated(request.GetVolume())}); err != nil {
+		if _, err := m.double.(auction.Clearer).Clear(ctx, &pb.ClearRequest{Tick: request.GetTick(), Volume: negated(request.GetVolume())}); err != nil {
 			return nil, err
 		}
 	}
-	clearing, err := m.Maker.Clear(ctx, request)
+	clearing, err := m.Maker.(auction.Clearer).Clear(ctx, request)
 	m.heard.columns = append(m.heard.columns, answer{request.GetTick(), "price", clearing.GetPrice()})
 	return clearing, err
 }
 
 func opposite(trades *pb.Trades, lanes int) *pb.Trades {
-	switch {
-	case trades == nil:
+	if trades == nil {
 		return nil
-	case len(trades.GetBuy()) > 0:
-		return &pb.Trades{Buy: column.Not(trades.GetBuy(), lanes)}
-	default:
-		return &pb.Trades{Volume: negated(trades.GetVolume()), Price: negated(trades.GetPrice())}
 	}
+	mirrored := &pb.Trades{Volume: negated(trades.GetVolume()), Price: negated(trades.GetPrice())}
+	if buy := trades.GetBuy(); len(buy) > 0 {
+		mirrored.Buy = column.Not(buy, lanes)
+	}
+	return mirrored
 }
 
 func negated(values []float64) []float64 {

@@ -14,7 +14,7 @@ import (
 // A field shorter than this is cheaper to copy than to find.
 const minViewBytes = 2048
 
-// A view may start at any byte.
+// A view of bits or levels may start at any byte. One of doubles never does, since vector code would crash on it.
 const readsUnaligned = runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
 
 var merging = proto.UnmarshalOptions{Merge: true}
@@ -22,6 +22,16 @@ var merging = proto.UnmarshalOptions{Merge: true}
 // Decode is proto.Unmarshal into an empty message, but long columns are views of data, which the
 // message takes over. The library would convert doubles one at a time, at more cost than simulating them.
 func Decode(data []byte, into proto.Message) error {
+	return (&decoder{whole: data}).decode(data, into)
+}
+
+type decoder struct {
+	whole []byte
+	// spare is where the last view ends. The bytes from there to the next column have been read already.
+	spare int
+}
+
+func (d *decoder) decode(data []byte, into proto.Message) error {
 	done := 0
 	for at := 0; readsUnaligned && len(data)-at > minViewBytes; {
 		number, kind, size := protowire.ConsumeField(data[at:])
@@ -37,7 +47,7 @@ func Decode(data []byte, into proto.Message) error {
 		}
 		_, _, tagSize := protowire.ConsumeTag(data[at-size:])
 		content, _ := protowire.ConsumeBytes(data[at-size+tagSize:])
-		taken, err := view(slices.Clip(content), into, field)
+		taken, err := d.view(content, into, field)
 		if done = at - size; err != nil {
 			return err
 		} else if taken {
@@ -48,21 +58,40 @@ func Decode(data []byte, into proto.Message) error {
 }
 
 // view sets one field, unless that is best left to the library.
-func view(content []byte, into proto.Message, field protoreflect.FieldDescriptor) (taken bool, err error) {
+func (d *decoder) view(content []byte, into proto.Message, field protoreflect.FieldDescriptor) (taken bool, err error) {
 	message := into.ProtoReflect()
 	switch column := doubles(into, field.Name()); {
 	case field.Kind() == protoreflect.MessageKind && field.IsList():
-		return true, Decode(content, message.Mutable(field).List().AppendMutable().Message().Interface())
+		return true, d.decode(content, message.Mutable(field).List().AppendMutable().Message().Interface())
 	case field.Kind() == protoreflect.MessageKind && !field.IsMap():
-		return true, Decode(content, message.Mutable(field).Message().Interface())
+		return true, d.decode(content, message.Mutable(field).Message().Interface())
 	case field.Kind() == protoreflect.BytesKind && !field.IsList():
-		message.Set(field, protoreflect.ValueOfBytes(content))
+		message.Set(field, protoreflect.ValueOfBytes(slices.Clip(content)))
+		d.spare = d.offset(content) + len(content)
 	case column != nil && len(*column) == 0 && len(content)%8 == 0:
-		*column = floats(content)
+		*column = d.aligned(content)
 	default:
 		return false, nil
 	}
 	return true, nil
+}
+
+func (d *decoder) offset(content []byte) int { return cap(d.whole) - cap(content) }
+
+// aligned moves a column of doubles down to a multiple of eight bytes, or copies it if there is no room.
+func (d *decoder) aligned(content []byte) []float64 {
+	from := d.offset(content)
+	to := from - misalignment(content)
+	if to < d.spare {
+		values := make([]float64, len(content)/8)
+		copy(FloatBytes(values), content)
+		return values
+	}
+	d.spare = to + len(content)
+	if to != from {
+		copy(d.whole[to:], content)
+	}
+	return floats(d.whole[to:d.spare])
 }
 
 // doubles finds a column that travels at every tick. Reflection cannot set a slice whole.

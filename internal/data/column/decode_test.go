@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	gonum "gonum.org/v1/gonum/floats"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 	"pgregory.net/rapid"
@@ -35,6 +36,26 @@ func fill(message protoreflect.Message, random *rand.Rand) {
 	}
 }
 
+func shifted(data []byte, by int) []byte { return append(make([]byte, by, by+len(data)), data...)[by:] }
+
+func TestDecodedDoublesAreAligned(t *testing.T) {
+	ones := slices.Repeat([]float64{1}, 1001)
+	for shift := range 8 {
+		for levels := 2048; levels < 2056; levels++ {
+			data, _ := proto.Marshal(&pb.MarketTick{Quotes: &pb.Quotes{Bid: ones, Ask: ones, Level: make([]byte, levels)}, RateEstimate: ones})
+			tick := &pb.MarketTick{}
+			if err := Decode(shifted(data, shift), tick); err != nil {
+				t.Fatal(err)
+			}
+			for _, values := range [][]float64{tick.Quotes.Bid, tick.Quotes.Ask, tick.RateEstimate} {
+				if misalignment(FloatBytes(values)) != 0 || gonum.Sum(values) != 1001 || slices.Max(tick.Quotes.Level) != 0 {
+					t.Fatalf("a message at byte %d with %d bytes of levels has a column that is misaligned or overwritten", shift, levels)
+				}
+			}
+		}
+	}
+}
+
 func TestDecodeAgreesWithTheLibrary(t *testing.T) {
 	kinds := []proto.Message{&pb.Request{}, &pb.Reply{}, &pb.Tick{}, &pb.TradeRequest{}, &pb.OrderBlock{}, &pb.ClearRequest{}, &pb.Clearing{}}
 	rapid.Check(t, func(t *rapid.T) {
@@ -51,7 +72,7 @@ func TestDecodeAgreesWithTheLibrary(t *testing.T) {
 			data = data[:random.IntN(len(data)+1)]
 		}
 		want, got := kind.New().Interface(), kind.New().Interface()
-		wantErr, err := proto.Unmarshal(data, want), Decode(slices.Clone(data), got)
+		wantErr, err := proto.Unmarshal(data, want), Decode(shifted(data, random.IntN(8)), got)
 		if (err == nil) != (wantErr == nil) || err == nil && !proto.Equal(got, want) {
 			t.Fatalf("Decode gave error %v, the library %v, and they are equal: %v", err, wantErr, proto.Equal(got, want))
 		}

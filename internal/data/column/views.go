@@ -15,8 +15,16 @@ func FloatBytes(values []float64) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
 }
 
+// misalignment is how many bytes a column starts past a multiple of eight.
+func misalignment(column []byte) int {
+	return int(uintptr(unsafe.Pointer(unsafe.SliceData(column))) % 8)
+}
+
 // floats is the inverse of FloatBytes.
 func floats(column []byte) []float64 {
+	if misalignment(column) != 0 {
+		panic("a view of doubles must be aligned")
+	}
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(column))), len(column)/8)
 }
 

@@ -3,6 +3,7 @@ package export
 import (
 	"math"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -22,6 +23,7 @@ type Table struct {
 	runID   string
 
 	start    *pb.BatchStart
+	view     exchange.View
 	from, to int // the lanes that are wanted
 }
 
@@ -45,7 +47,7 @@ func (t *Table) Rows(record *pb.TapeRecord) Block {
 	case start != nil:
 		first, lanes := start.GetEpisodes().GetFirst(), uint64(start.GetEpisodes().GetLanes())
 		lane := func(episode uint64) int { return int(min(max(episode, first)-first, lanes)) }
-		t.start, t.from, t.to = start, lane(t.episodes.First), lane(t.episodes.Last+1)
+		t.start, t.view, t.from, t.to = start, tape.ViewOf(start), lane(t.episodes.First), lane(t.episodes.Last+1)
 	case record.GetTick() != nil && t.addTick != nil:
 		t.addTick(record.GetTick())
 	case record.GetEnd() != nil && t.addEnd != nil:
@@ -79,7 +81,7 @@ func (t *Table) marketColumns(prefix string) marketColumns {
 	return marketColumns{add("bid"), add("ask"), add("price"), add("volume")}
 }
 
-func (m marketColumns) add(trade tape.Trade) {
+func (m marketColumns) add(trade exchange.Trade) {
 	m.bid.addNumber(trade.Bid)
 	m.ask.addNumber(trade.Ask)
 	m.price.addNumber(trade.Price)
@@ -98,14 +100,18 @@ func (t *Table) trades() {
 			tick.addInteger(int64(record.GetTick()))
 			side.addInteger(int64(t.side(lane)))
 			fundamental.addNumber(record.GetFundamental()[lane])
-			trade := tape.TradeIn(record.GetMarket(), record.GetFundamental(), lane)
+			trade := t.view.Trade(record.GetMarket(), record.GetFundamental(), lane)
 			market.add(trade)
 			if trader.addText(""); trade.Account >= 0 {
 				trader.texts[lane-t.from] = t.start.GetAccounts()[trade.Account]
 			}
 			executed.addNumber(trade.Executed)
 			estimate.addNumber(trade.RateEstimate)
-			twin.add(tape.TradeIn(record.GetTwin(), record.GetFundamental(), lane))
+			if t.start.GetTwin() {
+				twin.add(t.view.Trade(record.GetTwin(), record.GetFundamental(), lane))
+			} else {
+				twin.add(exchange.NoTrade())
+			}
 		}
 	}
 }
@@ -117,14 +123,15 @@ func (t *Table) fills() {
 	t.addTick = func(record *pb.Tick) {
 		for i, market := range []*pb.MarketTick{record.GetMarket(), record.GetTwin()} {
 			for _, fills := range market.GetFills() {
-				for lane := t.from; lane < t.to; lane++ {
-					if bought := tape.Bought(market, fills, lane); bought != 0 {
-						episode.addInteger(t.episode(lane))
+				lanes, bought, prices := t.view.Fills(market, fills)
+				for fill, lane := range lanes {
+					if bought[fill] != 0 && t.from <= int(lane) && int(lane) < t.to {
+						episode.addInteger(t.episode(int(lane)))
 						tick.addInteger(int64(record.GetTick()))
 						twin.addFlag(i == 1)
 						account.addText(t.start.GetAccounts()[fills.GetAccount()])
-						price.addNumber(tape.TradeIn(market, record.GetFundamental(), lane).Price)
-						volume.addNumber(bought)
+						price.addNumber(record.GetFundamental()[lane] + prices[fill])
+						volume.addNumber(bought[fill])
 					}
 				}
 			}

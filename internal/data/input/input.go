@@ -31,3 +31,13 @@ func Errorf(format string, args ...any) error { return marked{fmt.Errorf(format,
 type Conflict struct{ Key, Rule, Other string }
 
 func (c *Conflict) Error() string { return c.Key + " " + c.Rule }
+
+// Placed is a problem with what was given at some place, such as a file's line.
+type Placed struct{ Place, Message string }
+
+func (p *Placed) Error() string {
+	if p.Place == "" {
+		return p.Message
+	}
+	return p.Place + ": " + p.Message
+}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -14,9 +15,10 @@ const minAccounts, maxAccounts = 3, 3 + 256
 // Checker follows one batch, and refuses a record that is out of order or of the wrong shape.
 // What it has passed can be indexed by lane without further care.
 type Checker struct {
-	start *pb.BatchStart
-	ticks uint32
-	ended bool
+	start     *pb.BatchStart
+	mechanism exchange.Mechanism
+	ticks     uint32
+	ended     bool
 }
 
 // Ticks returns how many ticks have passed the check.
@@ -66,10 +68,11 @@ func (c *Checker) checkStart(start *pb.BatchStart) error {
 	if len(start.GetAccounts()) > maxAccounts {
 		return fmt.Errorf("the batch has %d accounts, and the limit is %d", len(start.GetAccounts()), maxAccounts)
 	}
-	if m := start.GetMechanism(); m != pb.Mechanism_MECHANISM_SEQUENTIAL && m != pb.Mechanism_MECHANISM_BATCH {
-		return fmt.Errorf("this impactsim does not know mechanism %d", m)
+	mechanism, err := exchange.MechanismOf(start.GetMechanism())
+	if err != nil {
+		return err
 	}
-	c.start = start
+	c.start, c.mechanism = start, mechanism
 	if orders := start.GetMetaOrders(); !(orders.GetSize() > 0 && len(orders.GetDuration()) == 0) && len(orders.GetDuration()) != c.lanes() {
 		return errors.New("the meta-orders have neither a size nor a duration in each lane")
 	}
@@ -94,30 +97,6 @@ func (c *Checker) checkTick(tick *pb.Tick) error {
 	return err
 }
 
-func (c *Checker) checkMarket(market *pb.MarketTick) error {
-	inBatch := c.start.GetMechanism() == pb.Mechanism_MECHANISM_BATCH
-	bitLanes, volumeLanes := c.lanes(), 0
-	if inBatch {
-		bitLanes, volumeLanes = 0, c.lanes()
-	}
-	for _, fills := range market.GetFills() {
-		if int(fills.GetAccount()) >= len(c.start.GetAccounts()) {
-			return fmt.Errorf("there is no account %d", fills.GetAccount())
-		}
-		if err := cmp.Or(column.CheckBits("fills", fills.GetFilled(), bitLanes), column.CheckNumbers("fills", fills.GetVolume(), volumeLanes)); err != nil {
-			return err
-		}
-	}
-	if inBatch && market.GetQuotes() != nil {
-		return errors.New("the batch mechanism has no quotes")
-	}
-	return cmp.Or(
-		column.CheckQuotes(market.GetQuotes(), bitLanes),
-		column.CheckTrades(market.GetTrades(), c.lanes(), inBatch),
-		column.CheckOptional("rate_estimate", market.GetRateEstimate(), volumeLanes),
-	)
-}
-
 func (c *Checker) checkEnd(end *pb.BatchEnd) error {
 	if end == nil {
 		return fmt.Errorf("the batch does not end after its %d ticks", c.ticks)
@@ -138,4 +117,27 @@ func (c *Checker) checkEnd(end *pb.BatchEnd) error {
 		}
 	}
 	return column.CheckNumbers("the last fundamental", end.GetFundamental(), c.lanes())
+}
+
+func (c *Checker) checkMarket(market *pb.MarketTick) error {
+	for _, fills := range market.GetFills() {
+		if int(fills.GetAccount()) >= len(c.start.GetAccounts()) {
+			return fmt.Errorf("there is no account %d", fills.GetAccount())
+		}
+	}
+	return c.mechanism.CheckTick(market, c.lanes())
+}
+
+// MechanismOf returns the mechanism of a start record that has passed a [Checker].
+func MechanismOf(start *pb.BatchStart) exchange.Mechanism {
+	mechanism, err := exchange.MechanismOf(start.GetMechanism())
+	if err != nil {
+		panic(fmt.Errorf("the start record was not checked: %w", err))
+	}
+	return mechanism
+}
+
+// ViewOf returns a view of the ticks that follow a start record that has passed a [Checker].
+func ViewOf(start *pb.BatchStart) exchange.View {
+	return MechanismOf(start).NewView(int(start.GetEpisodes().GetLanes()))
 }

@@ -193,6 +193,7 @@ func TestNarrowingKeepsEveryLanesTrades(t *testing.T) {
 	t.Parallel()
 	for _, mechanism := range []string{"sequential", "batch"} {
 		whole := readAll(t, record(t, "{episodes: 70, ticks: 12, agents: [{name: m, kind: momentum}], market: {mechanism: "+mechanism+"}}", experiment.TapeAll))
+		trades := tape.ViewOf(whole[0].GetStart())
 		for _, lanes := range []int{1, 7, 8, 9, 69} {
 			narrower, checker := tape.NewNarrower(lanes), tape.Checker{}
 			for _, full := range whole {
@@ -203,7 +204,7 @@ func TestNarrowingKeepsEveryLanesTrades(t *testing.T) {
 				}
 				for lane := range len(narrow.GetTick().GetFundamental()) {
 					view := func(tick *pb.Tick) string {
-						return fmt.Sprint(tape.TradeIn(tick.GetMarket(), tick.GetFundamental(), lane), tape.TradeIn(tick.GetTwin(), tick.GetFundamental(), lane))
+						return fmt.Sprint(trades.Trade(tick.GetMarket(), tick.GetFundamental(), lane), trades.Trade(tick.GetTwin(), tick.GetFundamental(), lane))
 					}
 					if got, want := view(narrow.GetTick()), view(full.GetTick()); got != want {
 						t.Fatalf("%s, lane %d of %d: got %s, want %s", mechanism, lane, lanes, got, want)

@@ -7,8 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/data/tape"
@@ -82,10 +82,9 @@ type batchReader struct {
 	room    int // in trades
 	checker tape.Checker
 
-	start           *pb.BatchStart
-	executor        int // its account
-	sessions        []*Session
-	prices, volumes []float64
+	start    *pb.BatchStart
+	view     exchange.View
+	sessions []*Session
 }
 
 func (b *batchReader) read(record *pb.TapeRecord) error {
@@ -108,9 +107,8 @@ func (b *batchReader) read(record *pb.TapeRecord) error {
 
 func (b *batchReader) begin(start *pb.BatchStart) {
 	lanes, ticks := int(start.GetEpisodes().GetLanes()), int(start.GetTicks())
-	b.start, b.executor = start, slices.Index(start.GetAccounts(), "executor")
-	b.prices, b.volumes = make([]float64, lanes), make([]float64, lanes)
-	b.flow.UnitSizes = start.GetMechanism() == pb.Mechanism_MECHANISM_SEQUENTIAL
+	b.start, b.view = start, tape.ViewOf(start)
+	b.flow.UnitSizes = tape.MechanismOf(start).TradesUnits()
 	for lane := range min(lanes, max(1, b.room/ticks)) {
 		s := &Session{
 			Sign: make([]int8, ticks), Size: make([]float64, ticks), Price: make([]float64, ticks+1), Executed: make([]float32, ticks),
@@ -124,32 +122,17 @@ func (b *batchReader) begin(start *pb.BatchStart) {
 }
 
 func (b *batchReader) addTick(tick *pb.Tick) {
-	i, market := int(tick.GetTick())-1, tick.GetMarket()
-	column.TradePrices(b.prices, market)
-	column.NetVolumes(b.volumes, market.GetTrades())
+	i := int(tick.GetTick()) - 1
 	for lane, s := range b.sessions {
-		s.Price[i+1] = tick.GetFundamental()[lane] + b.prices[lane]
-		if volume := b.volumes[lane]; volume > 0 {
-			s.Sign[i], s.Size[i] = 1, volume
-		} else if volume < 0 {
-			s.Sign[i], s.Size[i] = -1, -volume
+		trade := b.view.Trade(tick.GetMarket(), tick.GetFundamental(), lane)
+		s.Price[i+1], s.Executed[i] = trade.Price, float32(trade.Executed)
+		if trade.Volume > 0 {
+			s.Sign[i], s.Size[i] = 1, trade.Volume
+		} else if trade.Volume < 0 {
+			s.Sign[i], s.Size[i] = -1, -trade.Volume
 		}
-	}
-	if quotes := market.GetQuotes(); b.flow.UnitSizes {
-		for lane, level := range column.Levels(quotes.GetLevel()[:2*len(b.sessions)]) {
-			b.sessions[lane].Spread[i] = float32(quotes.GetAsk()[level] - quotes.GetBid()[level])
-		}
-	}
-	for _, fills := range market.GetFills() {
-		if int(fills.GetAccount()) != b.executor {
-			continue
-		}
-		for lane, s := range b.sessions {
-			if b.flow.UnitSizes {
-				s.Executed[i] = float32(b.volumes[lane]) * float32(column.Bit(fills.GetFilled(), lane))
-			} else {
-				s.Executed[i] = float32(fills.GetVolume()[lane])
-			}
+		if s.Spread != nil {
+			s.Spread[i] = float32(trade.Ask - trade.Bid)
 		}
 	}
 }

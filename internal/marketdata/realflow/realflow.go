@@ -56,12 +56,12 @@ func Load(ctx context.Context, dir string) (*Flow, error) {
 	if len(f.Volumes) == 0 {
 		return nil, input.Errorf("no trade in %s has a side; import it again with --infer tick or --infer quote", dir)
 	}
-	f.Checksum = checksum(f.Volumes)
+	f.Checksum = Checksum(f.Volumes)
 	return f, nil
 }
 
-// checksum is the first 16 bytes of the SHA-256 of the volumes, as little-endian doubles.
-func checksum(volumes []float64) string {
+// Checksum is the first 16 bytes of the SHA-256 of the volumes, as little-endian doubles.
+func Checksum(volumes []float64) string {
 	hash, chunk := sha256.New(), []byte(nil)
 	for part := range slices.Chunk(volumes, 4096) {
 		chunk = chunk[:0]

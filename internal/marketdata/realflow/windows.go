@@ -15,8 +15,8 @@ const (
 	windowsPerStretch = 2
 )
 
-// stretch returns the places from which a stretch's windows start: from up to, but not including, to.
-func stretch(orders, ticks, stretches, number int) (from, to int) {
+// Stretch returns the places from which a stretch's windows start: from up to, but not including, to.
+func Stretch(orders, ticks, stretches, number int) (from, to int) {
 	starts := orders - ticks + 1
 	return number * starts / stretches, (number + 1) * starts / stretches
 }
@@ -36,7 +36,7 @@ func (f *Flow) Describe(ticks int) *pb.RealFlow {
 	}
 	stretches := min(max(1, (orders-ticks+1)/(windowsPerStretch*ticks)), MaxStretches)
 	for number := range stretches {
-		from, to := stretch(orders, ticks, stretches, number)
+		from, to := Stretch(orders, ticks, stretches, number)
 		s := &pb.Stretch{}
 		for _, t := range d.GetTicks() {
 			var squares, count float64

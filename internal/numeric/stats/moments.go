@@ -104,3 +104,11 @@ func (m Moments) VarianceSE() float64 {
 	n, variance := m.Count, m.Variance()
 	return math.Sqrt(max(0, m.M4/n-variance*variance*(n-3)/(n-1)) / n)
 }
+
+// Estimate is the mean and its standard error. An empty sample has neither.
+func (m Moments) Estimate() (mean, se float64) {
+	if m.Count == 0 {
+		return math.NaN(), math.NaN()
+	}
+	return m.Mean, m.SE()
+}

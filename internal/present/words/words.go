@@ -4,6 +4,7 @@ package words
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -96,3 +97,12 @@ func Nearest(word string, choices []string) (nearest string, edits int) {
 	}
 	return nearest, edits
 }
+
+// Token makes any name one word of letters, digits and _%-. Escaping twice changes nothing more.
+func Token(name string) string {
+	return unsafeInToken.ReplaceAllStringFunc(name, func(unsafe string) string {
+		return "%" + strings.ReplaceAll(fmt.Sprintf("% X", unsafe), " ", "%")
+	})
+}
+
+var unsafeInToken = regexp.MustCompile(`[^A-Za-z0-9_%-]+`)

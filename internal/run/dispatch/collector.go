@@ -7,16 +7,16 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
-	"github.com/impactsim/impactsim/recorder"
 )
 
 // Collection says what a collector starts from and whom it tells.
 type Collection struct {
 	TapeDir string
 	// Sums are those of the first Batches, which had that many Trades.
-	Sums    *recorder.Sums
+	Sums    *sums.Sums
 	Batches uint64
 	Trades  int64
 	// Progress is told the number of trades recorded so far.

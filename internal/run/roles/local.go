@@ -9,7 +9,6 @@ import (
 	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/agents/strategy"
 	"github.com/impactsim/impactsim/exchange"
-	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/transport/plugin"
 	"github.com/impactsim/impactsim/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -27,25 +26,18 @@ type Local struct {
 }
 
 // OpenMaker implements [exchange.Participants].
-func (l Local) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, *pb.MakerOpened, error) {
+func (l Local) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, error) {
 	if agent, here := l.Agents[seat.GetName()]; here {
 		return plugin.OpenMaker(ctx, agent, open)
 	} else if seat != nil {
 		return l.Remote.OpenMaker(ctx, seat, open)
 	}
-	maker, err := marketmaker.New(open)
-	if err != nil {
-		return nil, nil, err
-	}
-	return maker, maker.Opened(), nil
+	return marketmaker.New(open)
 }
 
 // OpenNoise implements [exchange.Participants].
 func (l Local) OpenNoise(_ context.Context, open *pb.OpenNoise) (exchange.Planner, error) {
-	if open.GetSpec().GetKind() == pb.NoiseKind_NOISE_KIND_TAPE {
-		return realflow.NewTraders(open, l.RealFlow)
-	}
-	return noise.New(open)
+	return noise.New(open, l.RealFlow)
 }
 
 // OpenExecutor implements [exchange.Participants].
@@ -69,5 +61,11 @@ func (l Local) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrade
 
 // OpenRecorder implements [exchange.Participants].
 func (l Local) OpenRecorder(_ context.Context, open *pb.OpenRecorder) (exchange.Feed, error) {
-	return recorder.New(open, l.Store), nil
+	return newRecorder(open, l.Store), nil
+}
+
+func newRecorder(open *pb.OpenRecorder, store recorder.Store) *recorder.Recorder {
+	batch := recorder.New(open, store)
+	batch.OpenMaker = Local{}.OpenMaker
+	return batch
 }

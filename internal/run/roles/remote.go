@@ -31,10 +31,17 @@ func (r Remote) open(ctx context.Context, role bus.Role, seat *pb.Seat, request 
 }
 
 // OpenMaker implements [exchange.Participants].
-func (r Remote) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, *pb.MakerOpened, error) {
+func (r Remote) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, error) {
 	s, reply, err := r.open(ctx, bus.Maker, seat, &pb.Request{Body: &pb.Request_OpenMaker{OpenMaker: open}})
-	return s, reply.GetMakerOpened(), err
+	return remoteMaker{s, reply.GetMakerOpened().GetOpeningPrice()}, err
 }
+
+type remoteMaker struct {
+	session
+	openingPrice float64
+}
+
+func (m remoteMaker) OpeningPrice() float64 { return m.openingPrice }
 
 // OpenNoise implements [exchange.Participants].
 func (r Remote) OpenNoise(ctx context.Context, open *pb.OpenNoise) (exchange.Planner, error) {

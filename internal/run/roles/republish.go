@@ -18,7 +18,7 @@ func broadcastingRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenReco
 	if err != nil {
 		return nil, err
 	}
-	batch := recorder.New(open, store)
+	batch := newRecorder(open, store)
 	batch.Tee = broadcast.Record
 	return batch, nil
 }

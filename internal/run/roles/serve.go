@@ -6,7 +6,6 @@ import (
 	"fmt"
 
 	"github.com/impactsim/impactsim/exchange"
-	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	"github.com/impactsim/impactsim/internal/transport/plugin"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -18,7 +17,7 @@ var errNotOrders = errors.New("it answered a TradeRequest with something other t
 // BuiltIn returns the opener of a built-in role. A role learns its part of an experiment as each
 // session opens, so it can serve any number of them.
 func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
-	flows := realflow.NewCache(conn)
+	flows := newFlowCache(conn)
 	return func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 		switch {
 		case role == bus.Exchange && request.GetRunBatch() != nil:
@@ -26,7 +25,7 @@ func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
 		case role == bus.Maker && request.GetOpenMaker() != nil:
 			return plugin.ServeMaker(Local{}.OpenMaker(ctx, nil, request.GetOpenMaker()))
 		case role == bus.Noise && request.GetOpenNoise() != nil:
-			flow, err := flows.Volumes(ctx, request.GetOpenNoise().GetSpec().GetWindows())
+			flow, err := flows.volumes(ctx, request.GetOpenNoise().GetSpec().GetWindows())
 			if err != nil {
 				return nil, nil, err
 			}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/impactsim/impactsim/agents/noise"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	"github.com/impactsim/impactsim/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -20,7 +20,7 @@ type curve struct {
 }
 
 // responseCurves describes a response, given the shift that a maker who knows the speed expects.
-func responseCurves(response *marketmaker.Response, kind pb.MakerKind, assumed noise.Shape) func(knownShift float64) curve {
+func responseCurves(response *marketmaker.Response, kind pb.MakerKind, assumed symmetric.Shape) func(knownShift float64) curve {
 	var base curve
 	if response.Estimates() {
 		base.shift = response.Shift
@@ -54,7 +54,7 @@ func threshold(shift func(z float64) float64, far float64) float64 {
 }
 
 // average takes means over z = centre + scale X, where X has that shape. It has no spread.
-func (c curve) average(shape noise.Shape, centre, scale float64) beliefs {
+func (c curve) average(shape symmetric.Shape, centre, scale float64) beliefs {
 	typical := 1 + math.Abs(centre) + scale // shifts count in this unit, so that one tolerance suits every mean
 	at := func(x, weight float64) vector {
 		z := centre + scale*x
@@ -83,7 +83,7 @@ func (c curve) average(shape noise.Shape, centre, scale float64) beliefs {
 }
 
 // panelEdges cuts the range of X into panels that widen away from each feature.
-func (c curve) panelEdges(shape noise.Shape, centre, scale float64) []float64 {
+func (c curve) panelEdges(shape symmetric.Shape, centre, scale float64) []float64 {
 	reach, edges := 7.5, []float64{-4, -2, 0, 2, 4}
 	around := func(x, width, upTo float64) {
 		for edges = append(edges, x); width < upTo; width *= 3 {

@@ -21,10 +21,10 @@ type flow struct {
 }
 
 // newFlow reports false if the drift differs between episodes.
-func newFlow(spec *pb.ExecutorSpec, inBatch bool) (flow, bool) {
+func newFlow(spec *pb.ExecutorSpec, inUnits bool) (flow, bool) {
 	f, rate, duration := flow{spec: spec}, spec.GetRate().GetMin(), int(spec.GetDuration().GetMin())
 	switch size := spec.GetSize(); {
-	case !executor.IsFixed(spec.GetRate()) || !executor.IsFixed(spec.GetDuration()) || size > 0 && !inBatch:
+	case !executor.IsFixed(spec.GetRate()) || !executor.IsFixed(spec.GetDuration()) || size > 0 && inUnits:
 		return f, false
 	case size > 0:
 		whole := executor.TicksToFill(size, rate) - 1

@@ -3,8 +3,8 @@ package theory
 import (
 	"math"
 
-	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/internal/numeric/piecewise"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	"github.com/impactsim/impactsim/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -28,12 +28,14 @@ func newLimitCurve(maker *pb.MakerSpec) (limitCurve, error) {
 		table := piecewise.Smooth(func(xi float64) float64 { return powerLimit(xi, maker.GetK(), probBuy, plugsIn) })
 		return func(float64) curve { return curve{side: table.At} }, nil
 	}
-	// The other makers tend to those of the batch mechanism under normal noise.
-	response, err := marketmaker.NewResponse(kind, probBuy, noise.Normal)
+	// The other makers tend to those of the auction under normal noise.
+	response, err := marketmaker.NewResponse(&pb.MakerSpec{
+		Kind: kind, Prior: pb.Prior_PRIOR_FLAT, ProbBuy: probBuy, Noise: &pb.NoiseSpec{Kind: pb.NoiseKind_NOISE_KIND_GAUSSIAN, Scale: 1},
+	})
 	if err != nil {
 		return nil, err
 	}
-	curveAt := responseCurves(response, kind, noise.Normal)
+	curveAt := responseCurves(response, kind, symmetric.Normal)
 	return func(root float64) curve {
 		c := curveAt(maker.GetRate() * root)
 		c.shift = nil

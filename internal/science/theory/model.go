@@ -3,8 +3,12 @@
 package theory
 
 import (
+	"cmp"
+	"errors"
 	"math"
 
+	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -34,13 +38,19 @@ type mechanism interface {
 	slope(tick int) float64
 }
 
+// mechanisms are those that have a theory.
+var mechanisms = map[pb.Mechanism]func(*pb.RunBatch, flow) (mechanism, error){
+	pb.Mechanism_MECHANISM_SEQUENTIAL: newSequential,
+	pb.Mechanism_MECHANISM_BATCH:      newAuction,
+}
+
 // Model predicts one experiment. It keeps scratch space, so it serves one goroutine, and it is
 // fastest when its ticks ascend.
 type Model struct {
 	maker      *pb.MakerSpec
 	probBuy    float64 // the executor's
 	volatility float64
-	mechanism  mechanism // nil if agents take part
+	mechanism  mechanism // nil if there is no theory
 	sameFlow   bool      // whether every meta-order follows one schedule
 }
 
@@ -53,19 +63,27 @@ func New(job *pb.RunBatch) (*Model, error) {
 	if job.GetVolatilityFollowsRate() {
 		m.volatility *= math.Sqrt(job.GetExecutor().GetRate().GetMin())
 	}
-	inBatch := job.GetMechanism() == pb.Mechanism_MECHANISM_BATCH
-	var f flow
-	var err error
-	if f, m.sameFlow = newFlow(job.GetExecutor(), inBatch); inBatch {
-		m.mechanism, err = newBatch(m.maker, job.GetNoise(), f)
-	} else {
-		m.mechanism, err = newSequential(m.maker, f)
-	}
+	rules, err := exchange.MechanismOf(job.GetMechanism())
 	if err != nil {
 		return nil, err
 	}
+	newMechanism, hasTheory := mechanisms[job.GetMechanism()]
+	if !hasTheory {
+		return m, nil
+	}
+	f, sameFlow := newFlow(job.GetExecutor(), rules.TradesUnits())
+	mechanism, err := newMechanism(job, f)
+	if errors.Is(err, marketmaker.ErrPathDependent) {
+		return m, nil
+	} else if err != nil {
+		return nil, err
+	}
+	m.mechanism, m.sameFlow = mechanism, sameFlow
 	return m, nil
 }
+
+// remembered is how many ticks lie within the maker's memory at a tick.
+func remembered(tick, memory int) int { return min(tick, cmp.Or(memory, tick)) }
 
 // Exact averages the maker's belief over the law of the flow, with no limit taken.
 func (m *Model) Exact(tick int) Prediction {

@@ -3,7 +3,7 @@ package theory
 import (
 	"math"
 
-	"github.com/impactsim/impactsim/agents/noise"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	"github.com/impactsim/impactsim/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -24,7 +24,8 @@ type sequential struct {
 // maxSlidingStretches bounds the work of a row whose law must be built afresh from many stretches.
 const maxSlidingStretches = 2000
 
-func newSequential(maker *pb.MakerSpec, f flow) (*sequential, error) {
+func newSequential(job *pb.RunBatch, f flow) (mechanism, error) {
+	maker := job.GetMaker()
 	belief, err := marketmaker.NewBelief(maker)
 	if err != nil {
 		return nil, err
@@ -47,7 +48,7 @@ func (s *sequential) agreeing(from, to int) (law, bool) {
 }
 
 func (s *sequential) exact(tick int, side float64) (mean beliefs) {
-	trades := noise.Window(tick, int(s.maker.GetMemory()))
+	trades := remembered(tick, int(s.maker.GetMemory()))
 	var before law // of the trades before this one
 	if side == 0 {
 		before = s.laws.of([]stretch{{trades - 1, 0}})
@@ -83,9 +84,9 @@ func (s *sequential) exact(tick int, side float64) (mean beliefs) {
 
 // asymptotic averages the limit of the belief over a normal ξ of unit variance.
 func (s *sequential) asymptotic(tick int, side float64) beliefs {
-	trades := noise.Window(tick, int(s.maker.GetMemory()))
+	trades := remembered(tick, int(s.maker.GetMemory()))
 	root := math.Sqrt(float64(trades))
-	return s.limit(root).average(noise.Normal, side*s.flow.volume(tick-trades, tick)/root, 1)
+	return s.limit(root).average(symmetric.Normal, side*s.flow.volume(tick-trades, tick)/root, 1)
 }
 
 func (s *sequential) slope(tick int) float64 {

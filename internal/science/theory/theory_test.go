@@ -9,7 +9,7 @@ import (
 	"google.golang.org/protobuf/encoding/prototext"
 
 	"github.com/impactsim/impactsim/agents/executor"
-	"github.com/impactsim/impactsim/agents/noise"
+	"github.com/impactsim/impactsim/internal/numeric/symmetric"
 	"github.com/impactsim/impactsim/marketmaker"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -41,6 +41,7 @@ func market(t testing.TB, maker, metaOrder, truth string) *pb.RunBatch {
 	if err := prototext.Unmarshal(fmt.Appendf(nil, "maker {theta: 3 %s} executor {%s} noise {%s}", maker, metaOrder, truth), job); err != nil {
 		t.Fatal(err)
 	}
+	job.Mechanism = pb.Mechanism_MECHANISM_SEQUENTIAL
 	if truth != "" {
 		job.Mechanism = pb.Mechanism_MECHANISM_BATCH
 		if job.GetMaker().GetNoise() == nil {
@@ -80,7 +81,7 @@ func checkPrediction(t *testing.T, what string, got, want Prediction, tolerance 
 func naive(job *pb.RunBatch, tick int) (p Prediction) {
 	spec, maker := job.GetExecutor(), job.GetMaker()
 	belief, _ := marketmaker.NewBelief(maker)
-	trades, opening := noise.Window(tick, int(maker.GetMemory())), 2*maker.GetProbBuy()-1
+	trades, opening := remembered(tick, int(maker.GetMemory())), 2*maker.GetProbBuy()-1
 	for side, weight := range map[float64]float64{1: spec.GetProbBuy(), -1: 1 - spec.GetProbBuy()} {
 		chances, twin := []float64{1}, []float64{1}
 		step := func(before []float64, buy float64) []float64 {
@@ -208,12 +209,12 @@ func TestAKnownCauchyShiftIsFoundFarOut(t *testing.T) {
 func TestTheJumpOfAMaximumLikelihoodIsIntegrated(t *testing.T) {
 	t.Parallel()
 	for _, p := range []float64{0.5, 0.501, 0.8} {
-		response, _ := marketmaker.NewResponse(pb.MakerKind_MAKER_KIND_PLUGIN_MLE, p, noise.Normal)
+		response, _ := marketmaker.NewResponse(&pb.MakerSpec{Kind: pb.MakerKind_MAKER_KIND_PLUGIN_MLE, ProbBuy: p, Noise: &pb.NoiseSpec{Kind: pb.NoiseKind_NOISE_KIND_GAUSSIAN, Scale: 1}})
 		var want float64
 		const panels = 2000
 		for i := range panels {
 			from := -9 + 18*float64(i)/panels
-			want += quad.Fixed(func(z float64) float64 { return noise.Normal.Density(z-0.4) * response.Side(z, 0) }, from, from+18.0/panels, 30, nil, 0)
+			want += quad.Fixed(func(z float64) float64 { return symmetric.Normal.Density(z-0.4) * response.Side(z, 0) }, from, from+18.0/panels, 30, nil, 0)
 		}
 		m := model(t, market(t, fmt.Sprint(mle, "prob_buy: ", p), order(0.8, 1, "prob_buy: 1 schedule: SCHEDULE_CONSTANT"), gaussian))
 		check(t, fmt.Sprint("prob_buy ", p), m.Exact(1).Impact/3+2*p-1, want, 1e-4)

@@ -2,9 +2,10 @@
 package bus
 
 import (
-	"fmt"
 	"regexp"
 	"strings"
+
+	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 // Protocol is the version of the traffic that this package speaks.
@@ -47,15 +48,6 @@ const RunReplica = "owner"
 // RunCallee is the process that owns a run's folder.
 func RunCallee(run string) Callee { return Callee{Role: RunRole(run), Replica: RunReplica} }
 
-// Escape makes any name one token of a subject. Escaping twice changes nothing more.
-func Escape(name string) string {
-	return unsafeInToken.ReplaceAllStringFunc(name, func(unsafe string) string {
-		return "%" + strings.ReplaceAll(fmt.Sprintf("% X", unsafe), " ", "%")
-	})
-}
-
-var unsafeInToken = regexp.MustCompile(`[^A-Za-z0-9_%-]+`)
-
 // ValidID keeps the ids that go into subjects free of separators and wildcards.
 var ValidID = regexp.MustCompile(`^[A-Za-z0-9]{1,64}$`).MatchString
 
@@ -75,3 +67,6 @@ func (r Role) requestSubject(replica, session string) string {
 }
 
 func (r Role) replySubject(session string) string { return r.subject("reply", session) }
+
+// Escape makes any name one token of a subject.
+func Escape(name string) string { return words.Token(name) }

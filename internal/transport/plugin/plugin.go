@@ -15,7 +15,7 @@ import (
 type TraderOpener func(ctx context.Context, open *pb.OpenTrader) (exchange.Trader, error)
 
 // MakerOpener is the same for a maker.
-type MakerOpener func(ctx context.Context, open *pb.OpenMaker) (exchange.Maker, *pb.MakerOpened, error)
+type MakerOpener func(ctx context.Context, open *pb.OpenMaker) (exchange.Maker, error)
 
 // Agent is a trader or a maker.
 type Agent struct {
@@ -38,9 +38,9 @@ func OpenTrader(ctx context.Context, agent Agent, open *pb.OpenTrader) (exchange
 }
 
 // OpenMaker starts a session with an agent that makes the market.
-func OpenMaker(ctx context.Context, agent Agent, open *pb.OpenMaker) (exchange.Maker, *pb.MakerOpened, error) {
+func OpenMaker(ctx context.Context, agent Agent, open *pb.OpenMaker) (exchange.Maker, error) {
 	if agent.maker == nil {
-		return nil, nil, errors.New("it is not a maker, but its entry has role: maker")
+		return nil, errors.New("it is not a maker, but its entry has role: maker")
 	}
 	return agent.maker(ctx, open)
 }

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/exchange/auction"
+	"github.com/impactsim/impactsim/exchange/sequential"
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -50,22 +52,31 @@ func Serve(ctx context.Context, address bus.Address, name string, agent Agent) e
 	return context.Cause(connected)
 }
 
-// ServeMaker makes a session of a maker that has just been opened.
-func ServeMaker(maker exchange.Maker, opened *pb.MakerOpened, err error) (bus.Handler, *pb.Reply, error) {
-	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
-		if request.GetClear() != nil {
-			clearing, err := maker.Clear(ctx, request.GetClear())
-			return &pb.Reply{Body: &pb.Reply_Clearing{Clearing: clearing}}, err
-		}
-		quotes, err := maker.Quote(ctx, request.GetQuote())
-		return &pb.Reply{Body: &pb.Reply_Quotes{Quotes: quotes}}, err
-	}, &pb.Reply{Body: &pb.Reply_MakerOpened{MakerOpened: opened}}, err
-}
-
 // ServeTrader does the same for a trader.
 func ServeTrader(trader exchange.Trader, err error) (bus.Handler, *pb.Reply, error) {
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		orders, err := trader.Trade(ctx, request.GetTrade())
 		return &pb.Reply{Body: &pb.Reply_Orders{Orders: orders}}, err
 	}, &pb.Reply{}, err
+}
+
+// ServeMaker makes a session of a maker that has just been opened.
+func ServeMaker(maker exchange.Maker, err error) (bus.Handler, *pb.Reply, error) {
+	if err != nil {
+		return nil, nil, err
+	}
+	quoter, quotes := maker.(sequential.Quoter)
+	clearer, clears := maker.(auction.Clearer)
+	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
+		switch {
+		case request.GetQuote() != nil && quotes:
+			answer, err := quoter.Quote(ctx, request.GetQuote())
+			return &pb.Reply{Body: &pb.Reply_Quotes{Quotes: answer}}, err
+		case request.GetClear() != nil && clears:
+			answer, err := clearer.Clear(ctx, request.GetClear())
+			return &pb.Reply{Body: &pb.Reply_Clearing{Clearing: answer}}, err
+		default:
+			return nil, bus.ErrWrongRequest
+		}
+	}, &pb.Reply{Body: &pb.Reply_MakerOpened{MakerOpened: &pb.MakerOpened{OpeningPrice: maker.OpeningPrice()}}}, nil
 }

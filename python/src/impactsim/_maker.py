@@ -57,7 +57,7 @@ class Desk:
 
     def view(self, request: wire.Request) -> Flows:
         flows = Flows(self.setup, request.clear.tick or request.quote.tick)
-        if self.setup.in_batch:
+        if self.setup.in_auction:
             flows.last_volume = columns.from_doubles(request.clear.volume)
         elif buy := request.quote.previous.buy:
             flows.last_volume = columns.signs(buy, flows.lanes)
@@ -80,7 +80,7 @@ class Desk:
             columns.from_answer("bid", bid, self.setup.lanes),
             columns.from_answer("ask", ask, self.setup.lanes),
         )
-        if self.setup.in_batch:
+        if self.setup.in_auction:
             return wire.Reply(
                 clearing=wire.Clearing(price=columns.to_doubles(np.add(bids, asks, dtype=np.float64) / 2))
             )

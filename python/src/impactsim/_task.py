@@ -27,10 +27,13 @@ class Task:
         given = _flatten(settings or {})
         if taken := [key for key in given if key.partition(".")[0] in _OWN_KEYS]:
             raise ValueError(f"the environment sets {taken[0]} itself")
-        self._in_batch = given.get("market.mechanism") == "batch"
+        mechanism = given.get("market.mechanism", "sequential")
+        if mechanism not in ("sequential", "batch"):
+            raise ValueError(f"market.mechanism must be sequential or batch, not {mechanism!r}")
+        self._in_auction = mechanism == "batch"
         if operator.index(ticks) < 1 or not 0 < quantity < math.inf:
             raise ValueError(f"quantity and ticks must be above 0, not {quantity} and {ticks}")
-        if not self._in_batch and (quantity > ticks or quantity % 1):
+        if not self._in_auction and (quantity > ticks or quantity % 1):
             raise ValueError(
                 f"one unit trades per tick, so quantity must be a whole number up to {ticks}, not {quantity}"
             )
@@ -40,7 +43,7 @@ class Task:
         self._simulator: Simulator | None = None
         self.ended = False
 
-        self.action_space: Space[Any] = spaces.Box(0, 1, (1,)) if self._in_batch else spaces.Discrete(2)
+        self.action_space: Space[Any] = spaces.Box(0, 1, (1,)) if self._in_auction else spaces.Discrete(2)
         self.observation_space = spaces.Box(
             np.array([0, 0, -_FAR, -_FAR, -_FAR, -_FAR], np.float32),
             np.array([1, 1, _FAR, _FAR, _FAR, _FAR], np.float32),
@@ -71,7 +74,7 @@ class Task:
         self._imbalance += now.last_volume
         rewards = now.filled * (self._opening - now.last_price)
         self.ended = now.tick > now.ticks
-        if self.ended and not self._in_batch:  # another trader may have taken the last ticks
+        if self.ended and not self._in_auction:  # another trader may have taken the last ticks
             rewards += self._left() * (self._opening - before.ask)
         return self._observe(before.fundamental), rewards
 
@@ -85,10 +88,10 @@ class Task:
         chosen, left = np.asarray(actions, np.float64).ravel(), self._left()
         if len(chosen) != self._lanes:
             raise ValueError(f"there are {len(chosen)} actions for {self._lanes} environments")
-        allowed = (chosen >= 0) & (chosen <= 1) if self._in_batch else (chosen == 0) | (chosen == 1)
+        allowed = (chosen >= 0) & (chosen <= 1) if self._in_auction else (chosen == 0) | (chosen == 1)
         if not allowed.all():
             raise ValueError(f"the action {chosen[~allowed][0]} is not in {self.action_space}")
-        if self._in_batch:
+        if self._in_auction:
             return left if m.tick == m.ticks else chosen * left
         return np.where(left > m.ticks - m.tick, 1.0, chosen * (left > 0))
 
@@ -98,7 +101,7 @@ class Task:
         observations[:, 1] = self._left() / self._quantity
         observations[:, 2] = m.last_price - self._opening
         observations[:, 3] = m.last_price - last_fundamental
-        observations[:, 4] = 0 if self._in_batch or self.ended else m.ask - m.bid
+        observations[:, 4] = 0 if self._in_auction or self.ended else m.ask - m.bid
         observations[:, 5] = self._imbalance / math.sqrt(m.ticks)
         return observations.clip(-_FAR, _FAR)
 

@@ -166,7 +166,7 @@ class Books:
     def view(self, request: wire.TradeRequest) -> Markets:
         """Books the tick before, and shows this one."""
         markets = Markets(self, request)
-        if self.setup.in_batch:
+        if self.setup.in_auction:
             markets.filled = self._volumes
             self._position = frozen(self._position + self._volumes)
             self._cash = frozen(self._cash - self._volumes * markets.last_price)
@@ -188,7 +188,7 @@ class Books:
     def orders(self, answer: ArrayLike) -> wire.Orders:
         """Prefers bits. It leaves orders that they cannot hold for the exchange to judge."""
         orders = columns.from_answer("order", answer, self.setup.lanes)
-        if not self.setup.in_batch:
+        if not self.setup.in_auction:
             buy, sell = orders == 1, orders == -1
             if np.count_nonzero(orders != 0) == np.count_nonzero(buy) + np.count_nonzero(sell):
                 return wire.Orders(buy=columns.to_bits(buy), sell=columns.to_bits(sell))

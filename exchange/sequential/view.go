@@ -1,0 +1,162 @@
+package sequential
+
+import (
+	"slices"
+
+	"github.com/impactsim/impactsim/exchange/internal/market"
+	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/stats"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+type view struct {
+	table  []float64 // by level and side
+	trades []uint32  // at each of those
+
+	estimates      []float64
+	lanes          []int32
+	bought, prices []float64
+}
+
+func (mechanism) NewView(int) market.View { return &view{} }
+
+// bySide appends each level's value for a sale and then that for a buy. Indexing by side avoids a
+// branch that would be mispredicted in every other lane.
+func bySide(table, sale, buy []float64) []float64 {
+	for level, value := range buy {
+		table = append(table, sale[level], value)
+	}
+	return table
+}
+
+func (*view) Price(tick *pb.MarketTick, lane int) float64 {
+	quotes := tick.Quotes
+	level := column.Levels(quotes.Level)[lane]
+	return [2]float64{quotes.Bid[level], quotes.Ask[level]}[column.Bit(tick.Trades.Buy, lane)]
+}
+
+func (v *view) Prices(prices []float64, tick *pb.MarketTick) {
+	v.lookUp(prices, tick, tick.GetQuotes().GetBid(), tick.GetQuotes().GetAsk())
+}
+
+func (v *view) Estimates(tick *pb.MarketTick) []float64 {
+	quotes := tick.GetQuotes()
+	if len(quotes.GetRateAfterBuy()) == 0 {
+		return nil
+	}
+	lanes := len(column.Levels(quotes.GetLevel()))
+	v.estimates = slices.Grow(v.estimates[:0], lanes)[:lanes]
+	v.lookUp(v.estimates, tick, quotes.GetRateAfterSale(), quotes.GetRateAfterBuy())
+	return v.estimates
+}
+
+// lookUp writes each lane's value, by its level and the side of its trade.
+func (v *view) lookUp(values []float64, tick *pb.MarketTick, afterSale, afterBuy []float64) {
+	v.table = bySide(v.table[:0], afterSale, afterBuy)
+	table, levels, buy := v.table, column.Levels(tick.GetQuotes().GetLevel()), tick.GetTrades().GetBuy()
+	for i, set := range buy[:len(levels)/8] {
+		p, l, b := (*[8]float64)(values[8*i:]), (*[8]uint16)(levels[8*i:]), uint(set)
+		p[0], p[1] = table[2*uint(l[0])+b&1], table[2*uint(l[1])+b>>1&1]
+		p[2], p[3] = table[2*uint(l[2])+b>>2&1], table[2*uint(l[3])+b>>3&1]
+		p[4], p[5] = table[2*uint(l[4])+b>>4&1], table[2*uint(l[5])+b>>5&1]
+		p[6], p[7] = table[2*uint(l[6])+b>>6&1], table[2*uint(l[7])+b>>7]
+	}
+	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
+		values[lane] = table[2*uint32(levels[lane])+column.Bit(buy, lane)]
+	}
+}
+
+// Survey counts the trades at each quote, and so takes its moments from the short table of quotes
+// and not lane by lane.
+func (v *view) Survey(prices []float64, tick *pb.MarketTick) (spread, estimate stats.Moments) {
+	quotes := tick.GetQuotes()
+	v.table = bySide(v.table[:0], quotes.GetBid(), quotes.GetAsk())
+	v.trades = append(v.trades[:0], make([]uint32, len(v.table))...)
+	v.priceAndCount(prices, column.Levels(quotes.GetLevel()), tick.GetTrades().GetBuy())
+	spread = stats.OfCounts(v.trades, func(i int) float64 { return quotes.Ask[i/2] - quotes.Bid[i/2] })
+	if rates := [2][]float64{quotes.GetRateAfterSale(), quotes.GetRateAfterBuy()}; len(rates[0]) > 0 {
+		estimate = stats.OfCounts(v.trades, func(i int) float64 { return rates[i%2][i/2] })
+	}
+	return spread, estimate
+}
+
+// priceAndCount works eight lanes at a time.
+func (v *view) priceAndCount(prices []float64, levels []uint16, buy []byte) {
+	quoted, trades := v.table, v.trades[:len(v.table)]
+	for from := 0; from+8 <= len(levels); from += 8 {
+		l, b, p := (*[8]uint16)(levels[from:]), uint(buy[from/8]), (*[8]float64)(prices[from:])
+		take := func(lane int, side uint) {
+			i := 2*uint(l[lane]) + side&1
+			p[lane] = quoted[i]
+			trades[i]++
+		}
+		take(0, b)
+		take(1, b>>1)
+		take(2, b>>2)
+		take(3, b>>3)
+		take(4, b>>4)
+		take(5, b>>5)
+		take(6, b>>6)
+		take(7, b>>7)
+	}
+	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
+		i := 2*uint32(levels[lane]) + column.Bit(buy, lane)
+		prices[lane] = quoted[i]
+		trades[i]++
+	}
+}
+
+func (v *view) Fills(tick *pb.MarketTick, fills *pb.Fills) (lanes []int32, bought, prices []float64) {
+	lanes, bought, prices = v.lanes[:0], v.bought[:0], v.prices[:0]
+	for lane := range column.SetLanes(fills.GetFilled()) {
+		lanes, bought, prices = append(lanes, int32(lane)), append(bought, column.Sign(tick.Trades.Buy, lane)), append(prices, v.Price(tick, lane))
+	}
+	v.lanes, v.bought, v.prices = lanes, bought, prices
+	return lanes, bought, prices
+}
+
+func (*view) Trade(tick *pb.MarketTick, fundamental []float64, lane int) market.Trade {
+	trade, quotes := market.NoTrade(), tick.GetQuotes()
+	level := column.Levels(quotes.GetLevel())[lane]
+	trade.Bid, trade.Ask = fundamental[lane]+quotes.GetBid()[level], fundamental[lane]+quotes.GetAsk()[level]
+	estimates := quotes.GetRateAfterSale()
+	trade.Price, trade.Volume, trade.Executed, trade.Account = trade.Bid, -1, 0, market.NoiseAccount
+	if column.Bit(tick.GetTrades().GetBuy(), lane) == 1 {
+		trade.Price, trade.Volume, estimates = trade.Ask, 1, quotes.GetRateAfterBuy()
+	}
+	if len(estimates) > 0 {
+		trade.RateEstimate = estimates[level]
+	}
+	for _, fills := range tick.GetFills() {
+		if column.Bit(fills.GetFilled(), lane) == 1 {
+			trade.Account = int(fills.GetAccount())
+		}
+	}
+	if trade.Account == market.ExecutorAccount {
+		trade.Executed = trade.Volume
+	}
+	return trade
+}
+
+type tally struct {
+	buys  *column.Counter
+	ticks uint32
+}
+
+func newTally(lanes int) *tally { return &tally{buys: column.NewCounter(lanes)} }
+
+func (mechanism) NewTally(lanes int) market.Tally { return newTally(lanes) }
+
+func (t *tally) Add(trades *pb.Trades) {
+	t.buys.Add(trades.GetBuy())
+	t.ticks++
+}
+
+func (t *tally) Totals() (net, gross []float64) {
+	counts := t.buys.Counts()
+	net = make([]float64, len(counts))
+	for lane, buys := range counts {
+		net[lane] = 2*float64(buys) - float64(t.ticks)
+	}
+	return net, slices.Repeat([]float64{float64(t.ticks)}, len(counts))
+}

@@ -1,0 +1,126 @@
+package result
+
+import (
+	"encoding/json"
+	"math"
+)
+
+// Summary is summary.json. A sweep's has only the totals and Points.
+type Summary struct {
+	Version       string `json:"version"` // of impactsim
+	Name          string `json:"name"`
+	Episodes      int64  `json:"episodes"`
+	Ticks         int    `json:"ticks,omitzero"`
+	Trades        int64  `json:"trades"` // twins are not counted
+	TwinTrades    int64  `json:"twin_trades"`
+	TapedEpisodes int64  `json:"taped_episodes"`
+	Peak          Peak   `json:"peak,omitzero"`
+	// Exponents has growth before decay and the more precise curve first. It leaves out what is too
+	// noisy to fit.
+	Exponents []Exponent `json:"exponents,omitzero"`
+	// ReturnTime is the tick at which the impact is back at zero, after the executor has reversed.
+	ReturnTime Estimate       `json:"return_time,omitzero"`
+	SizeLaws   []SizeLaw      `json:"size_laws,omitzero"` // the more precise curve first
+	Cost       Cost           `json:"cost,omitzero"`
+	Agents     []AgentSummary `json:"agents,omitzero"`
+	RealFlow   RealFlow       `json:"real_flow,omitzero"`
+	Points     []PointSummary `json:"points,omitzero"`
+}
+
+// PointSummary is one point of a sweep.
+type PointSummary struct {
+	Folder  string         `json:"folder"` // within the sweep's, with forward slashes
+	Values  map[string]any `json:"values"` // of the swept keys
+	Summary Summary        `json:"summary"`
+}
+
+// SizeLaw is peak impact = Prefactor × σ × (Q/V)^Exponent, fitted to the rows of sizes.csv.
+type SizeLaw struct {
+	Curve     string   `json:"curve"` // "impact" or "paired"
+	Exponent  Estimate `json:"exponent"`
+	Prefactor Estimate `json:"prefactor"`
+	// RootPrefactor is the prefactor at an exponent of ½. It needs no range of sizes.
+	RootPrefactor Estimate `json:"root_prefactor"`
+}
+
+// Cost is what the executor paid beyond the arrival price, which is the opening price, until its
+// meta-order ended.
+type Cost struct {
+	Volume    Estimate `json:"volume"`    // traded, per episode
+	Shortfall Estimate `json:"shortfall"` // per episode
+	PerUnit   Estimate `json:"per_unit"`  // the one over the other
+}
+
+// Peak is the impact as the meta-order ends.
+type Peak struct {
+	T      int      `json:"t"`
+	Impact Estimate `json:"impact"`
+	Paired Estimate `json:"paired"`
+}
+
+// Exponent is a power law fitted to a curve between two ticks.
+type Exponent struct {
+	Name     string   `json:"name"`  // "growth" or "decay"
+	Curve    string   `json:"curve"` // "impact" or "paired"
+	From     int      `json:"from"`
+	To       int      `json:"to"`
+	Estimate Estimate `json:"estimate"` // its Theory is the same fit to the exact curve
+	Low      float64  `json:"low"`      // of the 95% interval
+	High     float64  `json:"high"`
+}
+
+// AgentSummary holds one participant's means per episode.
+type AgentSummary struct {
+	Name     string   `json:"name"`
+	Fills    Estimate `json:"fills"`
+	Position Estimate `json:"position"` // at the end, counted positive on the meta-order's side
+	Profit   Estimate `json:"profit"`   // at the asset's true value
+}
+
+// Estimate is a measurement, its standard error and what the exact theory expects of it.
+// In JSON, NaN is null.
+type Estimate struct{ Value, SE, Theory float64 }
+
+type estimateJSON struct {
+	Value  *float64 `json:"value"`
+	SE     *float64 `json:"se"`
+	Theory *float64 `json:"theory,omitempty"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (e Estimate) MarshalJSON() ([]byte, error) {
+	known := func(number float64) *float64 {
+		if math.IsNaN(number) || math.IsInf(number, 0) {
+			return nil
+		} else if number == 0 {
+			number = 0 // not -0
+		}
+		return &number
+	}
+	return json.Marshal(estimateJSON{known(e.Value), known(e.SE), known(e.Theory)})
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (e *Estimate) UnmarshalJSON(data []byte) error {
+	orNaN := func(number *float64) float64 {
+		if number == nil {
+			return math.NaN()
+		}
+		return *number
+	}
+	var stored estimateJSON
+	err := json.Unmarshal(data, &stored)
+	*e = Estimate{orNaN(stored.Value), orNaN(stored.SE), orNaN(stored.Theory)}
+	return err
+}
+
+// RealFlow says how far the episodes share the real tape that is their noise.
+type RealFlow struct {
+	Orders          int64   `json:"orders"`           // on that tape
+	DisjointWindows int64   `json:"disjoint_windows"` // how many episodes fit on it side by side
+	Overlap         float64 `json:"overlap"`          // how many episodes use an order, on average
+	Stretches       int     `json:"stretches"`        // of the tape, whose scatter gives the standard errors
+	// Widening is the peak impact's standard error over what independent episodes would give.
+	// It is 0 if there are no standard errors.
+	Widening float64 `json:"widening,omitzero"`
+}

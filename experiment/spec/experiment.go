@@ -1,0 +1,78 @@
+// Package spec is the experiment file: its keys, their defaults and their limits, and the job that
+// it asks of an exchange. docs/experiment.md explains every key.
+package spec
+
+import (
+	"cmp"
+	"math/bits"
+)
+
+// Experiment is an experiment file. Start from [Default], [Load] or [Parse], not from the zero value.
+type Experiment struct {
+	Name     string
+	Seed     uint64
+	Episodes int64 // twins are not counted
+	// Precision, unless it is 0, ends the run once the peak impact's relative standard error is
+	// below it. Episodes is then the most that may run.
+	Precision float64
+	Ticks     int
+	Twin      bool // give each episode a twin with the same noise and no meta-order
+	Lanes     int  // episodes per batch; 0 is the default
+	Market    Market
+	Maker     Maker
+	Noise     Noise
+	Executor  Executor
+	Agents    []Agent
+	Sweep     []Axis // keys that take several values, each in a run of its own
+}
+
+// Market is the mechanism and the fundamental.
+type Market struct {
+	Mechanism  string   // "sequential" or "batch"
+	Theta      float64  // the asset's true value is the fundamental ± Theta
+	Alpha      float64  // the fundamental's step has deviation Alpha × Theta × √rate
+	Volatility *float64 // that deviation itself, in place of Alpha
+}
+
+// Default returns the experiment of an empty file.
+func Default() Experiment {
+	return Experiment{
+		Name:     "experiment",
+		Seed:     1,
+		Episodes: 4096,
+		Ticks:    1200,
+		Twin:     true,
+		Market:   Market{Mechanism: "sequential", Theta: 1, Alpha: 1},
+		Maker:    Maker{Kind: "bayes", Prior: "flat", ProbBuy: 0.5},
+		Executor: Executor{Side: "random", Rate: 0.035, After: "stop", Schedule: "constant"},
+	}
+}
+
+// filled returns a valid experiment with the defaults that depend on other keys filled in.
+func (e Experiment) filled() Experiment {
+	e.Noise = e.Noise.filled(Noise{Kind: e.defaultNoiseKind()})
+	e.Executor = e.Executor.filled(e.Ticks)
+	e.Maker = e.filledMaker()
+	e.Agents = filledAgents(e.Agents)
+	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, defaultLanes))
+	return e
+}
+
+// The default does not depend on the number of episodes, so that a run which is extended has the
+// batches of one that was as long from the start.
+const (
+	defaultLanes        = 16384
+	defaultHistoryBytes = 64 << 20
+	maxHistoryBytes     = 2 << 30
+)
+
+// lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
+// bytes. Only a forgetful maker and long-memory noise keep any.
+func (e Experiment) lanesWithin(budget, most int) int {
+	bytesPerLane := 1
+	if e.Maker.Memory < e.Ticks {
+		bytesPerLane += e.bytesToRemember(e.Maker.Memory)
+	}
+	bytesPerLane += noiseLaws[e.Noise.Kind].BytesPerTick * e.Ticks
+	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
+}

@@ -1,0 +1,89 @@
+package spec
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/impactsim/impactsim/agents/noise"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Noise is the background order flow. A member that is zero takes its default.
+type Noise struct {
+	// Kind is "unit" in the sequential mechanism. In the batch mechanism it is "gaussian", "student",
+	// "stable", "short-memory", "long-memory" or "mean-reverting". In either it may be "tape".
+	Kind  string
+	Scale float64 // the size of a tick's volume
+	Tail  float64 // of student and stable
+	Time  float64 // of short-memory and mean-reverting, in ticks
+	Eta   float64 // of long-memory
+	// Path is the folder of the imported tape, for "tape". A run fills in the Checksum of its orders,
+	// and refuses a tape that does not have one which is given.
+	Path, Checksum string
+}
+
+// noiseLaws are by their names in the file.
+var noiseLaws = func() map[string]noise.Law {
+	laws := map[string]noise.Law{}
+	for _, law := range noise.Laws() {
+		laws[enumName(law.Defaults.GetKind())] = law
+	}
+	return laws
+}()
+
+var noiseNames = enumNames[pb.NoiseKind]()
+
+func noiseKinds(wanted func(noise.Law) bool) []string {
+	return slices.DeleteFunc(slices.Clone(noiseNames), func(name string) bool { return !wanted(noiseLaws[name]) })
+}
+
+// filled takes what is missing from another noise, as far as their kinds have it in common.
+func (n Noise) filled(like Noise) Noise {
+	if n.Kind = cmp.Or(n.Kind, like.Kind); n.Kind != like.Kind {
+		like = Noise{Scale: like.Scale}
+	}
+	byDefault := noiseLaws[n.Kind].Defaults
+	n.Scale, n.Tail = cmp.Or(n.Scale, like.Scale, byDefault.GetScale()), cmp.Or(n.Tail, like.Tail, byDefault.GetTail())
+	n.Time, n.Eta = cmp.Or(n.Time, like.Time, byDefault.GetTime()), cmp.Or(n.Eta, like.Eta, byDefault.GetEta())
+	return n
+}
+
+func (e *Experiment) noiseKind() string { return cmp.Or(e.Noise.Kind, e.defaultNoiseKind()) }
+
+func (e *Experiment) noiseKeys() []key {
+	return append(e.Noise.keys("noise.", e.noiseKind(), noiseNames), e.realFlowKeys()...)
+}
+
+func (e *Experiment) assumedNoiseKeys() []key {
+	keys := e.Maker.Noise.keys("maker.noise.", cmp.Or(e.Maker.Noise.Kind, e.noiseKind()), noiseKinds(func(law noise.Law) bool { return law.Volumes }))
+	for i := range keys {
+		keys[i].needs = slices.Concat(when(e.assumesNoise()), keys[i].needs)
+	}
+	return keys
+}
+
+func (n *Noise) keys(prefix, kind string, kinds []string) []key {
+	// A law takes the parameters for which it has a default.
+	takenBy := func(parameter func(*pb.NoiseSpec) float64) []condition {
+		return when(is(prefix+"kind", kind, noiseKinds(func(law noise.Law) bool { return parameter(law.Defaults) != 0 })...))
+	}
+	return []key{
+		{name: prefix + "kind", field: choiceField(&n.Kind, kinds...), optional: true},
+		{name: prefix + "scale", field: numberField(&n.Scale, 1/maxScale, maxScale), optional: true, needs: takenBy((*pb.NoiseSpec).GetScale)},
+		{name: prefix + "tail", field: positiveField(&n.Tail, 1e6), optional: true, needs: takenBy((*pb.NoiseSpec).GetTail)},
+		{name: prefix + "time", field: numberField(&n.Time, 1e-3, maxScale), optional: true, needs: takenBy((*pb.NoiseSpec).GetTime)},
+		{name: prefix + "eta", field: numberField(&n.Eta, 0.01, 10), optional: true, needs: takenBy((*pb.NoiseSpec).GetEta)},
+	}
+}
+
+func (b *builder) checkNoise() {
+	e := b.experiment.filled()
+	b.checkedBy("noise.", noise.Check(e.Noise.spec()))
+	if b.problems == nil {
+		b.checkedBy("maker.noise.", noise.Check(e.Maker.Noise.spec()))
+	}
+}
+
+func (n Noise) spec() *pb.NoiseSpec {
+	return &pb.NoiseSpec{Kind: enumValue[pb.NoiseKind](n.Kind), Scale: n.Scale, Tail: n.Tail, Time: n.Time, Eta: n.Eta}
+}

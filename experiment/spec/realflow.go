@@ -1,0 +1,78 @@
+package spec
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/marketdata/realflow"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// tapeNoise is the kind of noise that repeats a real tape's orders.
+const tapeNoise = "tape"
+
+var isChecksum = regexp.MustCompile(`^[0-9a-f]{32}$`).MatchString
+
+func (e *Experiment) realFlowKeys() []key {
+	needs := when(is("noise.kind", e.noiseKind(), tapeNoise))
+	checksum := newField(&e.Noise.Checksum, "the 32 hexadecimal digits that a run wrote", readText, isChecksum, strconv.Quote)
+	return []key{
+		{name: "noise.path", field: pathField(&e.Noise.Path), optional: true, needs: needs},
+		{name: "noise.checksum", field: checksum, optional: true, needs: needs},
+	}
+}
+
+func (b *builder) checkRealFlow() {
+	e := &b.experiment
+	switch {
+	case e.Noise.Kind != tapeNoise && e.Maker.Noise.Kind == tapeNoise:
+		b.contradict("maker.noise.kind", "can be tape only where the noise is", "noise.kind")
+	case e.Noise.Kind != tapeNoise:
+	case e.Noise.Path == "":
+		b.refuse(b.origins["noise.kind"], "noise of kind tape needs noise.path, the folder that impactsim import wrote")
+	case e.Precision > 0:
+		b.contradict("precision", "does not go with a real tape, whose length limits it whatever the episodes", "noise.kind")
+	case e.Maker.Noise.Path != "" || e.Maker.Noise.Checksum != "":
+		b.refuse(origin{}, "the maker's noise has no path or checksum of its own")
+	case slices.ContainsFunc(e.Agents, func(a Agent) bool { return a.Role == "noise" }):
+		b.refuse(b.origins["noise.kind"], "noise.kind cannot be tape where an agent replaces the noise")
+	case b.origins["noise.path"].rank() > b.origins["noise.checksum"].rank():
+		b.drop("noise.checksum") // it was that of another tape
+	}
+}
+
+// onFlow fills in what an experiment that is not yet filled takes from its real flow.
+func (e Experiment) onFlow(flow *pb.RealFlow) Experiment {
+	if flow == nil {
+		return e
+	}
+	e.Noise.Checksum = flow.GetChecksum()
+	if assumed := &e.Maker.Noise; cmp.Or(assumed.Kind, tapeNoise) != tapeNoise {
+		assumed.Scale = cmp.Or(assumed.Scale, realflow.Law(flow, 0, 0).GetScale())
+	}
+	return e
+}
+
+// lawOf is the spec of the noise, or of what the maker takes it for.
+func (f Filled) lawOf(n Noise) *pb.NoiseSpec {
+	if n.Kind != tapeNoise || f.Flow == nil {
+		return n.spec()
+	}
+	return realflow.Law(f.Flow, 0, 0)
+}
+
+// askForStretches has the recorder keep what the error bars need where episodes share a tape.
+func (f Filled) askForStretches(open *pb.OpenRecorder) {
+	open.Stretches = uint32(len(f.Flow.GetStretches()))
+	if f.Maker.Noise.Kind != tapeNoise || slices.ContainsFunc(f.Agents, func(a Agent) bool { return a.Role == "maker" }) {
+		return
+	}
+	for stretch := range f.Flow.GetStretches() {
+		maker := f.makerSpec()
+		maker.Noise = realflow.Law(f.Flow, stretch, sums.MakerNudge)
+		open.NudgedMakers = append(open.NudgedMakers, maker)
+	}
+}

@@ -1,0 +1,194 @@
+package run
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/impactsim/impactsim/experiment/result"
+	"github.com/impactsim/impactsim/experiment/spec"
+	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/data/version"
+	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+const (
+	checkpointVersion = 1
+	// A checkpoint follows every batch, unless they would take more than a fiftieth of the time.
+	restPerWriteTime = 50
+)
+
+type checkpoints struct {
+	written bool
+	batches uint64
+	due     time.Time
+}
+
+// takeFolder makes the folder this run's, afresh or where an earlier run left off.
+func (r *run) takeFolder() (release func(), err error) {
+	dir := r.options.Dir
+	if dir == "" {
+		return func() {}, nil
+	}
+	if r.options.Resume && !runfolder.HoldsRun(dir) {
+		return nil, input.Errorf("%s holds no run to resume", dir)
+	}
+	if release, err = runfolder.Lock(dir); err != nil {
+		return nil, input.Fault(err)
+	}
+	if r.options.Resume {
+		err = r.reopen()
+	} else if err = runfolder.Claim(dir, r.experiment.YAML(), r.options.Overwrite); err != nil {
+		err = input.Fault(err)
+	}
+	if err == nil {
+		err = errors.Join(r.writeTapeHeader(r.experiment), r.checkpoint(true))
+	}
+	if err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
+// writeTapeHeader also removes the batches that are not in the sums.
+func (r *run) writeTapeHeader(e spec.Filled) error {
+	if r.taped == 0 {
+		return tape.Remove(r.tapeDir())
+	}
+	return errors.Join(tape.RemoveFrom(r.tapeDir(), r.batches), tape.Create(r.tapeDir(), &pb.TapeHeader{
+		FormatVersion: tape.FormatVersion, WriterVersion: version.Number, Experiment: string(e.YAML()), Episodes: uint64(min(r.taped, e.Episodes)),
+		Lanes: uint32(e.Lanes), Ticks: uint32(e.Ticks), RealFlow: r.experiment.Flow,
+	}))
+}
+
+func (r *run) finishFolder(measured spec.Filled, outcome *result.Result) error {
+	if r.options.Dir == "" {
+		return nil
+	}
+	if r.experiment.Precision > 0 { // the header could not say beforehand how many episodes there would be
+		if err := r.writeTapeHeader(measured); err != nil {
+			return err
+		}
+	}
+	plotted := r.source
+	if plotted == "" && r.taped > 0 {
+		plotted = r.tapeDir()
+	}
+	return result.Write(outcome, r.options.Dir, plotted, r.log)
+}
+
+// leaveUnfinished ignores its own failures: the run's is the one to report, and an older checkpoint
+// is as good for resuming.
+func (r *run) leaveUnfinished(interrupted bool) {
+	if _, _, broken := r.collector.Merged(); broken == nil {
+		_ = r.checkpoint(true)
+	}
+	// A run that could not even start, say for a wrong address, should not bar the next try.
+	// Nor should a replay, which cannot be resumed.
+	if r.options.Dir != "" && (!r.resumable || !r.begun.Load() && !interrupted && !r.options.Resume) {
+		_ = runfolder.Clear(r.options.Dir)
+	}
+}
+
+// checkpoint saves the sums, if they are of whole batches, and if it is time or it must.
+func (r *run) checkpoint(must bool) error {
+	c, start := &r.checkpoints, time.Now()
+	whole := r.batches <= uint64(r.experiment.Episodes/int64(r.experiment.Lanes))
+	if !r.resumable || !whole || c.written && (c.batches == r.batches || !must && start.Before(c.due)) {
+		return nil
+	}
+	content, err := tape.EncodeMessage(&pb.Checkpoint{
+		FormatVersion: checkpointVersion, WriterVersion: version.Number, Experiment: string(r.experiment.YAML()),
+		Batches: r.batches, Sums: r.sums.Message(), TapeOption: r.options.Tape, TapedEpisodes: r.taped, Run: r.id,
+	})
+	if err == nil {
+		err = runfolder.Write(r.options.Dir, runfolder.Checkpoint, content)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the checkpoint: %w", err)
+	}
+	*c = checkpoints{true, r.batches, time.Now().Add(restPerWriteTime * time.Since(start))}
+	return nil
+}
+
+func readCheckpoint(dir string) (*pb.Checkpoint, error) {
+	saved, err := tape.ReadMessage[pb.Checkpoint](filepath.Join(dir, runfolder.Checkpoint))
+	switch {
+	case errors.Is(err, fs.ErrNotExist): // the run ended before it could write one
+		file, err := os.ReadFile(filepath.Join(dir, runfolder.Experiment))
+		return &pb.Checkpoint{Experiment: string(file)}, err
+	case err != nil:
+		return nil, fmt.Errorf("%w; delete that file to run again from the first batch", err)
+	case saved.GetFormatVersion() > checkpointVersion:
+		return nil, fmt.Errorf("the run in %s was made by impactsim %s: upgrade to resume it", dir, saved.GetWriterVersion())
+	}
+	return saved, nil
+}
+
+// reopen restores the sums. It changes the folder only once the experiment is known to fit them.
+func (r *run) reopen() error {
+	saved, err := readCheckpoint(r.options.Dir)
+	if err != nil {
+		return input.Fault(err)
+	}
+	earlier, err := spec.Parse([]byte(saved.GetExperiment()))
+	if err != nil {
+		return fmt.Errorf("%s: %w", filepath.Join(r.options.Dir, runfolder.Experiment), err)
+	}
+	if err := checkExtends(r.experiment, spec.Fill(earlier, nil)); err != nil {
+		return err
+	}
+	if r.earlierID = saved.GetRun(); saved.GetWriterVersion() == version.Number {
+		r.batches = saved.GetBatches()
+		if err := r.sums.Merge(saved.GetSums()); err != nil {
+			return input.Fault(err)
+		}
+	} else if saved.GetBatches() > 0 {
+		r.logf("warning: impactsim %s began this run, so every batch is run again", saved.GetWriterVersion())
+	}
+
+	if r.options.Tape == TapeAuto {
+		r.options.Tape = saved.GetTapeOption()
+	}
+	// The tape holds the first episodes without a gap, and loses none that it has.
+	if r.taped = tapedEpisodes(r.experiment, r.options.Tape); saved.GetTapedEpisodes() < r.episodes() {
+		r.taped = saved.GetTapedEpisodes()
+	} else {
+		r.taped = max(r.taped, r.episodes())
+	}
+	r.logf("resuming after %s of %s", words.Count(r.episodes()), words.Plural(r.experiment.Episodes, "episode"))
+	return runfolder.Reopen(r.options.Dir, r.experiment.YAML())
+}
+
+// checkExtends refuses any change but more episodes.
+func checkExtends(e, earlier spec.Filled) error {
+	if len(earlier.Sweep) > 0 {
+		return input.Errorf("cannot resume a sweep as a single run; a point can be resumed in its own folder")
+	}
+	if e.Episodes < earlier.Episodes {
+		return input.Errorf("cannot resume with episodes lowered from %d to %d; it may only rise", earlier.Episodes, e.Episodes)
+	}
+	if was, now := earlier.Noise.Checksum, e.Noise.Checksum; was != now && was != "" && now != "" {
+		return input.Errorf("cannot resume, since the tape in %s has changed: its checksum was %s, and is now %s", e.Noise.Path, was, now)
+	}
+	earlier.Episodes, earlier.Noise.Path, earlier.Noise.Checksum = e.Episodes, e.Noise.Path, e.Noise.Checksum // a tape may move
+	var changes []error
+	for _, change := range spec.Changes(earlier.Experiment, e.Experiment) {
+		if change.Key == "agents" {
+			changes = append(changes, fmt.Errorf("agents has changed from\n%s", change.Was))
+		} else {
+			changes = append(changes, fmt.Errorf("%s was %s, and is now %s", change.Key, change.Was, change.Now))
+		}
+	}
+	if changes != nil {
+		return input.Errorf("cannot resume with a different experiment; only episodes may rise, but\n%w", errors.Join(changes...))
+	}
+	return nil
+}

@@ -1,0 +1,177 @@
+// Package run carries out experiments, sweeps and replays, and keeps their folders.
+package run
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/impactsim/impactsim/experiment/result"
+	"github.com/impactsim/impactsim/experiment/spec"
+	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/run/measure"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
+
+// Run is that of package experiment, which documents it.
+func Run(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
+	if err := e.Validate(); err != nil {
+		return nil, err
+	}
+	if err := options.check(e); err != nil {
+		return nil, err
+	}
+	rn := newRunner(options)
+	defer rn.close()
+	return rn.runAll(ctx, e)
+}
+
+// run runs one valid experiment. Of the options it uses Dir, Overwrite, Resume, Tape and Progress.
+func (rn *runner) run(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
+	filled, err := rn.fill(ctx, e)
+	if err != nil {
+		return nil, err
+	}
+	r := newRun(filled, options, rn.log)
+	r.resumable = options.Dir != ""
+	return r.complete(ctx, func(ctx context.Context) error { return rn.simulate(ctx, r) })
+}
+
+// run is one run or replay of a filled experiment.
+type run struct {
+	experiment spec.Filled
+	options    Options
+	log        io.Writer
+	// id names the run on the bus. earlierID is that of the run which it resumes.
+	id, earlierID string
+	resumable     bool
+	taped         int64
+	// A replay has the folder of the tape that it reads, and may play one batch at a time.
+	source  string
+	inOrder bool
+
+	// sums are those of the first batches. While there is a collector they are its own.
+	sums           *sums.Sums
+	batches        uint64
+	collector      *dispatch.Collector
+	checkpoints    checkpoints
+	begun          atomic.Bool
+	expectedTrades atomic.Int64
+}
+
+func newRun(e spec.Filled, options Options, log io.Writer) *run {
+	r := &run{experiment: e, options: options, log: log, id: rand.Text(), sums: sums.New()}
+	if options.Dir != "" {
+		r.taped = tapedEpisodes(e, options.Tape)
+	}
+	r.expectedTrades.Store(e.Episodes * int64(e.Ticks))
+	return r
+}
+
+func (r *run) tapeDir() string { return filepath.Join(r.options.Dir, runfolder.Tape) }
+
+func (r *run) logf(format string, args ...any) {
+	_, _ = fmt.Fprintf(r.log, format+"\n", args...) // a broken log must not stop the run
+}
+
+// episodes is how many are in the sums.
+func (r *run) episodes() int64 {
+	return min(r.experiment.Episodes, int64(r.batches)*int64(r.experiment.Lanes))
+}
+
+// complete takes the folder, works out the theory while collect does the run's work, and writes the result.
+func (r *run) complete(ctx context.Context, collect func(context.Context) error) (*result.Result, error) {
+	release, err := r.takeFolder()
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	r.startCollector()
+
+	var curve []result.Point
+	group, running := errgroup.WithContext(ctx)
+	group.Go(func() error { return collect(running) })
+	group.Go(func() (err error) {
+		curve, err = measure.Predict(running, r.experiment)
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		r.leaveUnfinished(ctx.Err() != nil)
+		return nil, err
+	}
+
+	measured := r.experiment
+	measured.Episodes = r.episodes()
+	if r.experiment.Precision > 0 && !r.isPrecise() {
+		r.logf("warning: the precision of %g was not reached within the limit of %d episodes", measured.Precision, measured.Episodes)
+	}
+	outcome := measure.Result(measured, curve, r.sums)
+	outcome.Summary.TapedEpisodes = min(r.taped, measured.Episodes)
+	if err := r.finishFolder(measured, outcome); err != nil {
+		return nil, err
+	}
+	return outcome, nil
+}
+
+func (r *run) startCollector() {
+	r.collector = dispatch.NewCollector(dispatch.Collection{
+		TapeDir: r.tapeDir(), Sums: r.sums, Batches: r.batches, Trades: r.episodes() * int64(r.experiment.Ticks),
+		Progress: func(trades int64) {
+			if r.options.Progress != nil {
+				r.options.Progress(trades, max(trades, r.expectedTrades.Load()))
+			}
+		},
+		// A last batch that is short of lanes stays out of the checkpoint: a longer run fills it.
+		BeforeMerge: func() error { return r.checkpoint(r.batches+1 == r.experiment.Batches()) },
+		AfterMerge: func() (enough bool, err error) {
+			r.batches++
+			enough = r.isPrecise()
+			return enough, r.checkpoint(enough || r.batches == r.experiment.Batches())
+		},
+	})
+}
+
+func (r *run) work() dispatch.Work {
+	work := dispatch.Work{Batches: r.experiment.Batches(), Collector: r.collector, Log: r.log}
+	if r.isPrecise() {
+		work.Batches = r.batches
+	}
+	work.Job = func(batch uint64) *pb.RunBatch {
+		r.begun.Store(true)
+		job := r.experiment.Job(batch)
+		job.Recorder.TapedLanes = uint32(min(int64(job.GetEpisodes().GetLanes()), max(0, r.taped-int64(job.GetEpisodes().GetFirst()))))
+		for _, seat := range job.GetSeats() {
+			if r.options.Wait < 0 {
+				seat.TimeoutSeconds = 0
+			}
+		}
+		return job
+	}
+	return work
+}
+
+// minPreciseEpisodes keeps a few episodes that happen to agree from ending a run.
+const minPreciseEpisodes = 1000
+
+// isPrecise depends on the merged batches alone, so it stops a run at the same one however the
+// run is spread out. It also foresees how long the run will be.
+func (r *run) isPrecise() bool {
+	e := r.experiment
+	if e.Precision == 0 || r.episodes() < minPreciseEpisodes {
+		return false
+	}
+	peak := r.sums.PeakImpact(measure.PlanOf(e.Job(0)))
+	shortfall := peak.SE() / math.Abs(peak.Mean) / e.Precision
+	if needed := float64(r.episodes()) * shortfall * shortfall; needed < float64(e.Episodes) {
+		r.expectedTrades.Store(int64(needed) * int64(e.Ticks))
+	}
+	return shortfall < 1
+}
