@@ -1,12 +1,14 @@
 # make test        set up, lint and test: all that CI runs
 # make lint        the static checks alone
+# make released    that the released Go API and schema still hold
 # make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES narrow the Go ones
 # make generate    regenerate the code for proto/
 # make format      format Go and Python
 # make build       ./impactsim
 # make clean       delete the binary and the tools
 #
-# It needs Go, Python 3, Node, and a C compiler for the race detector. Tools go in .tools/.
+# It needs Go. It installs Python 3, Node, git and a C compiler where it may, or names those that are
+# missing. Other tools go in .tools/.
 #
 # python/python.mk and bench/bench.mk add their own steps through the double-colon targets setup,
 # generate, lint and unit. Their recipes run in the repository's root, with the virtual environment
@@ -21,6 +23,7 @@
 # Ruff and mypy find new Python files by themselves.
 
 GOLANGCI_LINT_VERSION := v2.15.0
+APIDIFF_VERSION       := v0.0.0-20261211212107-2c960c75c82f
 PROTOC_GEN_GO_VERSION := v1.36.12
 PYTHON_TOOLS          := buf-bin==1.75.0 mypy==2.5.0 ruff==0.17.8
 
@@ -36,6 +39,7 @@ BUF           := $(VENV)/bin/buf
 # A tool's path has its version, so that changing a version installs it.
 VENV_READY    := $(VENV)/.has-$(shell echo $(PYTHON_TOOLS) | tr -s ' =' -)
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+APIDIFF       := $(TOOLS)/apidiff-$(APIDIFF_VERSION)/apidiff
 PROTOC_GEN_GO := $(TOOLS)/protoc-gen-go-$(PROTOC_GEN_GO_VERSION)/protoc-gen-go
 
 export PATH := $(CURDIR)/$(VENV)/bin:$(CURDIR)/$(dir $(PROTOC_GEN_GO)):$(PATH)
@@ -47,15 +51,18 @@ GO_FILES      = $(shell $(call sources,-name '*.go'))
 TYPED_PYTHON  = $(shell $(call sources,-name '*.py' ! -name '*_pb2.py' ! -name 'test_*' ! -name conftest.py ! -path '*/tests/*'))
 SUM_GENERATED = $(call sources,-name '*.pb.go' -o -name '*_pb2.py' -o -name '*_pb2.pyi') | xargs cksum
 
-.PHONY: test setup generate check-generated lint unit format build clean
+.PHONY: test prerequisites setup released generate check-generated lint unit format build clean
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
-test: lint unit
+test: lint released unit
 
-setup:: $(VENV_READY)
+prerequisites:
+	@.ci/prerequisites
 
-$(VENV_READY):
+setup:: prerequisites $(VENV_READY)
+
+$(VENV_READY): | prerequisites
 	python3 -m venv $(VENV)
 	$(PIP) install $(PYTHON_TOOLS)
 	touch $@
@@ -65,6 +72,13 @@ $(GOLANGCI_LINT):
 
 $(PROTOC_GEN_GO):
 	GOBIN="$(CURDIR)/$(@D)" go install google.golang.org/protobuf/cmd/protoc-gen-go@$(PROTOC_GEN_GO_VERSION)
+
+$(APIDIFF):
+	GOBIN="$(CURDIR)/$(@D)" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
+released: setup $(APIDIFF)
+	$(BUF) breaking --against testdata/released/api/schema.binpb
+	.ci/check-api $(APIDIFF)
 
 generate:: setup $(PROTOC_GEN_GO)
 	$(BUF) generate
