@@ -59,14 +59,6 @@ func newOpener(ctx context.Context, job *pb.RunBatch, participants Participants)
 		return nil, err
 	}
 	o := &opener{job: job, mechanism: mechanism, participants: participants}
-	if replacement(job, pb.AgentRole_AGENT_ROLE_NOISE) == nil {
-		noise, err := participants.OpenNoise(ctx,
-			&pb.OpenNoise{Episodes: job.GetEpisodes(), Key: job.GetNoiseKey(), Ticks: job.GetTicks(), Spec: job.GetNoise()})
-		if err != nil {
-			return nil, market.Blame("noise", nil, err)
-		}
-		o.noise = newOrderQueue(noise, job, mechanism)
-	}
 	// The built-in executor draws the meta-orders even where an agent works them.
 	executor, metaOrders, err := participants.OpenExecutor(ctx,
 		&pb.OpenExecutor{Episodes: job.GetEpisodes(), Key: job.GetExecutorKey(), Spec: job.GetExecutor(), Mechanism: job.GetMechanism()})
@@ -78,7 +70,17 @@ func newOpener(ctx context.Context, job *pb.RunBatch, participants Participants)
 	}
 	o.executor, o.metaOrders = newOrderQueue(executor, job, mechanism), metaOrders
 	o.executor.hearsUnfilled = metaOrders.GetSize() > 0 && seatsOf(job, pb.AgentRole_AGENT_ROLE_TRADER) != nil
-	return o, nil
+
+	if replacement(job, pb.AgentRole_AGENT_ROLE_NOISE) != nil {
+		return o, nil
+	}
+	open := &pb.OpenNoise{Episodes: job.GetEpisodes(), Key: job.GetNoiseKey(), Ticks: job.GetTicks(), Spec: job.GetNoise()}
+	if job.GetNoise().GetHerding() != 0 {
+		open.MetaOrders = metaOrders
+	}
+	noise, err := participants.OpenNoise(ctx, open)
+	o.noise = newOrderQueue(noise, job, mechanism)
+	return o, market.Blame("noise", nil, err)
 }
 
 func setupOf(job *pb.RunBatch, seat *pb.Seat) *pb.AgentSetup {
@@ -153,7 +155,7 @@ func (o *opener) openAgent(ctx context.Context, p *market.Participant, openingPr
 		IsNoise: p.Account == NoiseAccount, Kind: p.Seat.GetKind(),
 	}
 	if p.Account == ExecutorAccount {
-		open.MetaOrders = o.metaOrders
+		open.MetaOrders, open.Executor = o.metaOrders, o.job.GetExecutor()
 	}
 	trader, err := o.participants.OpenTrader(ctx, p.Seat, open)
 	p.Watches = true

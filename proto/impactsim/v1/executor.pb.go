@@ -344,7 +344,9 @@ type ExecutorSpec struct {
 	// For SCHEDULE_ALMGREN_CHRISS.
 	Urgency float64 `protobuf:"fixed64,7,opt,name=urgency,proto3" json:"urgency,omitempty"`
 	// For SCHEDULE_LEGS.
-	Legs          []*Leg `protobuf:"bytes,8,rep,name=legs,proto3" json:"legs,omitempty"`
+	Legs []*Leg `protobuf:"bytes,8,rep,name=legs,proto3" json:"legs,omitempty"`
+	// The tick of the meta-order's first chance to trade, rounded. Absent for tick 1.
+	Start         *Draw `protobuf:"bytes,9,opt,name=start,proto3" json:"start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -435,6 +437,13 @@ func (x *ExecutorSpec) GetLegs() []*Leg {
 	return nil
 }
 
+func (x *ExecutorSpec) GetStart() *Draw {
+	if x != nil {
+		return x.Start
+	}
+	return nil
+}
+
 // Opens a session with the executor, which answers with MetaOrders and then takes OrderRequests.
 type OpenExecutor struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -445,7 +454,9 @@ type OpenExecutor struct {
 	// The meta-order.
 	Spec *ExecutorSpec `protobuf:"bytes,3,opt,name=spec,proto3" json:"spec,omitempty"`
 	// The market's mechanism.
-	Mechanism     Mechanism `protobuf:"varint,4,opt,name=mechanism,proto3,enum=impactsim.v1.Mechanism" json:"mechanism,omitempty"`
+	Mechanism Mechanism `protobuf:"varint,4,opt,name=mechanism,proto3,enum=impactsim.v1.Mechanism" json:"mechanism,omitempty"`
+	// For a rival meta-order, a bit column of the lanes in which it buys. If it is empty, the side is drawn.
+	Buy           []byte `protobuf:"bytes,5,opt,name=buy,proto3" json:"buy,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -508,6 +519,13 @@ func (x *OpenExecutor) GetMechanism() Mechanism {
 	return Mechanism_MECHANISM_UNSPECIFIED
 }
 
+func (x *OpenExecutor) GetBuy() []byte {
+	if x != nil {
+		return x.Buy
+	}
+	return nil
+}
+
 // What the executor was asked to do in each lane. It is private: no maker or other trader is told.
 type MetaOrders struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -518,7 +536,9 @@ type MetaOrders struct {
 	// Per lane, its length in ticks. Empty if it has a size.
 	Duration []uint32 `protobuf:"varint,3,rep,packed,name=duration,proto3" json:"duration,omitempty"`
 	// If not 0, every meta-order lasts until this much has traded.
-	Size          float64 `protobuf:"fixed64,4,opt,name=size,proto3" json:"size,omitempty"`
+	Size float64 `protobuf:"fixed64,4,opt,name=size,proto3" json:"size,omitempty"`
+	// Per lane, the tick of its first chance to trade. Empty if that is 1 in every lane.
+	Start         []uint32 `protobuf:"varint,5,rep,packed,name=start,proto3" json:"start,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -581,6 +601,13 @@ func (x *MetaOrders) GetSize() float64 {
 	return 0
 }
 
+func (x *MetaOrders) GetStart() []uint32 {
+	if x != nil {
+		return x.Start
+	}
+	return nil
+}
+
 var File_impactsim_v1_executor_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_executor_proto_rawDesc = "" +
@@ -593,7 +620,7 @@ const file_impactsim_v1_executor_proto_rawDesc = "" +
 	"\bexponent\x18\x04 \x01(\x01R\bexponent\"/\n" +
 	"\x03Leg\x12\x14\n" +
 	"\x05ticks\x18\x01 \x01(\rR\x05ticks\x12\x12\n" +
-	"\x04rate\x18\x02 \x01(\x01R\x04rate\"\xb5\x02\n" +
+	"\x04rate\x18\x02 \x01(\x01R\x04rate\"\xdf\x02\n" +
 	"\fExecutorSpec\x12\x19\n" +
 	"\bprob_buy\x18\x01 \x01(\x01R\aprobBuy\x12&\n" +
 	"\x04rate\x18\x02 \x01(\v2\x12.impactsim.v1.DrawR\x04rate\x12.\n" +
@@ -602,18 +629,21 @@ const file_impactsim_v1_executor_proto_rawDesc = "" +
 	"\x04size\x18\x05 \x01(\x01R\x04size\x122\n" +
 	"\bschedule\x18\x06 \x01(\x0e2\x16.impactsim.v1.ScheduleR\bschedule\x12\x18\n" +
 	"\aurgency\x18\a \x01(\x01R\aurgency\x12%\n" +
-	"\x04legs\x18\b \x03(\v2\x11.impactsim.v1.LegR\x04legs\"\xd4\x01\n" +
+	"\x04legs\x18\b \x03(\v2\x11.impactsim.v1.LegR\x04legs\x12(\n" +
+	"\x05start\x18\t \x01(\v2\x12.impactsim.v1.DrawR\x05start\"\xe6\x01\n" +
 	"\fOpenExecutor\x122\n" +
 	"\bepisodes\x18\x01 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12)\n" +
 	"\x03key\x18\x02 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12.\n" +
 	"\x04spec\x18\x03 \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\x04spec\x125\n" +
-	"\tmechanism\x18\x04 \x01(\x0e2\x17.impactsim.v1.MechanismR\tmechanism\"b\n" +
+	"\tmechanism\x18\x04 \x01(\x0e2\x17.impactsim.v1.MechanismR\tmechanism\x12\x10\n" +
+	"\x03buy\x18\x05 \x01(\fR\x03buy\"x\n" +
 	"\n" +
 	"MetaOrders\x12\x10\n" +
 	"\x03buy\x18\x01 \x01(\fR\x03buy\x12\x12\n" +
 	"\x04rate\x18\x02 \x03(\x01R\x04rate\x12\x1a\n" +
 	"\bduration\x18\x03 \x03(\rR\bduration\x12\x12\n" +
-	"\x04size\x18\x04 \x01(\x01R\x04size*{\n" +
+	"\x04size\x18\x04 \x01(\x01R\x04size\x12\x14\n" +
+	"\x05start\x18\x05 \x03(\rR\x05start*{\n" +
 	"\aDrawLaw\x12\x18\n" +
 	"\x14DRAW_LAW_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eDRAW_LAW_FIXED\x10\x01\x12\x14\n" +
@@ -666,15 +696,16 @@ var file_impactsim_v1_executor_proto_depIdxs = []int32{
 	1,  // 3: impactsim.v1.ExecutorSpec.after:type_name -> impactsim.v1.After
 	2,  // 4: impactsim.v1.ExecutorSpec.schedule:type_name -> impactsim.v1.Schedule
 	4,  // 5: impactsim.v1.ExecutorSpec.legs:type_name -> impactsim.v1.Leg
-	8,  // 6: impactsim.v1.OpenExecutor.episodes:type_name -> impactsim.v1.Episodes
-	9,  // 7: impactsim.v1.OpenExecutor.key:type_name -> impactsim.v1.StreamKey
-	5,  // 8: impactsim.v1.OpenExecutor.spec:type_name -> impactsim.v1.ExecutorSpec
-	10, // 9: impactsim.v1.OpenExecutor.mechanism:type_name -> impactsim.v1.Mechanism
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	3,  // 6: impactsim.v1.ExecutorSpec.start:type_name -> impactsim.v1.Draw
+	8,  // 7: impactsim.v1.OpenExecutor.episodes:type_name -> impactsim.v1.Episodes
+	9,  // 8: impactsim.v1.OpenExecutor.key:type_name -> impactsim.v1.StreamKey
+	5,  // 9: impactsim.v1.OpenExecutor.spec:type_name -> impactsim.v1.ExecutorSpec
+	10, // 10: impactsim.v1.OpenExecutor.mechanism:type_name -> impactsim.v1.Mechanism
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_executor_proto_init() }

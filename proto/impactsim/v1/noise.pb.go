@@ -118,7 +118,9 @@ type NoiseSpec struct {
 	// For each of them, the mean square of the volume summed over a window. Straight lines join them.
 	SummedVariance []float64 `protobuf:"fixed64,7,rep,packed,name=summed_variance,json=summedVariance,proto3" json:"summed_variance,omitempty"`
 	// For the noise traders alone: where a real tape's orders are.
-	Windows       *Windows `protobuf:"bytes,8,opt,name=windows,proto3" json:"windows,omitempty"`
+	Windows *Windows `protobuf:"bytes,8,opt,name=windows,proto3" json:"windows,omitempty"`
+	// From -1 to 1. A crowd's order that begins during the meta-order takes its side with chance (1 + herding)/2.
+	Herding       float64 `protobuf:"fixed64,9,opt,name=herding,proto3" json:"herding,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -207,6 +209,13 @@ func (x *NoiseSpec) GetWindows() *Windows {
 		return x.Windows
 	}
 	return nil
+}
+
+func (x *NoiseSpec) GetHerding() float64 {
+	if x != nil {
+		return x.Herding
+	}
+	return 0
 }
 
 // How episodes take their windows of a real tape.
@@ -402,7 +411,9 @@ type OpenNoise struct {
 	// The length of an episode.
 	Ticks uint32 `protobuf:"varint,3,opt,name=ticks,proto3" json:"ticks,omitempty"`
 	// What they trade.
-	Spec          *NoiseSpec `protobuf:"bytes,4,opt,name=spec,proto3" json:"spec,omitempty"`
+	Spec *NoiseSpec `protobuf:"bytes,4,opt,name=spec,proto3" json:"spec,omitempty"`
+	// Present only if the spec's herding is not 0.
+	MetaOrders    *MetaOrders `protobuf:"bytes,5,opt,name=meta_orders,json=metaOrders,proto3" json:"meta_orders,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -461,6 +472,13 @@ func (x *OpenNoise) GetTicks() uint32 {
 func (x *OpenNoise) GetSpec() *NoiseSpec {
 	if x != nil {
 		return x.Spec
+	}
+	return nil
+}
+
+func (x *OpenNoise) GetMetaOrders() *MetaOrders {
+	if x != nil {
+		return x.MetaOrders
 	}
 	return nil
 }
@@ -590,7 +608,7 @@ var File_impactsim_v1_noise_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
-	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x19impactsim/v1/market.proto\"\x85\x02\n" +
+	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\x9f\x02\n" +
 	"\tNoiseSpec\x12+\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x17.impactsim.v1.NoiseKindR\x04kind\x12\x14\n" +
 	"\x05scale\x18\x02 \x01(\x01R\x05scale\x12\x12\n" +
@@ -599,7 +617,8 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\x03eta\x18\x05 \x01(\x01R\x03eta\x12!\n" +
 	"\fsummed_ticks\x18\x06 \x03(\rR\vsummedTicks\x12'\n" +
 	"\x0fsummed_variance\x18\a \x03(\x01R\x0esummedVariance\x12/\n" +
-	"\awindows\x18\b \x01(\v2\x15.impactsim.v1.WindowsR\awindows\"b\n" +
+	"\awindows\x18\b \x01(\v2\x15.impactsim.v1.WindowsR\awindows\x12\x18\n" +
+	"\aherding\x18\t \x01(\x01R\aherding\"b\n" +
 	"\aWindows\x12\x1a\n" +
 	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x1c\n" +
 	"\tstretches\x18\x02 \x01(\rR\tstretches\x12\x1d\n" +
@@ -611,12 +630,14 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\x05ticks\x18\x03 \x03(\rR\x05ticks\x123\n" +
 	"\tstretches\x18\x04 \x03(\v2\x15.impactsim.v1.StretchR\tstretches\"%\n" +
 	"\aStretch\x12\x1a\n" +
-	"\bvariance\x18\x01 \x03(\x01R\bvariance\"\xad\x01\n" +
+	"\bvariance\x18\x01 \x03(\x01R\bvariance\"\xe8\x01\n" +
 	"\tOpenNoise\x122\n" +
 	"\bepisodes\x18\x01 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12)\n" +
 	"\x03key\x18\x02 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x14\n" +
 	"\x05ticks\x18\x03 \x01(\rR\x05ticks\x12+\n" +
-	"\x04spec\x18\x04 \x01(\v2\x17.impactsim.v1.NoiseSpecR\x04spec\"_\n" +
+	"\x04spec\x18\x04 \x01(\v2\x17.impactsim.v1.NoiseSpecR\x04spec\x129\n" +
+	"\vmeta_orders\x18\x05 \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
+	"metaOrders\"_\n" +
 	"\fOrderRequest\x12\x1d\n" +
 	"\n" +
 	"first_tick\x18\x01 \x01(\rR\tfirstTick\x12\x14\n" +
@@ -662,7 +683,8 @@ var file_impactsim_v1_noise_proto_goTypes = []any{
 	(*OrderBlock)(nil),   // 7: impactsim.v1.OrderBlock
 	(*Episodes)(nil),     // 8: impactsim.v1.Episodes
 	(*StreamKey)(nil),    // 9: impactsim.v1.StreamKey
-	(*Orders)(nil),       // 10: impactsim.v1.Orders
+	(*MetaOrders)(nil),   // 10: impactsim.v1.MetaOrders
+	(*Orders)(nil),       // 11: impactsim.v1.Orders
 }
 var file_impactsim_v1_noise_proto_depIdxs = []int32{
 	0,  // 0: impactsim.v1.NoiseSpec.kind:type_name -> impactsim.v1.NoiseKind
@@ -671,12 +693,13 @@ var file_impactsim_v1_noise_proto_depIdxs = []int32{
 	8,  // 3: impactsim.v1.OpenNoise.episodes:type_name -> impactsim.v1.Episodes
 	9,  // 4: impactsim.v1.OpenNoise.key:type_name -> impactsim.v1.StreamKey
 	1,  // 5: impactsim.v1.OpenNoise.spec:type_name -> impactsim.v1.NoiseSpec
-	10, // 6: impactsim.v1.OrderBlock.ticks:type_name -> impactsim.v1.Orders
-	7,  // [7:7] is the sub-list for method output_type
-	7,  // [7:7] is the sub-list for method input_type
-	7,  // [7:7] is the sub-list for extension type_name
-	7,  // [7:7] is the sub-list for extension extendee
-	0,  // [0:7] is the sub-list for field type_name
+	10, // 6: impactsim.v1.OpenNoise.meta_orders:type_name -> impactsim.v1.MetaOrders
+	11, // 7: impactsim.v1.OrderBlock.ticks:type_name -> impactsim.v1.Orders
+	8,  // [8:8] is the sub-list for method output_type
+	8,  // [8:8] is the sub-list for method input_type
+	8,  // [8:8] is the sub-list for extension type_name
+	8,  // [8:8] is the sub-list for extension extendee
+	0,  // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_noise_proto_init() }
@@ -684,6 +707,7 @@ func file_impactsim_v1_noise_proto_init() {
 	if File_impactsim_v1_noise_proto != nil {
 		return
 	}
+	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_market_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{

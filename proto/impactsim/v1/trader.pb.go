@@ -119,7 +119,9 @@ type OpenTrader struct {
 	// Whether it replaces the noise traders, who are never told of their fills.
 	IsNoise bool `protobuf:"varint,5,opt,name=is_noise,json=isNoise,proto3" json:"is_noise,omitempty"`
 	// Which built-in strategy to play. Empty for the user's own.
-	Kind          string `protobuf:"bytes,6,opt,name=kind,proto3" json:"kind,omitempty"`
+	Kind string `protobuf:"bytes,6,opt,name=kind,proto3" json:"kind,omitempty"`
+	// With meta_orders: the schedule, the legs and what follows, as the experiment's executor keys give them.
+	Executor      *ExecutorSpec `protobuf:"bytes,7,opt,name=executor,proto3" json:"executor,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -194,6 +196,13 @@ func (x *OpenTrader) GetKind() string {
 		return x.Kind
 	}
 	return ""
+}
+
+func (x *OpenTrader) GetExecutor() *ExecutorSpec {
+	if x != nil {
+		return x.Executor
+	}
+	return nil
 }
 
 // Asks a trader for the Orders of one tick, and tells it the outcome of the tick before.
@@ -291,7 +300,7 @@ const file_impactsim_v1_trader_proto_rawDesc = "" +
 	"\bepisodes\x18\x02 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12\x14\n" +
 	"\x05ticks\x18\x03 \x01(\rR\x05ticks\x12)\n" +
 	"\x03key\x18\x04 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x16\n" +
-	"\x06params\x18\x05 \x01(\tR\x06params\"\x82\x02\n" +
+	"\x06params\x18\x05 \x01(\tR\x06params\"\xba\x02\n" +
 	"\n" +
 	"OpenTrader\x12.\n" +
 	"\x05setup\x18\x01 \x01(\v2\x18.impactsim.v1.AgentSetupR\x05setup\x125\n" +
@@ -300,7 +309,8 @@ const file_impactsim_v1_trader_proto_rawDesc = "" +
 	"\vmeta_orders\x18\x04 \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
 	"metaOrders\x12\x19\n" +
 	"\bis_noise\x18\x05 \x01(\bR\aisNoise\x12\x12\n" +
-	"\x04kind\x18\x06 \x01(\tR\x04kind\"\xbc\x01\n" +
+	"\x04kind\x18\x06 \x01(\tR\x04kind\x126\n" +
+	"\bexecutor\x18\a \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\bexecutor\"\xbc\x01\n" +
 	"\fTradeRequest\x12\x12\n" +
 	"\x04tick\x18\x01 \x01(\rR\x04tick\x12 \n" +
 	"\vfundamental\x18\x02 \x03(\x01R\vfundamental\x12,\n" +
@@ -329,8 +339,9 @@ var file_impactsim_v1_trader_proto_goTypes = []any{
 	(*StreamKey)(nil),    // 4: impactsim.v1.StreamKey
 	(Mechanism)(0),       // 5: impactsim.v1.Mechanism
 	(*MetaOrders)(nil),   // 6: impactsim.v1.MetaOrders
-	(*Quotes)(nil),       // 7: impactsim.v1.Quotes
-	(*Trades)(nil),       // 8: impactsim.v1.Trades
+	(*ExecutorSpec)(nil), // 7: impactsim.v1.ExecutorSpec
+	(*Quotes)(nil),       // 8: impactsim.v1.Quotes
+	(*Trades)(nil),       // 9: impactsim.v1.Trades
 }
 var file_impactsim_v1_trader_proto_depIdxs = []int32{
 	3, // 0: impactsim.v1.AgentSetup.episodes:type_name -> impactsim.v1.Episodes
@@ -338,13 +349,14 @@ var file_impactsim_v1_trader_proto_depIdxs = []int32{
 	0, // 2: impactsim.v1.OpenTrader.setup:type_name -> impactsim.v1.AgentSetup
 	5, // 3: impactsim.v1.OpenTrader.mechanism:type_name -> impactsim.v1.Mechanism
 	6, // 4: impactsim.v1.OpenTrader.meta_orders:type_name -> impactsim.v1.MetaOrders
-	7, // 5: impactsim.v1.TradeRequest.quotes:type_name -> impactsim.v1.Quotes
-	8, // 6: impactsim.v1.TradeRequest.previous:type_name -> impactsim.v1.Trades
-	7, // [7:7] is the sub-list for method output_type
-	7, // [7:7] is the sub-list for method input_type
-	7, // [7:7] is the sub-list for extension type_name
-	7, // [7:7] is the sub-list for extension extendee
-	0, // [0:7] is the sub-list for field type_name
+	7, // 5: impactsim.v1.OpenTrader.executor:type_name -> impactsim.v1.ExecutorSpec
+	8, // 6: impactsim.v1.TradeRequest.quotes:type_name -> impactsim.v1.Quotes
+	9, // 7: impactsim.v1.TradeRequest.previous:type_name -> impactsim.v1.Trades
+	8, // [8:8] is the sub-list for method output_type
+	8, // [8:8] is the sub-list for method input_type
+	8, // [8:8] is the sub-list for extension type_name
+	8, // [8:8] is the sub-list for extension extendee
+	0, // [0:8] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_trader_proto_init() }

@@ -47,7 +47,8 @@ class MetaOrders(Message):
     rate: bytes
     duration: Sequence[int]
     size: float
-    def __init__(self, *, buy: bytes = ..., rate: bytes = ..., duration: Sequence[int] = ..., size: float = ...) -> None: ...
+    start: Sequence[int]
+    def __init__(self, *, buy: bytes = ..., rate: bytes = ..., duration: Sequence[int] = ..., size: float = ..., start: Sequence[int] = ...) -> None: ...
 
 class AgentSetup(Message):
     name: str
