@@ -21,7 +21,7 @@ const NoWorkers = run.NoWorkers
 // WaitForever as [Options.Wait] also lifts the agents' timeouts, so that one can stand in a debugger.
 const WaitForever time.Duration = run.WaitForever
 
-// Options say where and how to run. None of them changes a result.
+// Options say where and how to run. None of them changes a result, unless it says so.
 type Options struct {
 	// Dir is the run folder. Without one, nothing is written.
 	Dir string
@@ -52,9 +52,13 @@ type Options struct {
 	Progress func(done, total int64)
 	// Log gets warnings, and whatever the roles' processes print.
 	Log io.Writer
+
+	// AllowMixedBuilds accepts roles of another build of impactsim, or on another architecture.
+	// That can change the result.
+	AllowMixedBuilds bool
 }
 
 // Server says how to reach a NATS server or cluster. Its fields are all strings: URL, in which
-// several are separated by commas; Token; User and Password; the files Creds and NKey; and for TLS
-// the files CA, Cert and Key.
+// several are separated by commas; Token; User and Password; the files Creds and NKey; for TLS
+// the files CA, Cert and Key; and Domain, the JetStream domain to use from a leaf node.
 type Server = run.Server

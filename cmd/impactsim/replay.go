@@ -53,6 +53,7 @@ recorder that is on that server does the averaging.
 	flags.StringVar(&f.speed, "speed", "max", "play `N` ticks per second, or as many as can be")
 	addWaitFlag(command, &f.wait)
 	f.server.addTo(command, "publish the tape on the NATS server at `URL`")
+	f.server.addMixingTo(command)
 	return command
 }
 
@@ -64,6 +65,7 @@ func (f *replayFlags) run(command *cobra.Command, args []string) error {
 	options.Tape, faults[0] = parseTape(f.tape)
 	options.Wait, faults[1] = parseWait(f.wait)
 	options.NATS, faults[2] = f.server.optional()
+	options.AllowMixedBuilds = f.server.mixed
 	options.Speed, faults[3] = parseSpeed(f.speed)
 	if err := cmp.Or(faults[:]...); err != nil {
 		return err

@@ -63,6 +63,8 @@ With --nats it uses that server or cluster instead, where workers on any machine
 	flags.UintVar(&f.workers, "workers", 1, "start `N` replicas of each role here; 0 leaves the work to those on --nats")
 	addWaitFlag(command, &f.wait)
 	f.server.addTo(command, "use the NATS server at `URL`, which must have JetStream")
+	f.server.addDomainTo(command)
+	f.server.addMixingTo(command)
 	return command
 }
 
@@ -80,6 +82,7 @@ func (f *runFlags) options() (options experiment.Options, err error) {
 	options.Tape, faults[0] = parseTape(f.tape)
 	options.Wait, faults[1] = parseWait(f.wait)
 	options.NATS, faults[2] = f.server.optional()
+	options.AllowMixedBuilds = f.server.mixed
 	options.Executable, faults[3] = os.Executable()
 	return options, cmp.Or(faults[:]...)
 }

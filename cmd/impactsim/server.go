@@ -14,7 +14,10 @@ NATS_PASSWORD, NATS_CREDS, NATS_NKEY, NATS_CA, NATS_CERT and NATS_KEY. Prefer th
 other users of a machine can see a command's arguments.`
 
 // serverFlags say how to reach an existing NATS server.
-type serverFlags struct{ given bus.Address }
+type serverFlags struct {
+	given bus.Address
+	mixed bool
+}
 
 func (s *serverFlags) addTo(command *cobra.Command, urlUsage string) {
 	flags, a := command.Flags(), &s.given
@@ -34,6 +37,11 @@ func (s *serverFlags) addDomainTo(command *cobra.Command) {
 	command.Flags().StringVar(&s.given.Domain, "js-domain", "", "the JetStream `DOMAIN` of a run's queue, if not the server's own, as on a leaf node")
 }
 
+// addMixingTo is for a command that starts a run.
+func (s *serverFlags) addMixingTo(command *cobra.Command) {
+	command.Flags().BoolVar(&s.mixed, "allow-mixed-builds", false, "accept roles of another build or architecture, though they can change the result")
+}
+
 // required returns the address of a command that cannot do without a server.
 func (s *serverFlags) required() (bus.Address, error) {
 	address := s.given.WithDefaults(os.Getenv)
@@ -47,12 +55,12 @@ func (s *serverFlags) required() (bus.Address, error) {
 func (s *serverFlags) optional() (experiment.Server, error) {
 	if s.given.URL == "" {
 		if s.given != (bus.Address{}) {
-			return experiment.Server{}, usageErrorf("credentials and TLS flags need --nats URL")
+			return experiment.Server{}, usageErrorf("credentials, TLS flags and --js-domain need --nats URL")
 		}
 		return experiment.Server{}, nil
 	}
 	a := s.given.WithDefaults(os.Getenv)
 	return experiment.Server{
-		URL: a.URL, Token: a.Token, User: a.User, Password: a.Password, Creds: a.Creds, NKey: a.NKey, CA: a.CA, Cert: a.Cert, Key: a.Key,
+		URL: a.URL, Token: a.Token, User: a.User, Password: a.Password, Creds: a.Creds, NKey: a.NKey, CA: a.CA, Cert: a.Cert, Key: a.Key, Domain: a.Domain,
 	}, nil
 }

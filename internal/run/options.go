@@ -1,8 +1,10 @@
 package run
 
 import (
+	"fmt"
 	"io"
 	"math"
+	"reflect"
 	"slices"
 	"time"
 
@@ -10,6 +12,7 @@ import (
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/transport/bus"
+	"github.com/impactsim/impactsim/internal/transport/panics"
 )
 
 // Special values of [Options.Tape].
@@ -40,6 +43,8 @@ type Options struct {
 	Speed      float64
 	Progress   func(done, total int64)
 	Log        io.Writer
+
+	AllowMixedBuilds bool
 }
 
 // Server says how to reach a NATS server or cluster.
@@ -49,6 +54,7 @@ type Server struct {
 	User, Password string
 	Creds, NKey    string // a credentials file, or an nkey seed file
 	CA, Cert, Key  string // files for TLS
+	Domain         string // of JetStream, if not the server's own
 }
 
 func (o Options) check(e spec.Experiment) error {
@@ -70,6 +76,21 @@ func (o Options) check(e spec.Experiment) error {
 	return nil
 }
 
-func (s Server) address() bus.Address {
-	return bus.Address{URL: s.URL, Token: s.Token, User: s.User, Password: s.Password, Creds: s.Creds, NKey: s.NKey, CA: s.CA, Cert: s.Cert, Key: s.Key}
+func (o Options) address() bus.Address {
+	s := o.NATS
+	return bus.Address{
+		URL: s.URL, Token: s.Token, User: s.User, Password: s.Password, Creds: s.Creds, NKey: s.NKey, CA: s.CA, Cert: s.Cert, Key: s.Key,
+		Domain: s.Domain, AllowMixedBuilds: o.AllowMixedBuilds,
+	}
+}
+
+// catchForeignSums is deferred where sums are read. Those of another build may lack anything.
+func (o Options) catchForeignSums(err *error) {
+	if !o.AllowMixedBuilds {
+		return
+	}
+	if value := recover(); value != nil {
+		*err = fmt.Errorf("cannot measure what was recorded, most likely by another build; run without --allow-mixed-builds: %w",
+			panics.Error(value, reflect.TypeFor[Options]().PkgPath()))
+	}
 }

@@ -133,7 +133,7 @@ func (p *replay) run(ctx context.Context, rn *runner, r *run) error {
 		return err
 	}
 	var onBus roles.RecorderOpener
-	if address := rn.options.NATS.address(); address.URL != "" {
+	if address := rn.options.address(); address.URL != "" {
 		conn, err := bus.Connect(ctx, address, "replay")
 		if err != nil {
 			return err

@@ -88,7 +88,8 @@ func (r *run) episodes() int64 {
 }
 
 // complete takes the folder, works out the theory while collect does the run's work, and writes the result.
-func (r *run) complete(ctx context.Context, collect func(context.Context) error) (*result.Result, error) {
+func (r *run) complete(ctx context.Context, collect func(context.Context) error) (_ *result.Result, err error) {
+	defer r.options.catchForeignSums(&err)
 	release, err := r.takeFolder()
 	if err != nil {
 		return nil, err

@@ -57,7 +57,7 @@ func (rn *runner) close() {
 func (rn *runner) join(ctx context.Context, e spec.Experiment) (err error) {
 	o := rn.options
 	config := cluster.Config{
-		Address: o.NATS.address(),
+		Address: o.address(),
 		Workers: max(0, cmp.Or(o.Workers, 1)), Executable: o.Executable, Wait: max(0, cmp.Or(o.Wait, defaultWait)), Log: rn.log,
 	}
 	for _, role := range bus.Roles {

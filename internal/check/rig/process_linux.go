@@ -154,8 +154,9 @@ func (p *Process) Exits(status int, texts ...string) *Process {
 // Await polls until something has happened, which it must before the process exits.
 func (p *Process) Await(what string, happened func() bool) {
 	p.tb.Helper()
-	for deadline := time.Now().Add(Patience); ; time.Sleep(5 * time.Millisecond) {
-		over := p.HasExited() || time.Now().After(deadline)
+	// A long wait looks less often, since a look may read all of /proc.
+	for start := time.Now(); ; time.Sleep(5*time.Millisecond + min(time.Since(start)/50, 50*time.Millisecond)) {
+		over := p.HasExited() || time.Since(start) > Patience
 		if happened() {
 			return
 		} else if over {

@@ -5,10 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"sync"
 
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/transport/panics"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -102,6 +104,12 @@ func (c *Collector) Deliver(_ context.Context, delivery *pb.Delivery) error {
 }
 
 func (c *Collector) merge() (err error) {
+	// A session would take a panic for its own failure, and leave a committed batch half merged.
+	defer func() {
+		if value := recover(); value != nil {
+			err = fmt.Errorf("cannot merge the sums of a batch: %w", panics.Error(value, reflect.TypeFor[Collector]().PkgPath()))
+		}
+	}()
 	for s := &c.state; c.waiting[s.Batches] != nil && !c.enough && err == nil; {
 		if err := s.BeforeMerge(); err != nil {
 			return err
