@@ -2,8 +2,6 @@ package runfolder
 
 import (
 	"bytes"
-	"errors"
-	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -30,13 +28,4 @@ func Reopen(dir string, experiment []byte) error {
 		return err
 	}
 	return Write(dir, Experiment, append([]byte(mark), experiment...))
-}
-
-func removeFiles(dir string, names ...string) error {
-	for _, name := range names {
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	return nil
 }

@@ -4,7 +4,6 @@ package runfolder
 import (
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -18,19 +17,22 @@ import (
 
 // The names in a run folder.
 const (
-	Experiment = "experiment.yaml"
-	Impact     = "impact.csv"
-	Imbalance  = "imbalance.csv"
-	Sizes      = "sizes.csv"
-	Sweep      = "sweep.csv"
-	Points     = "points" // a sweep's run folders
-	Report     = "report.html"
-	Summary    = "summary.json"
-	Tape       = "tape"
+	Experiment    = "experiment.yaml"
+	Impact        = "impact.csv"
+	Imbalance     = "imbalance.csv"
+	Sizes         = "sizes.csv"
+	Conditional   = "conditional.csv"
+	VarianceRatio = "variance_ratio.csv"
+	Claims        = "claims.csv" // marks a finished run of the paper
+	Sweep         = "sweep.csv"
+	Points        = "points" // a sweep's run folders
+	Report        = "report.html"
+	Summary       = "summary.json"
+	Tape          = "tape"
 )
 
 // results are in the order in which they are deleted: the summary marks a finished run.
-var results = []string{Summary, Impact, Imbalance, Sizes, Sweep, Report}
+var results = []string{Summary, Impact, Imbalance, Sizes, Conditional, VarianceRatio, Sweep, Report}
 
 // mark tells a run's experiment file from one that a user wrote.
 const mark = "# Written by impactsim, with every default filled in.\n"
@@ -97,31 +99,6 @@ func ClearAll(parent string) error {
 		_ = os.Remove(parent)
 	}
 	return nil
-}
-
-// Write gives a file its name only once it is whole.
-func Write(dir, name string, content []byte) error {
-	return WriteStream(dir, name, func(file io.Writer) error {
-		_, err := file.Write(content)
-		return err
-	})
-}
-
-// WriteStream is Write for content that need not fit in memory.
-func WriteStream(dir, name string, write func(io.Writer) error) error {
-	path := filepath.Join(dir, name)
-	partial := path + ".partial"
-	file, err := os.Create(partial)
-	if err == nil {
-		err = errors.Join(write(file), file.Close())
-	}
-	if err == nil {
-		err = os.Rename(partial, path)
-	}
-	if err != nil {
-		_ = os.Remove(partial) // the first error is the one to report
-	}
-	return err
 }
 
 // Fresh makes a new folder under parent that is named after an experiment: name, name-2, name-3.
