@@ -24,11 +24,14 @@ func importCommand() *cobra.Command {
 		Short:   "Read real trade files into a tape",
 		Long: `Read real trades into a folder that analyze measures and that an experiment can use as noise.
 
-LOBSTER, Binance, Tardis, Databento, Kraken, Hyperliquid and Coinbase files are recognised, plain
-or in zip, gzip or zstd. Any other CSV is read by its column names, or by --columns. The trades of
-all files are put in time order, and exact repeats of a trade id are left out.`,
+It reads CSV and other delimited text, JSON, Parquet, Feather and Databento's DBN. Text may be in
+zip, gzip, zstd or bzip2. The vendors under --format are recognised. Any other table is read by its
+column names and by what the columns hold; where that leaves a doubt, import stops and names the
+flag that settles it. The trades of all files are put in time order, exact repeats of a trade id
+are left out, and the first few are shown so that you can check them.`,
 		Example: `  impactsim import BTCUSDT-aggTrades-2026-01-*.zip --out tapes/btc
   impactsim import fills.csv --symbol ETH --out tapes/eth
+  impactsim import ticks.parquet --where type=T --out tapes/ticks
   impactsim import trades.csv --columns time=1,side=2,size=3,price=4,id=5 --out tapes/mine`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, files []string) error {
@@ -69,9 +72,11 @@ func addTableFlags(command *cobra.Command, options *formats.Options, prefix stri
 	flags := command.Flags()
 	flags.StringVar(&options.Columns, "columns", "", prefix+"what the columns hold, as a `LIST` of names or numbers from 1: time=1,price=4,size=qty")
 	flags.StringVar(&options.Sides, "sides", "", prefix+"what the side column's values mean, as a `LIST`: buy=1,sell=0")
+	flags.StringArrayVar(&options.Where, "where", nil, prefix+"keep the rows that pass a `TEST`, as type=T,X or cond!=Z; may be repeated")
+	flags.StringVar(&options.Encoding, "encoding", "", prefix+"the code `PAGE` of text that is not Unicode, as gbk or windows-1252")
 	flags.StringVar(&options.Decimal, "decimal", "", prefix+"the decimal `MARK`: point or comma")
-	flags.StringVar(&options.TimeUnit, "time-unit", "", prefix+"the `UNIT` of times that are numbers: s, ms, us or ns")
-	flags.StringVar(&options.Date, "date", "", prefix+"the `DAY` of times that count from midnight, as 2024-01-31")
+	flags.StringVar(&options.TimeUnit, "time-unit", "", prefix+"the `UNIT` of times that are numbers: s, ms, us, ns, days (a spreadsheet's), or hhmmss with an f for each further digit")
+	flags.StringVar(&options.Date, "date", "", prefix+"the `DAY` of times that have no date, as 2024-01-31")
 	flags.StringVar(&options.DateOrder, "date-order", "", prefix+"the `ORDER` of dates such as 01/02/2024: dmy or mdy")
-	flags.StringVar(&options.Timezone, "timezone", "", prefix+"the `ZONE` of times that name none, as Europe/Paris (default: UTC; New York for LOBSTER)")
+	flags.StringVar(&options.Timezone, "timezone", "", prefix+"the `ZONE` of times that name none, as Europe/Paris (default: the vendor's, or UTC)")
 }

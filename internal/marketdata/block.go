@@ -19,6 +19,7 @@ const (
 	buyFlag      = 1
 	sellFlag     = 2
 	inferredFlag = 4
+	rolledFlag   = 8
 )
 
 var (
@@ -47,6 +48,9 @@ func encodeColumns(out []byte, trades []Trade) {
 		if trade.Inferred {
 			flags |= inferredFlag
 		}
+		if trade.Rolled {
+			flags |= rolledFlag
+		}
 		out[44*n+i] = flags
 	}
 }
@@ -62,20 +66,21 @@ func decodeColumns(trades []Trade, in []byte) {
 			Trader:   order.Uint32(in[40*n+4*i:]),
 			Sign:     [4]int8{buyFlag: 1, sellFlag: -1, buyFlag | sellFlag: 2}[flags&3],
 			Inferred: flags&inferredFlag != 0,
+			Rolled:   flags&rolledFlag != 0,
 		}
 	}
 }
 
 // check holds where a trade is written and where it is read.
 func (t Trade) check(previousTime int64) error {
-	positive := func(value float64) bool { return value > 0 && value <= math.MaxFloat64 }
+	finite := func(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 	switch {
 	case t.Time < previousTime:
 		return errors.New("it is earlier than the trade before it")
-	case !positive(t.Price) || !positive(t.Size):
-		return errors.New("its price or size is not a positive number")
-	case (t.Bid != 0 || t.Ask != 0) && (!positive(t.Bid) || !positive(t.Ask)):
-		return errors.New("its bid or ask is not a positive number")
+	case !finite(t.Size) || t.Size <= 0:
+		return errors.New("its size is not a positive number")
+	case !finite(t.Price) || !finite(t.Bid) || !finite(t.Ask):
+		return errors.New("its price, bid or ask is not a number")
 	case t.Sign < -1 || t.Sign > 1:
 		return errors.New("its sign is not -1, 0 or 1")
 	}

@@ -1,7 +1,7 @@
 // Package marketdata is the stored form of a real tape: the folder that impactsim import writes.
 // [Open] streams its trades in time order. docs/real-tapes.md describes the bytes.
 //
-// The packages below this one read vendors' files (delimited, formats), turn them into such a
+// The packages below this one read vendors' files (tables, formats), turn them into such a
 // folder (importer) and measure a tape (flow, measure, analysis).
 package marketdata
 
@@ -21,13 +21,17 @@ const (
 // trades with one Time and Sign.
 type Trade struct {
 	Time     int64   // nanoseconds since 1970, UTC
-	Price    float64 // positive
+	Price    float64 // may be zero or negative, as a spread's is
 	Size     float64 // positive
 	Bid, Ask float64 // standing before the trade; both 0 if not known
 	Trader   uint32  // the aggressor, numbered from 1 in order of first trade; 0 if not known
 	Sign     int8    // the aggressor's side: +1 bought, -1 sold, 0 not known
 	Inferred bool    // Sign comes from the quote or tick rule, not from the file
+	Rolled   bool    // the first trade of a future's next contract, whose price does not follow from the last
 }
+
+// Quoted reports whether the bid and the ask are known.
+func (t *Trade) Quoted() bool { return t.Bid != 0 || t.Ask != 0 }
 
 // Summary is summary.json. Its totals count the files' own rows and sides, less exact repeats of
 // a trade id, before any sign is inferred.
@@ -47,8 +51,12 @@ type Summary struct {
 	Traders      int64     `json:"traders"`      // distinct trader ids
 	Repeats      int64     `json:"repeats"`      // exact repeats of a trade id, left out
 	OutOfOrder   int64     `json:"out_of_order"` // rows that stepped against their file's direction in time
+	NotPositive  int64     `json:"not_positive"` // trades whose price or bid is zero or less
+	Rolls        int64     `json:"rolls"`        // changes from one contract to the next
 	Files        []File    `json:"files"`
 	Warnings     []string  `json:"warnings"`
+
+	First []Trade `json:"-"` // the first few, in the summary that an import returns
 }
 
 // File says how one file was read.

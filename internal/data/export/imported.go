@@ -24,8 +24,11 @@ func Imported(ctx context.Context, from *marketdata.Tape, to Writer) error {
 		size.addNumber(trade.Size)
 		sign.addInteger(int64(trade.Sign))
 		inferred.addFlag(trade.Inferred)
-		bid.addNumber(cmp.Or(trade.Bid, math.NaN()))
-		ask.addNumber(cmp.Or(trade.Ask, math.NaN()))
+		if !trade.Quoted() {
+			trade.Bid, trade.Ask = math.NaN(), math.NaN()
+		}
+		bid.addNumber(trade.Bid)
+		ask.addNumber(trade.Ask)
 		trader.addInteger(int64(trade.Trader))
 		if b.rows() == importedBlockRows {
 			if err := cmp.Or(context.Cause(ctx), to.Write(b)); err != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"iter"
 	"path/filepath"
+	"reflect"
 	"time"
 
 	"github.com/impactsim/impactsim/internal/data/input"
@@ -63,7 +64,7 @@ func (o Options) check(simulated bool) error {
 		return input.Errorf("--meta-pause is %v; it must be above zero", o.MetaPause)
 	case o.Executions != "" && (o.Traders != 0 || o.MetaEnd != nextTrade):
 		return input.Errorf("--executions gives the meta-orders, so --traders and --meta-end do not apply")
-	case o.Executions == "" && o.Table != formats.Options{}:
+	case o.Executions == "" && !reflect.ValueOf(o.Table).IsZero():
 		return input.Errorf("--columns and the flags after it say how to read --executions, which was not given")
 	case simulated && (o.Executions != "" || o.Traders != 0 || o.MetaEnd != nextTrade || o.MetaPause != defaults.MetaPause || o.KeepSweeps || o.TradePrices):
 		return input.Errorf("a simulated tape's meta-orders are its executor's; --executions, --traders, --meta-end, --meta-pause, --keep-sweeps and --trade-prices are for imported tapes")
@@ -173,7 +174,7 @@ func (r *Result) load(ctx context.Context) (err error) {
 		r.flow.Warnings = append(r.flow.Warnings, "at import: "+warning)
 	}
 	if r.options.Executions != "" {
-		r.executions, err = r.flow.ReadExecutions(r.options.Executions, tape.Summary.Symbol, r.options.Table, r.options.MetaPause)
+		r.executions, err = r.flow.ReadExecutions(ctx, r.options.Executions, tape.Summary.Symbol, r.options.Table, r.options.MetaPause)
 	}
 	return err
 }

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -39,8 +40,8 @@ func MetaOrders(executions []Execution) iter.Seq[MetaOrder] {
 // ReadExecutions places the user's own orders on a real tape. A row is a fill, or a whole
 // meta-order if it has an end. Fills are one meta-order if they share an order id, or else if they
 // follow each other on one side with no longer pause than maxPause.
-func (f *Flow) ReadExecutions(path, symbol string, options formats.Options, maxPause time.Duration) ([]Execution, error) {
-	rows, err := f.readFills(path, symbol, options)
+func (f *Flow) ReadExecutions(ctx context.Context, path, symbol string, options formats.Options, maxPause time.Duration) ([]Execution, error) {
+	rows, err := f.readFills(ctx, path, symbol, options)
 	if err != nil {
 		return nil, err
 	}
@@ -77,20 +78,20 @@ func (f *Flow) ReadExecutions(path, symbol string, options formats.Options, maxP
 	return placed, nil
 }
 
-func (f *Flow) readFills(path, symbol string, options formats.Options) (rows []Execution, err error) {
+func (f *Flow) readFills(ctx context.Context, path, symbol string, options formats.Options) (rows []Execution, err error) {
 	options.Executions = true
 	settings, err := options.Check()
 	if err != nil {
 		return nil, input.Errorf("%w", err)
 	}
-	inputs, _, err := formats.Inputs([]string{path})
+	inputs, _, err := formats.Inputs(ctx, []string{path}, settings)
 	if err != nil {
 		return nil, err
 	}
 	if len(inputs) != 1 {
 		return nil, input.Errorf("%s must hold one table of executions", path)
 	}
-	file, err := formats.Open(inputs[0], settings)
+	file, err := formats.Open(ctx, inputs[0], settings.ForSymbol(symbol))
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +115,7 @@ func (f *Flow) readFills(path, symbol string, options formats.Options) (rows []E
 	if !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	f.Warnings = append(f.Warnings, file.Warnings...)
+	f.Warnings = slices.Concat(f.Warnings, file.Warnings, file.IdleFlags())
 	for _, skip := range file.Report().Skipped {
 		skipped := fmt.Sprintf("%s: skipped %s, the first on line %d: %s", path, words.Plural(skip.Rows, "row"), skip.Lines[0], skip.Reason)
 		if f.Warnings = append(f.Warnings, skipped); len(rows) == 0 {

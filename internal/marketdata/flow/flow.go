@@ -11,7 +11,7 @@ import (
 )
 
 // Session is a stretch of trading that no statistic reaches out of: a simulated episode, or a
-// real tape between two closures.
+// real tape between two closures or rolls.
 type Session struct {
 	First  int       // how many orders of the flow come before it
 	Sign   []int8    // +1 or -1; 0 only for a simulated tick whose orders cancel
@@ -35,12 +35,14 @@ type Day struct {
 	Range    float64 // its highest price less its lowest
 }
 
-// Flow is a whole tape. Real prices are in basis points, 10,000 times the logarithm.
+// Flow is a whole tape. Real prices are in basis points, 10,000 times the logarithm, unless
+// they are Plain.
 type Flow struct {
 	Sessions  []*Session
 	Orders    int
 	Simulated bool
 	UnitSizes bool     // simulated by the sequential mechanism
+	Plain     bool     // real prices are as the tape has them, since some have no logarithm
 	Mids      bool     // prices are mids, not those of trades
 	Notes     []string // how the orders were made from the tape
 	Warnings  []string
@@ -53,7 +55,7 @@ func (f *Flow) add(s *Session) {
 
 // PriceUnit names the unit of the prices.
 func (f *Flow) PriceUnit() string {
-	if f.Simulated {
+	if f.Simulated || f.Plain {
 		return "price units"
 	}
 	return "bp"

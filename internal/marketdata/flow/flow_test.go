@@ -141,7 +141,7 @@ func TestExecutions(t *testing.T) {
 		"after long pause": "time,side,size\n08:00,buy,9\n10:00,buy,1\n10:02,buy,4\n10:02:30,sell,2\n10:05,sell,32\n",
 	} {
 		f := read(t, withTraders, ImportedOptions{})
-		executions := must(f.ReadExecutions(written(t, content), "XYZ", formats.Options{Date: "2024-03-15", Timezone: "UTC"}, time.Hour))
+		executions := must(f.ReadExecutions(t.Context(), written(t, content), "XYZ", formats.Options{Date: "2024-03-15", Timezone: "UTC"}, time.Hour))
 		if got, want := spans(MetaOrders(executions)), []string{"+5 over 0-3", "-34 over 3-6"}; !slices.Equal(got, want) {
 			t.Fatalf("%s: %q, want %q", name, got, want)
 		}
@@ -167,7 +167,7 @@ func TestBadExecutions(t *testing.T) {
 		"time,side,size\n":                                      "no rows",
 		"time,side,size\n10:00,buy,1\n10:01,buy,2,x\n10:02,b,1": "line 3",
 	} {
-		_, err := f.ReadExecutions(written(t, content), "XYZ", formats.Options{Date: "2024-03-15"}, time.Hour)
+		_, err := f.ReadExecutions(t.Context(), written(t, content), "XYZ", formats.Options{Date: "2024-03-15"}, time.Hour)
 		if !errors.Is(err, input.Err) || !strings.Contains(err.Error(), cause) || strings.Contains(err.Error(), "--skip-bad-rows") {
 			t.Errorf("%q: %v, want %q", content, err, cause)
 		}

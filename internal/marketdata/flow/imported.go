@@ -32,7 +32,8 @@ type ImportedOptions struct {
 // FromImported reads a real tape. Unsigned trades are not orders, but they move the price.
 func FromImported(ctx context.Context, tape *marketdata.Tape, options ImportedOptions) (*Flow, error) {
 	summary := tape.Summary
-	b := builder{options: options, hasTraders: summary.Traders > 0, hasQuotes: summary.Quoted > 0}
+	b := builder{options: options, hasTraders: summary.Traders > 0, hasQuotes: summary.Quoted > 0, price: math.NaN()}
+	b.flow.Plain = summary.NotPositive > 0
 	b.flow.Mids = !options.TradePrices && float64(summary.Quoted) >= quotedShare*float64(summary.Trades)
 	b.closure = max(closure, summary.LastTime.Sub(summary.FirstTime)/time.Duration(max(summary.Trades, closureRatio))*closureRatio)
 	b.reserve(int(max(0, min(summary.Trades, int64(options.MaxTrades), 1<<24))))
@@ -68,7 +69,7 @@ type builder struct {
 	session  Session // being filled; its slices are the unused end of one allocation each
 	last     marketdata.Trade
 	lastSign marketdata.Trade // the last signed trade
-	price    float64          // the last mid or trade price; 0 at the start of a session
+	price    float64          // the last mid or trade price; NaN at the start of a session
 
 	unsigned, inferred, merged int
 	fineTimes                  bool // some have a fraction of a second
@@ -85,10 +86,10 @@ func (b *builder) reserve(orders int) {
 }
 
 func (b *builder) add(trade marketdata.Trade) {
-	if b.last.Price != 0 && time.Duration(trade.Time-b.last.Time) > b.closure {
+	if b.last.Size != 0 && (trade.Rolled || time.Duration(trade.Time-b.last.Time) > b.closure) {
 		b.endSession()
 	}
-	if b.flow.Mids && trade.Bid > 0 {
+	if b.flow.Mids && trade.Quoted() {
 		b.price = (trade.Bid + trade.Ask) / 2
 	}
 	if trade.Inferred {
@@ -103,7 +104,7 @@ func (b *builder) add(trade marketdata.Trade) {
 		if b.merged++; len(s.Size) > 0 {
 			s.Size[len(s.Size)-1] += trade.Size
 		}
-	case b.price != 0: // else nothing says where the price was before it
+	case !math.IsNaN(b.price): // else nothing says where the price was before it
 		b.addOrder(trade)
 	}
 	if b.last = trade; trade.Sign != 0 {
@@ -117,13 +118,30 @@ func (b *builder) add(trade marketdata.Trade) {
 func (b *builder) addOrder(trade marketdata.Trade) {
 	s := &b.session
 	s.Sign, s.Size, s.Time = append(s.Sign, trade.Sign), append(s.Size, trade.Size), append(s.Time, trade.Time)
-	s.Price = append(s.Price, basisPoints*math.Log(b.price))
+	s.Price = append(s.Price, b.level(b.price))
 	if b.hasQuotes {
-		s.Spread = append(s.Spread, float32(basisPoints*math.Log(trade.Ask/trade.Bid))) // 0/0 without a quote
+		s.Spread = append(s.Spread, float32(b.spread(trade)))
 	}
 	if b.hasTraders {
 		s.Trader = append(s.Trader, trade.Trader)
 	}
+}
+
+func (b *builder) level(price float64) float64 {
+	if b.flow.Plain {
+		return price
+	}
+	return basisPoints * math.Log(price)
+}
+
+func (b *builder) spread(trade marketdata.Trade) float64 {
+	switch {
+	case !trade.Quoted():
+		return math.NaN()
+	case b.flow.Plain:
+		return trade.Ask - trade.Bid
+	}
+	return basisPoints * math.Log(trade.Ask/trade.Bid)
 }
 
 func (b *builder) endSession() {
@@ -132,7 +150,7 @@ func (b *builder) endSession() {
 	if b.flow.Mids {
 		orders-- // the mid after the last order is not on the tape
 	} else if orders > 0 {
-		s.Price = append(s.Price, basisPoints*math.Log(b.price))
+		s.Price = append(s.Price, b.level(b.price))
 	}
 	if orders > 0 {
 		done := &Session{Sign: head(s.Sign, orders), Size: head(s.Size, orders), Price: head(s.Price, orders+1), Spread: head(s.Spread, orders), Time: head(s.Time, orders), Trader: head(s.Trader, orders)}
@@ -140,7 +158,7 @@ func (b *builder) endSession() {
 		b.flow.add(done)
 	}
 	b.session = Session{Sign: rest(s.Sign), Size: rest(s.Size), Price: rest(s.Price), Spread: rest(s.Spread), Time: rest(s.Time), Trader: rest(s.Trader)}
-	b.price = 0
+	b.price, b.lastSign = math.NaN(), marketdata.Trade{}
 }
 
 func head[T any](column []T, length int) []T { return slices.Clip(column[:min(length, len(column))]) }
@@ -168,7 +186,7 @@ func (b *builder) describe(trades int) {
 		note("There is an order every %v, on average.", gap)
 	}
 	if b.merged > 0 {
-		note("%s joined the order before, having its time and side.", words.Plural(b.merged, "trade"))
+		note("Merged %s that share a timestamp and side with the previous one.", words.Plural(b.merged, "trade"))
 	}
 	if b.merged > 0 && !b.fineTimes && !b.hasTraders {
 		note("Times are whole seconds, so that may join separate orders; --keep-sweeps joins none.")
@@ -179,9 +197,13 @@ func (b *builder) describe(trades int) {
 	if b.unsigned > 0 {
 		note("Without a side, and so left out: %s.", words.Plural(b.unsigned, "trade"))
 	}
+	unit := "in basis points (bp)"
+	if f.Plain {
+		unit = "in the tape's own unit (some are zero or negative, and have no basis points)"
+	}
 	if f.Mids {
-		note("Prices are mids, in basis points (bp).")
+		note("Prices are mids, %s.", unit)
 	} else {
-		note("Prices are those of trades, in basis points (bp), so short horizons include the bounce between bid and ask.")
+		note("Prices are those of trades, %s, so short horizons include the bounce between bid and ask.", unit)
 	}
 }

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,7 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 )
 
 // role is what a column holds.
@@ -30,75 +31,103 @@ const (
 	signedSizeRole
 	orderRole
 	endRole
-	// The rest belong to one vendor, and --columns does not take them.
 	eventRole
-	crossedRole
+	contractRole
+	// --columns does not take the rest.
+	suffixRole   // of the symbol: the class of a share
+	fractionRole // of a second
+	offsetRole   // of the time from UTC, in hours
 	firstIDRole
+	openRole
+	countRole
+	boughtRole
+	soldRole
 	roles
 
-	userRoles = eventRole
+	userRoles = suffixRole
 	absent    = -1
+	// noColumn, in place of a column's name, says that the file has none in that role.
+	noColumn = "none"
 )
 
 var roleNames = [roles]string{
 	"time", "price", "size", "side", "id", "symbol", "trader", "bid", "ask", "date", "buyer_maker", "signed_size", "order", "end",
-	"event", "crossed", "first_id",
+	"event", "contract", "suffix", "fraction", "offset", "first_id", "open", "count", "bought", "sold",
 }
 
 // usualNames are in order of preference, in the form that plainName gives.
 var usualNames = [roles][]string{
-	timeRole:       strings.Fields("tsevent timestamp transacttime tradetime datetime time ts unixtime unix epoch executedat createdat timestampms timestampus timestampns timems timeus timens timeutc timestamputc datetimeutc timeexchange siptimestamp start starttime"),
-	priceRole:      strings.Fields("price px tradeprice lastprice lastpx execprice fillprice last prc rate"),
-	sizeRole:       strings.Fields("size qty quantity sz tradesize baseamount baseqty lastqty lastsize shares amount volume vol tradevolume contracts"),
-	sideRole:       strings.Fields("aggressorside takerside aggressor side sign tradesign tradeside direction buysell bs"),
-	idRole:         strings.Fields("aggtradeid tradeid tid trdmatchid execid id"),
-	symbolRole:     strings.Fields("symbol ticker sym coin pair instrument productid market instrumentid"),
+	timeRole: strings.Fields(`tsevent timestamp transacttime tradetime datetime time ts unixtime unix epoch executedat createdat timestampms timestampus
+		timestampns timems timeus timens timeutc timestamputc datetimeutc timeexchange siptimestamp start starttime 成交时间 时间`),
+	priceRole: strings.Fields("price px tradeprice lastprice lastpx execprice fillprice last prc rate tradedprice dealprice matchprice tradepx 成交价 成交价格 价格"),
+	sizeRole: strings.Fields(`size qty quantity sz tradesize baseamount baseqty lastqty lastsize shares amount volume vol tradevolume contracts
+		tradeqty tradequantity execqty fillqty basevolume lots 成交量 成交数量 数量`),
+	sideRole: strings.Fields("aggressorside takerside aggressor side sign tradesign tradeside direction buysell bs bsflag bs标志 性质"),
+	idRole:   strings.Fields("aggtradeid tradeid tid trdmatchid execid id 成交编号"),
+	symbolRole: strings.Fields(`symbol ticker sym coin pair instrument productid instrumentname instid symroot ric symbolid currencypair tscode
+		证券代码 股票代码 代码 market instrumentid securityid isin cusip permno`),
 	traderRole:     strings.Fields("trader traderid user userid account accountid taker address wallet"),
-	bidRole:        strings.Fields("bid bidprice bidpx bestbid bidpx00"),
-	askRole:        strings.Fields("ask askprice askpx bestask askpx00 offer"),
-	dateRole:       strings.Fields("date tradedate day"),
+	bidRole:        strings.Fields("bid bidprice bidpx bestbid bestbidprice bidpx00"),
+	askRole:        strings.Fields("ask askprice askpx bestask bestaskprice askpx00 offer offerprice"),
+	dateRole:       strings.Fields("date tradedate day 日期 自然日"),
 	buyerMakerRole: strings.Fields("isbuyermaker buyermaker buyerismaker"),
 	signedSizeRole: strings.Fields("signedsize signedvolume signedqty signedamount"),
 	orderRole:      strings.Fields("metaorder metaorderid parent parentid parentorder parentorderid order orderid"),
 	endRole:        strings.Fields("end endtime"),
-	crossedRole:    {"crossed"},
+	contractRole:   strings.Fields("instrumentid contract contractmonth expiry expiration expirydate expirationdate maturity deliverymonth"),
+	suffixRole:     {"symsuffix"},
 	firstIDRole:    {"firsttradeid"},
 }
 
-// plainName drops letter case, punctuation and a unit in brackets: "Trade Price (USD)" is "tradeprice".
+// nameEnd is where a unit in brackets begins, or the name again in another script.
+var nameEnd = regexp.MustCompile(`.([(\[]|/[^\x00-\x7F])`)
+
+// plainName drops letter case, punctuation and a unit: "Trade Price (USD)" is "tradeprice".
 func plainName(name string) string {
-	if bracket := strings.IndexAny(name, "(["); bracket > 0 {
-		name = name[:bracket]
+	name = norm.NFKC.String(name)
+	if at := nameEnd.FindStringSubmatchIndex(name); at != nil {
+		name = name[:at[2]]
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, norm.NFKC.String(name))
+	}, name)
 }
 
+// roleNamed takes a role's own name, or a usual name of its column.
 func roleNamed(name string) (role, bool) {
-	for r := range userRoles {
-		if slices.Contains(usualNames[r], plainName(name)) {
-			return r, true
-		}
+	if at := slices.Index(roleNames[:], strings.ToLower(name)); at >= 0 {
+		return role(at), true
 	}
-	return 0, false
+	at := slices.IndexFunc(usualNames[:], func(names []string) bool { return slices.Contains(names, plainName(name)) })
+	return role(at), at >= 0
 }
 
 // columns has each role's place in a row, from 0.
 type columns [roles]int
 
-// placed takes places from 1, as people count them.
-func placed(places map[role]int) (c columns) {
-	for r := range roles {
-		c[r] = places[r] - 1
+func noColumns() (c columns) {
+	for r := range c {
+		c[r] = absent
 	}
 	return c
 }
 
 func (c *columns) has(r role) bool { return c[r] != absent }
+
+// assign gives a column one role in place of any other.
+func (c *columns) assign(r role, place int) {
+	for other := range roles {
+		if place != absent && (c[other] == place || (givesSign(r) && givesSign(other))) {
+			c[other] = absent
+		}
+	}
+	c[r] = place
+}
+
+func givesSign(r role) bool { return r == sideRole || r == buyerMakerRole || r == signedSizeRole }
 
 func (c *columns) missing() (names []string) {
 	for _, r := range []role{timeRole, priceRole, sizeRole} {
@@ -111,11 +140,11 @@ func (c *columns) missing() (names []string) {
 
 // header is a row of column names.
 type header struct {
-	delimited.Row
+	tables.Row
 	plain []string
 }
 
-func newHeader(row delimited.Row) header {
+func newHeader(row tables.Row) header {
 	h := header{Row: row}
 	for _, cell := range row.Cells {
 		h.plain = append(h.plain, plainName(cell))
@@ -123,65 +152,100 @@ func newHeader(row delimited.Row) header {
 	return h
 }
 
-func (h header) has(names ...string) bool {
-	return !slices.ContainsFunc(names, func(name string) bool { return !slices.Contains(h.plain, name) })
+// has reports whether the header has all of a vendor's names, which spaces separate.
+func (h header) has(names string) bool {
+	return !slices.ContainsFunc(strings.Fields(names), func(name string) bool { return h.declared(name) == absent })
 }
 
-func (h header) usualColumns() columns {
-	c := placed(nil)
-	for r := range roles {
-		for _, name := range usualNames[r] {
-			if c[r] = slices.Index(h.plain, name); c.has(r) {
-				break
-			}
-		}
+// declared finds a name of a vendor's. A single letter, or one in brackets, must be as it is written.
+func (h header) declared(name string) int {
+	if len(name) == 1 {
+		return slices.Index(h.Cells, name)
 	}
-	if !c.has(timeRole) {
-		c[timeRole], c[dateRole] = c[dateRole], absent
+	if strings.ContainsAny(name, "[<") {
+		return slices.IndexFunc(h.Cells, func(cell string) bool { return strings.EqualFold(cell, name) })
 	}
-	return c
+	return h.find(name)
 }
 
-// find returns the place of a column that --columns gives by name.
+// find returns the place of the column whose name is most like the one given.
 func (h header) find(name string) int {
+	if at := slices.Index(h.Cells, name); at >= 0 {
+		return at
+	}
 	if at := slices.IndexFunc(h.Cells, func(cell string) bool { return strings.EqualFold(cell, name) }); at >= 0 || plainName(name) == "" {
 		return at
 	}
 	return slices.Index(h.plain, plainName(name))
 }
 
-// override applies --columns, which wins over any other role that a column was given.
-func (c *columns) override(given map[role]string, h header, width int) error {
-	for r := range userRoles {
-		name, isGiven := given[r]
-		if !isGiven {
-			continue
-		}
-		place := h.find(name)
-		if number, err := strconv.Atoi(name); err == nil {
-			if place = number - 1; number < 1 || number > width {
-				return fmt.Errorf("--columns has %s=%d, but the columns are numbered 1 to %d", roleNames[r], number, width)
-			}
-		} else if place == absent && h.Cells == nil {
-			return fmt.Errorf("--columns has %s=%s, but the file has no header; give the column's number, from 1", roleNames[r], name)
-		} else if place == absent {
-			return fmt.Errorf("--columns has %s=%s, but the header on line %d is %s", roleNames[r], name, h.Line, quote(strings.Join(h.Cells, ",")))
-		}
-		for other := range roles {
-			if c[other] == place || (givesSign(r) && givesSign(other)) {
-				c[other] = absent
+func (h header) usualColumns() columns {
+	c := noColumns()
+	for r := range roles {
+		for _, name := range usualNames[r] {
+			if at := slices.Index(h.plain, name); at >= 0 && !slices.Contains(c[:], at) {
+				c[r] = at
+				break
 			}
 		}
-		c[r] = place
 	}
-	return nil
+	if c.has(sideRole) {
+		c[buyerMakerRole] = absent
+	}
+	if !c.has(symbolRole) {
+		c[symbolRole], c[contractRole] = c[contractRole], absent
+	}
+	return c
 }
 
-func givesSign(r role) bool { return r == sideRole || r == buyerMakerRole || r == signedSizeRole }
+// plainAt is "" for a column without a name.
+func (h header) plainAt(place int) string {
+	if place < 0 || place >= len(h.plain) {
+		return ""
+	}
+	return h.plain[place]
+}
+
+// label is what to call a column in a flag: its name if that is safe to type, and otherwise its number.
+func (h header) label(place int) string {
+	if place < len(h.Cells) && isTypable(h.Cells[place]) && h.find(h.Cells[place]) == place && !strings.EqualFold(h.Cells[place], noColumn) {
+		return h.Cells[place]
+	}
+	return strconv.Itoa(place + 1)
+}
+
+func isTypable(name string) bool {
+	return strings.ContainsFunc(name, unicode.IsLetter) && len(name) <= 60 &&
+		!strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '.' })
+}
+
+// title is what to call a column in a sentence.
+func (h header) title(place int) string {
+	if place < len(h.Cells) && h.Cells[place] != "" {
+		return "column " + quote(h.Cells[place])
+	}
+	return fmt.Sprint("column ", place+1)
+}
+
+// place finds the column that a flag gives by its name or its number.
+func (h header) place(flag, name string, width int) (int, error) {
+	number, err := strconv.Atoi(name)
+	switch place := h.find(name); {
+	case err == nil && (number < 1 || number > width):
+		return 0, fmt.Errorf("%s, but the columns are numbered 1 to %d", flag, width)
+	case err == nil:
+		return number - 1, nil
+	case place != absent:
+		return place, nil
+	case h.Cells == nil:
+		return 0, fmt.Errorf("%s, but the file has no header; give the column's number, from 1", flag)
+	}
+	return 0, fmt.Errorf("%s, but the header on line %d is %s%s", flag, h.Line, quote(strings.Join(h.Cells, ",")), encodingHint(h.Cells...))
+}
 
 func (c *columns) describe(h header) string {
 	var parts []string
-	for r := range userRoles {
+	for r := range firstIDRole {
 		if c.has(r) && c[r] < len(h.Cells) {
 			parts = append(parts, fmt.Sprintf("%s=%s", roleNames[r], Printable(h.Cells[c[r]])))
 		} else if c.has(r) {
@@ -189,16 +253,4 @@ func (c *columns) describe(h header) string {
 		}
 	}
 	return "columns " + strings.Join(parts, ",")
-}
-
-// quote shows a piece of a file in a message.
-func quote[Text string | []byte](text Text) string { return fmt.Sprintf("%.160q", text) }
-
-// Printable returns a name from a file as it is, or quoted if it could act on a terminal.
-func Printable(name string) string {
-	const longest = 1024 // a path must stay whole
-	if quoted := fmt.Sprintf("%.*q", longest, name); quoted[1:len(quoted)-1] != name {
-		return quoted
-	}
-	return name
 }

@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
@@ -18,16 +19,22 @@ var errNoRows = errors.New("it has no rows of trades")
 
 // layout is where things are in a table.
 type layout struct {
-	format  string
+	vendor  vendor
+	name    string // of the file
+	mark    tables.Mark
 	columns columns
-	header  header          // without cells if there is none
-	data    []delimited.Row // the sample from the first row of data on
-	width   int             // the cells that a row has
-	filled  int             // of which those after this many may be left off
-	doubt   string          // why the format may be another
+	settled [roles]bool  // by --columns or by the vendor, and so not open to judgement
+	header  header       // without cells if there is none
+	named   bool         // the header has usual names for a price and a size
+	data    []tables.Row // the sample from the first row of data on
+	width   int          // the cells that a row has
+	filled  int          // of which those after this many may be left off
+	unnamed int          // how many more cells most rows have than the header
 }
 
-func numbersIn(row delimited.Row, mark delimited.Mark) (count int) {
+func hasDigit(text string) bool { return strings.ContainsAny(text, "0123456789") }
+
+func numbersIn(row tables.Row, mark tables.Mark) (count int) {
 	for _, cell := range row.Cells {
 		if mark.Reads(cell) {
 			count++
@@ -37,7 +44,10 @@ func numbersIn(row delimited.Row, mark delimited.Mark) (count int) {
 }
 
 // findHeader returns the row above the data that names the most roles, if any names two.
-func findHeader(sample []delimited.Row, s Settings) (best header, after int) {
+func findHeader(sample []tables.Row, s Settings) (best header, after int) {
+	if len(sample) > 0 && sample[0].Line == 0 {
+		return newHeader(sample[0]), 1
+	}
 	bestScore := 1
 	for i, row := range sample[:min(len(sample), maxTitleRows)] {
 		if numbers := numbersIn(row, s.clock.Mark); numbers >= 3 || (numbers == 2 && after > 0) {
@@ -63,205 +73,145 @@ func findHeader(sample []delimited.Row, s Settings) (best header, after int) {
 
 // split finds the header and the first row of data. A row that may be a spoilt trade counts as
 // data, so that it is refused and not taken for a title.
-func split(sample []delimited.Row, s Settings) (layout, error) {
+func split(sample []tables.Row, s Settings) (layout, error) {
 	h, after := findHeader(sample, s)
 	widths := map[int]int{}
 	l := layout{header: h}
 	for _, row := range sample[after:] {
-		width := delimited.Width(row.Cells)
+		width := tables.Width(row.Cells)
 		if widths[width]++; width > 1 && widths[width] >= widths[l.filled] {
 			l.filled = width
 		}
 	}
-	first := slices.IndexFunc(sample[after:], func(row delimited.Row) bool {
+	first := slices.IndexFunc(sample[after:], func(row tables.Row) bool {
 		numbers := numbersIn(row, s.clock.Mark)
 		if h.Cells != nil {
-			return strings.ContainsAny(strings.Join(row.Cells, ""), "0123456789")
+			return hasDigit(strings.Join(row.Cells, ""))
 		}
-		return numbers >= 2 || (numbers == 1 && delimited.Width(row.Cells) >= max(l.filled, 3))
+		return numbers >= 2 || (numbers == 1 && tables.Width(row.Cells) >= max(l.filled, 3))
 	})
 	if first < 0 {
 		return l, errNoRows
 	}
 	l.data = sample[after+first:]
-	if h.Cells == nil && first > 0 && delimited.Width(sample[first-1].Cells) >= l.filled {
+	if h.Cells == nil && first > 0 && tables.Width(sample[first-1].Cells) >= l.filled {
 		l.header = newHeader(sample[first-1])
 	}
 	l.width = l.filled
 	if l.header.Cells != nil {
-		l.width = len(l.header.Cells)
-		l.filled = delimited.Width(l.header.Cells)
+		l.width, l.unnamed = len(l.header.Cells), l.filled-len(l.header.Cells)
+		l.filled = tables.Width(l.header.Cells)
 	}
 	for _, row := range l.data {
 		// A last column that is mostly empty is still a column.
-		if l.header.Cells == nil && delimited.Width(row.Cells) == l.filled {
+		if l.header.Cells == nil && tables.Width(row.Cells) == l.filled {
 			l.width = max(l.width, len(row.Cells))
 		}
 	}
 	return l, nil
 }
 
-func detect(sample []delimited.Row, name string, s Settings) (layout, error) {
+func detect(sample []tables.Row, name string, s Settings) (layout, error) {
 	l, err := split(sample, s)
 	if err != nil {
 		return l, err
 	}
-	l.format, l.columns = s.format, l.header.usualColumns()
-	named := len(l.columns.missing()) == 0
-	byPlace, places := l.byShape(s.clock.Mark)
-	switch {
-	case l.format == eitherBinance && !named && strings.HasPrefix(byPlace, eitherBinance):
-		l.format = byPlace
-	case l.format == eitherBinance && l.columns.has(firstIDRole):
-		l.format = binanceAggTrades
-	case l.format == eitherBinance:
-		l.format = binanceTrades
-	case l.format != "":
-	case s.executions && !l.columns.has(buyerMakerRole):
-		l.format = anyCSV
-	case named:
-		l.format, l.doubt = l.byNames(name, byPlace)
-	case len(s.columns) > 0 && (byPlace == kraken || len(s.columns) >= 3):
-		l.format = anyCSV
-	case byPlace == kraken && l.header.Cells != nil:
-		l.format = anyCSV // Kraken writes no header, so these names mean something else
-	case byPlace != "":
-		l.format = byPlace
-	default:
-		l.format = anyCSV
+	l.name, l.mark, l.columns = name, s.clock.Mark, l.header.usualColumns()
+	l.named = l.columns.has(priceRole) && (l.columns.has(sizeRole) || l.columns.has(signedSizeRole))
+	var byPlace bool
+	l.vendor, byPlace = l.findVendor(s)
+	declared := l.vendor.columns
+	if byPlace {
+		l.columns, declared = noColumns(), l.vendor.places
 	}
-	if vendorPlaces, known := placesWithoutHeader[l.format]; known && !named {
-		if l.format != byPlace {
-			places = vendorPlaces
+	l.declare(declared)
+	for r := range userRoles {
+		name, isGiven := s.columns[r]
+		place := absent
+		if isGiven && (name != noColumn || l.header.find(name) != absent) {
+			place, err = l.header.place(fmt.Sprintf("--columns has %s=%s", roleNames[r], name), name, l.width+max(l.unnamed, 0))
 		}
-		l.columns = placed(places)
+		if err != nil {
+			return l, err
+		}
+		if isGiven {
+			l.columns.assign(r, place)
+			l.settled[r] = true
+		}
 	}
-	l.addVendorColumns()
-	if err := l.columns.override(s.columns, l.header, l.width); err != nil {
-		return l, err
-	}
-	if s.executions {
-		l.columns[priceRole], l.columns[bidRole], l.columns[askRole] = absent, absent, absent // the tape has the prices
-	} else {
+	if !s.executions {
 		l.columns[orderRole], l.columns[endRole] = absent, absent
 	}
-	return l, l.check(s)
+	return l, nil
 }
 
-var placesWithoutHeader = map[string]map[role]int{
-	lobster:          {timeRole: 1, eventRole: 2, sizeRole: 4, priceRole: 5, sideRole: 6},
-	binanceTrades:    {idRole: 1, priceRole: 2, sizeRole: 3, timeRole: 5, buyerMakerRole: 6},
-	binanceAggTrades: {idRole: 1, priceRole: 2, sizeRole: 3, firstIDRole: 4, timeRole: 6, buyerMakerRole: 7},
-	tardis:           {symbolRole: 2, timeRole: 3, idRole: 5, sideRole: 6, priceRole: 7, sizeRole: 8},
-	kraken:           {timeRole: 1, priceRole: 2, sizeRole: 3},
+// findVendor also says whether the columns are known by their places.
+func (l *layout) findVendor(s Settings) (_ vendor, byPlace bool) {
+	candidates := slices.DeleteFunc(slices.Clone(vendors), func(v vendor) bool {
+		if s.format == "" {
+			return s.executions && !v.countsIDs // of the vendors' layouts, only Binance's is that of its users' fills
+		}
+		return !strings.HasPrefix(v.name, s.format) || s.format == anyCSV
+	})
+	for _, v := range candidates {
+		if (v.header != "" || v.when != nil) && l.header.has(v.header) && (v.when == nil || v.when(l)) {
+			if s.format != "" {
+				v.doubt = ""
+			}
+			return v, false
+		}
+	}
+	for _, v := range candidates {
+		ruledOut := s.format == "" && (s.executions || len(s.columns) >= 3 || (v.loose && (l.header.Cells != nil || len(s.columns) > 0)))
+		if v.shape != nil && !l.named && !ruledOut && l.filled <= v.widest && l.hasShape(v.shape) {
+			return v, true
+		}
+	}
+	if s.format == "" || len(candidates) == 0 {
+		return vendor{name: anyCSV}, false
+	}
+	fitting := max(0, slices.IndexFunc(candidates, func(v vendor) bool { return v.places == "" || l.named || len(v.shape) <= l.filled && v.skip == nil }))
+	return candidates[fitting], !l.named && candidates[fitting].places != ""
+}
+
+// declare gives each of a vendor's roles the first of its columns that the file has.
+func (l *layout) declare(list string) {
+	for item := range strings.SplitSeq(list, ",") {
+		roleName, choices, _ := strings.Cut(item, "=")
+		r, _ := roleNamed(roleName)
+		for choice := range strings.SplitSeq(choices, "|") {
+			place := l.header.declared(choice)
+			if number, err := strconv.Atoi(choice); err == nil && (number <= l.width || !strings.HasSuffix(choices, noColumn)) {
+				place = number - 1
+			}
+			if item != "" && (place != absent || choice == noColumn) {
+				l.columns.assign(r, place)
+				l.settled[r] = true
+				break
+			}
+		}
+	}
 }
 
 // most reports whether over half of the sample passes a test in one column. A few spoilt rows
 // must not hide the format: they are named when they are read.
-func (l *layout) most(place int, passes func(cell string) bool) bool {
+func (l *layout) most(place int, passes test) bool {
 	rows, count := l.data[:min(len(l.data), 50)], 0
 	for _, row := range rows {
-		if place >= 0 && place < len(row.Cells) && passes(row.Cells[place]) {
+		if place >= 0 && place < len(row.Cells) && passes(l.mark, row.Cells, row.Cells[place]) {
 			count++
 		}
 	}
 	return 2*count > len(rows) || (count == 1 && len(rows) == 2)
 }
 
-func oneOf(choices ...string) func(string) bool {
-	return func(cell string) bool { return slices.Contains(choices, strings.ToLower(cell)) }
-}
-
-// byShape knows a vendor by what its columns hold.
-func (l *layout) byShape(mark delimited.Mark) (format string, places map[role]int) {
-	clock := delimited.Clock{Mark: mark, DateOrder: "dmy"}
-	instant := func(cell string) bool { _, err := clock.Parse([]byte(cell)); return err == nil }
-	between := func(low, high float64) func(string) bool {
-		return func(cell string) bool {
-			number, ok := mark.Parse([]byte(cell))
-			return ok && number.Float() >= low && number.Float() <= high
+func (l *layout) hasShape(shape []test) bool {
+	for place, passes := range shape {
+		if passes != nil && !l.most(place, passes) {
+			return false
 		}
 	}
-	truth := func(cell string) bool { _, known := truthOf([]byte(cell)); return known }
-	shaped := func(tests ...func(string) bool) bool {
-		for place, test := range tests {
-			if test != nil && !l.most(place, test) {
-				return false
-			}
-		}
-		return true
-	}
-	number := mark.Reads
-	switch {
-	case l.filled <= 7 && shaped(between(0, 86400), between(1, 7), number, number, number, between(-1, 1)):
-		format = lobster
-	case l.filled <= 8 && shaped(number, number, number, number, number, instant, truth):
-		format = binanceAggTrades
-	case l.filled <= 7 && shaped(number, number, number, number, instant, truth):
-		format = binanceTrades
-	case l.filled == 8 && shaped(nil, nil, instant, instant, nil, oneOf("buy", "sell", "unknown"), number, number):
-		format = tardis
-	case l.filled == 3 && shaped(instant, number, number):
-		format = kraken
-	case shaped(instant, number, number, oneOf("b", "s"), oneOf("m", "l")):
-		places = map[role]int{timeRole: 1, priceRole: 2, sizeRole: 3, sideRole: 4}
-		if l.filled == 7 {
-			places[idRole] = 7
-		}
-		return kraken, places
-	}
-	return format, placesWithoutHeader[format]
-}
-
-func (l *layout) byNames(file, byShape string) (format, doubt string) {
-	h := l.header
-	coinbaseNames := []string{"time", "tradeid", "price", "size", "side"}
-	switch {
-	case h.has("type") && (lobsterName.MatchString(file) || (h.has("direction") && (h.has("orderid") || byShape == lobster))) &&
-		!l.most(l.columns[sideRole], oneOf("buy", "sell", "b", "s")):
-		return lobster, ""
-	case l.columns.has(buyerMakerRole) && l.columns.has(firstIDRole):
-		return binanceAggTrades, ""
-	case l.columns.has(buyerMakerRole):
-		return binanceTrades, ""
-	case h.has("localtimestamp", "amount", "side"):
-		return tardis, ""
-	case h.has("tsevent", "action"):
-		return databento, ""
-	case h.has("crossed"):
-		return hyperliquid, ""
-	case !h.has(coinbaseNames...):
-	case h.has("makerorderid") || h.has("productid") || strings.Contains(strings.ToLower(file), coinbase):
-		return coinbase, ""
-	case slices.Equal(h.plain[:l.filled], coinbaseNames):
-		return coinbase, "its columns are Coinbase's, so side was taken as the maker's and inverted; if it is the aggressor's, give --format csv"
-	case l.filled == len(coinbaseNames):
-		return anyCSV, "side was taken as the aggressor's; if this is from Coinbase, whose side is the maker's, give --format coinbase"
-	}
-	return anyCSV, ""
-}
-
-func (l *layout) addVendorColumns() {
-	c, h := &l.columns, l.header
-	switch {
-	case l.format == lobster:
-		c[idRole] = absent // it is the resting order's
-		if h.has("type") {
-			c[eventRole] = h.find("type")
-		} else if !c.has(eventRole) {
-			c[eventRole] = 1
-		}
-	case l.format == databento:
-		c[eventRole] = h.find("action")
-	case !c.has(sideRole) && l.most(h.find("type"), oneOf("buy", "sell", "b", "s")):
-		c[sideRole] = h.find("type")
-	}
-	if l.format != hyperliquid {
-		c[crossedRole] = absent
-	}
-	if c.has(sideRole) {
-		c[buyerMakerRole] = absent
-	}
+	return true
 }
 
 func (l *layout) check(s Settings) error {
@@ -272,31 +222,45 @@ func (l *layout) check(s Settings) error {
 		if l.header.Cells != nil {
 			shown, what = l.header.Row, "its header names no "+words.Or(missing)+" column"
 		}
-		return fmt.Errorf("%s: line %d is %s; say what the columns hold, by name or by number, as in --columns %s",
-			what, shown.Line, quote(strings.Join(shown.Cells, ",")), columnsExample)
+		return fmt.Errorf("%s: line %d is %s%s; say what the columns hold, by name or by number, as in --columns %s",
+			what, shown.Line, quote(strings.Join(shown.Cells, ",")), encodingHint(shown.Cells...), columnsExample)
+	}
+	if l.unnamed > 0 && (l.isAligned() || (s.gives(priceRole) && s.gives(sizeRole))) {
+		l.width += l.unnamed
 	}
 	for r, place := range c {
-		_, given := s.columns[role(r)]
 		if place >= l.width {
-			return fmt.Errorf("%s has its %s in column %d, but this file has %s; check --format", l.format, roleNames[r], place+1, words.Plural(l.width, "column"))
+			return fmt.Errorf("%s has its %s in column %d, but this file has %s; check --format", l.vendor.name, roleNames[r], place+1, words.Plural(l.width, "column"))
 		}
-		if names := l.header.plain; place != absent && !given && place < len(names) && names[place] != "" && slices.Contains(names[place+1:], names[place]) {
+		if name := l.header.plainAt(place); name != "" && !l.settled[r] && role(r) < userRoles && slices.Contains(l.header.plain[place+1:], name) {
 			return fmt.Errorf("two columns are named %s; choose one by its number, as in --columns %s=%d", quote(l.header.Cells[place]), roleNames[r], place+1)
 		}
-		if place != absent && (role(r) <= sizeRole || given) {
+		if place != absent && (role(r) <= sizeRole || s.gives(role(r))) {
 			l.filled = max(l.filled, place+1)
 		}
 	}
-	if vendor := map[string]role{lobster: sideRole, databento: eventRole, hyperliquid: crossedRole}; vendor[l.format] != timeRole && !c.has(vendor[l.format]) {
-		return fmt.Errorf("it has no %s column, which %s files have; check --format", roleNames[vendor[l.format]], l.format)
+	for _, r := range l.vendor.needs {
+		if !c.has(r) {
+			return fmt.Errorf("it has no %s column, which %s files have; check --format", roleNames[r], l.vendor.name)
+		}
 	}
 	return nil
+}
+
+// isAligned reports whether the cells that the header lacks are at the end of the row. If they came
+// of a comma inside the price or the size, a part of that would be in the column after them.
+func (l *layout) isAligned() bool {
+	c := &l.columns
+	hasPoint := func(_ tables.Mark, _ []string, cell string) bool { return strings.Contains(cell, ".") }
+	next := max(c[priceRole], c[sizeRole]) + 1
+	return !l.most(next, number) || (next == c[timeRole] && l.most(next, instant)) ||
+		(l.most(c[timeRole], instant) && l.most(c[priceRole], hasPoint) && l.most(c[sizeRole], hasPoint))
 }
 
 var (
 	lobsterName = regexp.MustCompile(`(?i)^(.+?)_(\d{4}-\d\d-\d\d)_\d+_\d+_(message|orderbook)_\d+`)
 	binanceName = regexp.MustCompile(`^([A-Z0-9_]+)-(?i:aggTrades|trades)-\d{4}-\d\d`)
-	dateInName  = regexp.MustCompile(`\d{4}-\d\d-\d\d`)
+	dateInName  = regexp.MustCompile(`(19|20)\d\d-?[01]\d-?[0-3]\d`)
 )
 
 // symbolInName returns the symbol that a vendor puts in a file's name, or "".

@@ -2,19 +2,23 @@ package formats
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata"
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
 const (
+	maxJudged     = 256     // columns
+	cancelEvery   = 1 << 12 // rows
 	linesListed   = 5
 	badRowsListed = 20
 )
@@ -26,6 +30,7 @@ type Row struct {
 	IDCounts         bool   // ID is the file's own number, which grows with time, and not a hash of text
 	Hidden           bool   // a LOBSTER execution of a hidden order: see [File.HiddenMasked]
 	Symbol           []byte
+	Contract         []byte // which of the symbol's contracts, where the file says
 	TraderName       []byte
 	Order            []byte // among executions, the meta-order that it belongs to
 	End              int64  // among executions, when a row that is a whole meta-order ended; otherwise 0
@@ -40,37 +45,53 @@ type File struct {
 
 	layout
 	settings Settings
-	source   delimited.Source
-	table    *delimited.Table
-	clock    delimited.Clock
-	mark     delimited.Mark
+	source   tables.Source
+	table    *tables.Table
+	trades   []tables.Row // the sample's rows that are wanted
+	clock    tables.Clock
+	date     []byte // the cell that clock has its date from
+	symbol   []byte // from the file's name, or with its suffix
+	where    []condition
+	kinds    map[string]string // why each kind of record that was met is skipped, or ""
+	watch    watch
 	lobster  *lobsterState
-	symbol   []byte // from the file's name
-	// pricePower is the power of ten by which the file's prices are multiplied.
-	pricePower    int
+
+	fractionUnit  time.Duration
+	pricePower    int  // the file's prices are multiplied by this power of ten
+	signedPrices  bool // some are negative
 	zeroIsUnknown bool // sides are -1, 0 and 1
-	skipped       []marketdata.Skip
-	badRows       int
-	joined        []byte
+	idsCount      bool // ids grow with time
+
+	interrupted func() error
+	notes       []string // on what was detected
+	skipped     []marketdata.Skip
+	rows        int
+	badRows     int
+	signed      bool // some trade has a side
 }
 
-// Open finds out what a source is. Its errors, and those of Next, match [input.Err].
-func Open(in Input, settings Settings) (*File, error) {
-	table, err := delimited.Open(in.Source)
-	if err != nil {
-		return nil, fileError(in.Source, err)
+// Open finds out what a source is. Its errors, and those of Next, match [input.Err] until ctx ends.
+func Open(ctx context.Context, in Input, settings Settings) (*File, error) {
+	f := &File{settings: settings, source: in.Source, kinds: map[string]string{}, interrupted: func() error { return context.Cause(ctx) }}
+	var err error
+	if f.table, err = tables.Open(ctx, in.Source, settings.table); err != nil {
+		return nil, f.fail(err)
 	}
-	f := &File{settings: settings, source: in.Source, table: table}
-	if err := f.prepare(in); err != nil {
+	if err := f.prepare(ctx, in); err != nil {
 		f.Close()
-		return nil, fileError(in.Source, err)
+		return nil, f.fail(err)
 	}
 	return f, nil
 }
 
-func fileError(source delimited.Source, err error) error {
-	if errors.Is(err, delimited.ErrArchive) {
-		return input.Errorf("%s: %w; download it again", Printable(source.String()), err)
+func (f *File) fail(err error) error { return cmp.Or(f.interrupted(), fileError(f.source, err)) }
+
+func fileError(source tables.Source, err error) error {
+	switch {
+	case errors.Is(err, tables.ErrCutOff):
+		err = fmt.Errorf("%w; download it again, or keep its whole rows with --skip-bad-rows", err)
+	case errors.Is(err, tables.ErrDamaged):
+		err = fmt.Errorf("%w; download it again", err)
 	}
 	return input.Errorf("%s: %w", Printable(source.String()), err)
 }
@@ -83,88 +104,88 @@ func (f *File) Close() {
 	}
 }
 
-func (f *File) prepare(in Input) (err error) {
-	sure := true
+func (f *File) prepare(ctx context.Context, in Input) (err error) {
+	sureOfMark := true
 	if f.settings.clock.Mark == 0 {
-		f.settings.clock.Mark, sure = f.table.FindMark()
+		f.settings.clock.Mark, sureOfMark = f.table.FindMark()
 	}
-	f.clock, f.mark = f.settings.clock, f.settings.clock.Mark
 	if f.layout, err = detect(f.table.Sample, f.source.Base(), f.settings); err != nil {
 		return err
 	}
-	if f.doubt != "" {
-		f.warn("%s", f.doubt)
+	if f.vendor.doubt != "" {
+		f.warn("%s", f.vendor.doubt)
 	}
-	if !sure {
-		if err := f.checkMark(); err != nil {
+	f.trades, f.symbol = f.data, []byte(symbolInName(f.name))
+	for _, step := range []func() error{
+		f.findRecordTypes,
+		f.settleTime,
+		func() error { return f.check(f.settings) },
+		f.findSymbol,
+		func() error { return f.checkMark(sureOfMark) },
+		f.findSide,
+		f.judgeNumbers,
+		f.judgeBook,
+		f.beginWatch,
+	} {
+		if err := step(); err != nil {
 			return err
 		}
 	}
-	if err := f.prepareClock(); err != nil {
-		return err
+	if f.settings.executions {
+		f.columns[priceRole], f.columns[bidRole], f.columns[askRole] = absent, absent, absent // the tape has the prices
 	}
-	f.symbol = []byte(symbolInName(f.source.Base()))
-	f.zeroIsUnknown = slices.ContainsFunc(f.sampled(sideRole), func(cell string) bool {
-		number, ok := f.mark.Whole([]byte(cell))
-		return ok && number == -1
-	})
-	switch f.format {
-	case lobster:
-		return f.prepareLobster(in)
-	case databento:
-		// Its fixed-point prices are whole billionths, and no market's price is a million.
-		if !slices.ContainsFunc(f.sampled(priceRole), func(cell string) bool {
-			number, ok := f.mark.Parse([]byte(cell))
-			return ok && number.Float() > 0 && number.Float() < 1e6
-		}) {
-			f.pricePower = 9
-		}
+	f.table.Need(f.useOf)
+	if f.vendor.name == lobster {
+		return f.prepareLobster(ctx, in)
 	}
 	return nil
 }
 
-// sampled returns the sample's cells in one column.
-func (f *File) sampled(r role) (cells []string) {
-	for _, row := range f.data {
-		if f.columns.has(r) && f.columns[r] < len(row.Cells) {
-			cells = append(cells, row.Cells[f.columns[r]])
+func (f *File) useOf(place int) tables.Use {
+	switch r := role(slices.Index(f.columns[:], place)); {
+	case f.watch.has(place) || slices.ContainsFunc(f.where, func(c condition) bool { return c.place == place }):
+		return tables.Words
+	case r == absent || r == firstIDRole:
+		return tables.Nothing
+	case slices.Contains([]role{timeRole, priceRole, sizeRole, signedSizeRole, idRole, bidRole, askRole}, r):
+		return tables.Numbers
+	}
+	return tables.Words
+}
+
+// unused lists the columns that have no role, and that --where does not name.
+func (f *File) unused() (places []int) {
+	for place := range min(f.width, maxJudged) {
+		if !slices.Contains(f.columns[:], place) && !slices.ContainsFunc(f.where, func(c condition) bool { return c.place == place }) {
+			places = append(places, place)
 		}
+	}
+	return places
+}
+
+// narrow leaves in the sample the rows that are wanted, unless none of them is.
+func (f *File) narrow(wanted func(cells [][]byte) bool) {
+	var cells [][]byte
+	kept := slices.DeleteFunc(slices.Clone(f.trades), func(row tables.Row) bool {
+		cells = row.Bytes(cells[:0])
+		return !wanted(cells)
+	})
+	if len(kept) > 0 {
+		f.trades = kept
+	}
+}
+
+// sampled returns one column of the sample's trades.
+func (f *File) sampled(place int) []string {
+	cells := make([]string, len(f.trades))
+	for i, row := range f.trades {
+		cells[i] = cellAt(row.Cells, place)
 	}
 	return cells
 }
 
-// checkMark refuses numbers such as 1,234 where nothing in the sample says what the mark means.
-// Only those who write a decimal comma put points between thousands, and they separate by semicolons.
-func (f *File) checkMark() error {
-	doubtful := ","
-	if f.table.Separator == ';' {
-		doubtful = ",."
-	}
-	for _, row := range f.data {
-		for _, r := range []role{priceRole, sizeRole, signedSizeRole} {
-			if place := f.columns[r]; place != absent && place < len(row.Cells) && strings.ContainsAny(row.Cells[place], doubtful) && f.mark.Reads(row.Cells[place]) {
-				return fmt.Errorf("line %d: %s %s may have a decimal mark or one between thousands; give --decimal point or --decimal comma", row.Line, roleNames[r], quote(row.Cells[place]))
-			}
-		}
-	}
-	return nil
-}
-
-func (f *File) prepareClock() error {
-	times := f.sampled(timeRole)
-	if !f.most(f.columns[timeRole], func(cell string) bool { colon := strings.IndexByte(cell, ':'); return colon == 1 || colon == 2 }) {
-		f.columns[dateRole] = absent
-	}
-	for _, cell := range append(f.sampled(dateRole), times...) {
-		f.clock.DateOrder = cmp.Or(f.clock.DateOrder, delimited.DateOrder(cell))
-	}
-	if len(times) > 1 && !slices.ContainsFunc(times, func(cell string) bool {
-		number, ok := f.mark.Parse([]byte(cell))
-		return !ok || number.Exponent < 4 || number.Digits >= 1e6
-	}) {
-		return fmt.Errorf("line %d: a spreadsheet has rounded the times, as in %s; import the file as it was downloaded", f.data[0].Line, quote(times[0]))
-	}
-	return nil
+func distinct[T cmp.Ordered](values []T) []T {
+	return slices.Compact(slices.Sorted(slices.Values(values)))
 }
 
 func (f *File) warn(format string, args ...any) {
@@ -190,6 +211,9 @@ func (f *File) Next(row *Row) error {
 		if err != nil {
 			return f.finish(err)
 		}
+		if f.rows++; f.rows%cancelEvery == 0 && f.interrupted() != nil {
+			return f.interrupted()
+		}
 		if f.table.Line < f.data[0].Line {
 			if f.table.Line != f.header.Line {
 				f.Skip("text above the data")
@@ -201,6 +225,9 @@ func (f *File) Next(row *Row) error {
 			if reason = f.notData(cells); reason != "" {
 				f.Skip(reason)
 				continue
+			}
+			if f.fits(cells) && !f.isWanted(f.symbolOf(cells)) {
+				reason, err = OtherSymbol, nil
 			}
 		}
 		if f.lobster != nil {
@@ -216,7 +243,9 @@ func (f *File) Next(row *Row) error {
 		case reason != "":
 			f.Skip(reason)
 		default:
-			if last := len(cells) - 1; f.table.Unfinished && (last == f.columns[priceRole] || last == f.columns[sizeRole]) {
+			f.signed = f.signed || row.Sign != 0
+			f.watch.add(cells, row)
+			if last := len(cells) - 1; (last == f.columns[priceRole] || last == f.columns[sizeRole]) && f.table.Unfinished() {
 				f.warn("line %d has no line end; if the download was cut off, its last number is too", f.table.Line)
 			}
 			return nil
@@ -226,8 +255,11 @@ func (f *File) Next(row *Row) error {
 
 // notData says what a row that cannot be read is, if it was never meant as a trade.
 func (f *File) notData(cells [][]byte) string {
+	if len(cells) == 0 {
+		return ""
+	}
 	first := strings.ToLower(string(cells[0]))
-	row := delimited.Row{}
+	row := tables.Row{}
 	for _, cell := range cells {
 		row.Cells = append(row.Cells, string(cell))
 	}
@@ -238,7 +270,7 @@ func (f *File) notData(cells [][]byte) string {
 		return "" // a spreadsheet's #N/A
 	case first == "#" || strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "```"):
 		return "comment"
-	case oneOf("total", "totals", "sum", "grandtotal")(h.plain[0]):
+	case slices.Contains([]string{"total", "totals", "sum", "grandtotal", "end"}, h.plain[0]):
 		return "row of totals"
 	case f.header.Cells != nil && slices.Equal(h.plain, f.header.plain),
 		f.header.Cells == nil && usual[timeRole] == f.columns[timeRole] && usual[priceRole] == f.columns[priceRole] && usual[sizeRole] == f.columns[sizeRole]:
@@ -248,10 +280,10 @@ func (f *File) notData(cells [][]byte) string {
 }
 
 func (f *File) badRow(err error) error {
-	if f.table.Unfinished {
+	if f.table.Unfinished() {
 		err = fmt.Errorf("%w; the file looks cut off", err)
 	}
-	if f.settings.executions {
+	if _, whole := errors.AsType[refusal](err); whole || f.settings.executions || (!f.settings.skipBadRows && f.manyAreBad()) {
 		return fileError(f.source, fmt.Errorf("line %d: %w", f.table.Line, err))
 	}
 	if !f.settings.skipBadRows {
@@ -264,14 +296,28 @@ func (f *File) badRow(err error) error {
 	return nil
 }
 
+// manyAreBad reports whether skipping bad rows would be bad advice.
+func (f *File) manyAreBad() bool {
+	bad := 0
+	for _, row := range f.trades {
+		if _, err := f.read(row.Bytes(nil), &Row{}); err != nil {
+			bad++
+		}
+	}
+	return bad == len(f.trades) || bad > 2+len(f.trades)/10
+}
+
 func (f *File) finish(err error) error {
-	switch cut := errors.Is(err, delimited.ErrArchive); {
-	case cut && f.settings.skipBadRows && strings.Contains(err.Error(), io.ErrUnexpectedEOF.Error()):
-		f.warn("the archive is cut off at line %d; only the rows before it were read", f.table.Line)
-	case cut:
-		return fileError(f.source, fmt.Errorf("line %d: %w", f.table.Line, err))
+	switch cut := errors.Is(err, tables.ErrCutOff); {
+	case cut && f.settings.skipBadRows && f.interrupted() == nil:
+		f.warn("it is cut off at line %d; only the rows before it were read", f.table.Line)
+	case cut || errors.Is(err, tables.ErrDamaged):
+		return f.fail(fmt.Errorf("line %d: %w", f.table.Line, err))
 	case !errors.Is(err, io.EOF):
-		return fileError(f.source, err)
+		return f.fail(err)
+	}
+	if err := f.endWatch(); err != nil {
+		return f.fail(err)
 	}
 	if f.badRows > badRowsListed {
 		f.warn("%s left out in all", words.Plural(f.badRows, "bad row"))
@@ -293,9 +339,31 @@ func (f *File) Line() int { return f.table.Line }
 // HasIDs reports whether the file has a column of trade ids.
 func (f *File) HasIDs() bool { return f.columns.has(idRole) }
 
+// IDsCount reports whether those ids grow with time.
+func (f *File) IDsCount() bool { return f.idsCount }
+
 // CountsEveryTrade reports whether the vendor's ids go up by one, so that a jump is lost trades.
-func (f *File) CountsEveryTrade() bool {
-	return f.format == binanceTrades || f.format == binanceAggTrades
+func (f *File) CountsEveryTrade() bool { return f.vendor.countsIDs }
+
+// IdleFlags says of each flag that had no effect on the file that it had none, and why.
+func (f *File) IdleFlags() (warnings []string) {
+	s, c := &f.settings, &f.clock
+	idle := func(isIdle bool, flag, why string) {
+		if isIdle {
+			warnings = append(warnings, fmt.Sprintf("--%s had no effect: %s", flag, why))
+		}
+	}
+	idle(!s.clock.Date.IsZero() && (!c.MetDay || f.columns.has(dateRole)), "date", "the times have their own dates")
+	idle(s.clock.Zone != nil && (!c.Local || c.Zone.String() != s.clock.Zone.String()), "timezone", "the times have their own zone, or count from 1970 in UTC")
+	idle(s.clock.Unit != "" && !c.MetNumber, "time-unit", "the times are not numbers")
+	idle(s.clock.DateOrder != "" && !c.MetOrder, "date-order", "no date could be read in two ways")
+	idle(s.sides != nil && !f.columns.has(sideRole), "sides", "the sides come from elsewhere than a column of those values")
+	idle(s.invert && !f.signed, "invert-sides", "no trade has a side")
+	idle(s.table.Encoding != nil && !slices.Contains(f.table.Packing, fmt.Sprint(s.table.Encoding)), "encoding", "the file is in Unicode")
+	for _, condition := range f.where {
+		idle(!condition.leftOut, "where "+Printable(condition.text), "it left out no row")
+	}
+	return warnings
 }
 
 // Report says what was detected and skipped so far.
@@ -307,20 +375,25 @@ func (f *File) Report() marketdata.File {
 	if name := map[byte]string{';': "semicolons", '\t': "tabs", '|': "bars", ' ': "spaces"}[f.table.Separator]; name != "" {
 		detected = append(detected, "separated by "+name)
 	}
-	if f.mark == delimited.Comma {
+	if f.mark == tables.Comma {
 		detected = append(detected, "decimal comma")
 	}
-	detected = append(detected, f.columns.describe(f.header))
+	detected = append(append(detected, f.columns.describe(f.header)), f.notes...)
 	for i, met := range f.clock.MetUnits {
 		if met {
-			detected = append(detected, "time in "+delimited.Units[i])
+			detected = append(detected, "time in "+tables.Units[i])
 		}
 	}
 	if f.clock.MetText {
 		detected = append(detected, "time as text")
 	}
-	if f.clock.MetDay {
-		detected = append(detected, fmt.Sprintf("time from midnight of %s in %s", f.clock.Date.Format("2006-01-02"), f.clock.Zone))
+	if f.clock.MetNumber && f.clock.Unit != "" && !slices.Contains(f.clock.MetUnits[:], true) {
+		detected = append(detected, "time in "+f.clock.Unit)
+	}
+	if f.clock.MetDay && !f.columns.has(dateRole) {
+		detected = append(detected, fmt.Sprintf("time from midnight of %s in %s", f.clock.Date.Format(time.DateOnly), f.clock.Zone))
+	} else if f.clock.Local && f.clock.Zone != nil && !f.columns.has(offsetRole) {
+		detected = append(detected, fmt.Sprint("zone ", f.clock.Zone))
 	}
 	if f.pricePower != 0 {
 		detected = append(detected, fmt.Sprintf("prices times 10^%d", f.pricePower))
@@ -328,5 +401,5 @@ func (f *File) Report() marketdata.File {
 	if f.lobster != nil && f.lobster.book != nil && !f.BadQuotes {
 		detected = append(detected, "quotes from "+Printable(f.lobster.book.source.Base()))
 	}
-	return marketdata.File{Name: f.source.String(), Format: f.format, Detected: detected, Skipped: append([]marketdata.Skip{}, f.skipped...)}
+	return marketdata.File{Name: f.source.String(), Format: f.vendor.name, Detected: detected, Skipped: append([]marketdata.Skip{}, f.skipped...)}
 }

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -9,13 +10,13 @@ import (
 	"strings"
 
 	"github.com/impactsim/impactsim/internal/data/input"
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 )
 
 // Input is a table of trades, with its LOBSTER order book if it has one.
 type Input struct {
-	delimited.Source
-	book      *delimited.Source
+	tables.Source
+	book      *tables.Source
 	bookAsked bool // the user named the book, so it is an error if it does not match
 }
 
@@ -26,17 +27,23 @@ var (
 
 // Inputs lists the tables in the files, and pairs each LOBSTER message file with its order book:
 // one of the files, or else the one beside it. It also says what it leaves out.
-func Inputs(paths []string) (inputs []Input, notes []string, err error) {
-	var books []delimited.Source
+func Inputs(ctx context.Context, paths []string, settings Settings) (inputs []Input, notes []string, err error) {
+	var books []tables.Source
 	var seen []os.FileInfo
 	for _, path := range paths {
 		if strings.EqualFold(filepath.Ext(path), ".checksum") {
 			notes = append(notes, Printable(path)+" was left out: it is a checksum")
 			continue
 		}
-		sources, others, err := delimited.List(path)
+		sources, others, err := tables.List(ctx, path)
 		if err != nil {
 			return nil, nil, input.Errorf("%w", err)
+		}
+		if sources[0].Loose != nil && !settings.skipBadRows {
+			return nil, nil, fileError(tables.Source{Path: path}, tables.ErrCutOff)
+		}
+		if sources[0].Loose != nil {
+			notes = append(notes, Printable(path)+" is a zip file that has lost its end, so its checksums were not checked, and later files in it may be missing")
 		}
 		if info, err := os.Stat(path); err == nil {
 			if slices.ContainsFunc(seen, func(other os.FileInfo) bool { return os.SameFile(info, other) }) {
@@ -66,7 +73,7 @@ func Inputs(paths []string) (inputs []Input, notes []string, err error) {
 }
 
 // findBook returns the books that it did not take.
-func (in *Input) findBook(books []delimited.Source) []delimited.Source {
+func (in *Input) findBook(books []tables.Source) []tables.Source {
 	if !messageWord.MatchString(in.Base()) {
 		return books
 	}
@@ -85,7 +92,15 @@ func (in *Input) findBook(books []delimited.Source) []delimited.Source {
 	}
 	beside := filepath.Join(filepath.Dir(in.Path), messageWord.ReplaceAllString(in.Base(), "orderbook"))
 	if _, err := os.Stat(beside); err == nil && in.Member == "" {
-		in.book = &delimited.Source{Path: beside}
+		in.book = &tables.Source{Path: beside}
 	}
 	return books
+}
+
+// Paths are those of the files that reading the input opens.
+func (in *Input) Paths() []string {
+	if in.book == nil {
+		return []string{in.Path}
+	}
+	return []string{in.Path, in.book.Path}
 }

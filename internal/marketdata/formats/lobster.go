@@ -2,12 +2,12 @@ package formats
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"time"
 
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
@@ -23,62 +23,46 @@ type lobsterState struct {
 	hiddenUnmasked bool // some hidden execution has direction -1
 }
 
-func (f *File) prepareLobster(input Input) (err error) {
-	f.pricePower, f.lobster = lobsterPricePower, &lobsterState{bookAsked: input.bookAsked}
-	if f.clock.Zone == nil {
-		if f.clock.Zone, err = time.LoadLocation("America/New_York"); err != nil {
-			return err
-		}
-	}
+func (f *File) prepareLobster(ctx context.Context, input Input) error {
+	f.lobster = &lobsterState{bookAsked: input.bookAsked}
 	if f.clock.Date.IsZero() {
-		if f.clock.Date, err = time.Parse(time.DateOnly, dateInName.FindString(f.source.Base())); err != nil {
-			return errors.New("it is a LOBSTER file, whose times count from midnight, and its name has no date; give --date, as in --date 2012-06-21")
-		}
+		return errors.New("it is a LOBSTER file, whose times count from midnight, and its name has no date; give --date, as in --date 2012-06-21")
 	}
 	if input.book == nil {
 		return nil
 	}
-	b, err := openBook(*input.book)
+	b, err := openBook(ctx, *input.book)
 	if err != nil && input.bookAsked {
 		return fmt.Errorf("its order book %s: %w", Printable(input.book.String()), err)
 	} else if err != nil {
 		f.warn("its order book %s was not used: %v", Printable(input.book.String()), err)
 		return nil
 	}
-	times := f.sampled(timeRole)
-	first, _ := f.mark.Parse([]byte(times[0]))
-	middle, _ := f.mark.Parse([]byte(times[len(times)/2]))
-	if b.newestFirst = middle.Float() < first.Float(); b.newestFirst {
+	times := f.sampled(f.columns[timeRole])
+	if b.newestFirst = valueOf(f.mark, times[len(times)/2]) < valueOf(f.mark, times[0]); b.newestFirst {
 		b.advance()
 	}
 	f.lobster.book = b
 	return nil
 }
 
-func (f *File) lobsterSkip(cells [][]byte, row *Row) (string, error) {
-	event, _ := f.mark.Whole(f.cell(cells, eventRole))
-	var direction int64
-	if event == 4 || event == 5 {
-		if direction, _ = f.mark.Whole(f.cell(cells, sideRole)); direction != 1 && direction != -1 {
-			return "", fmt.Errorf("direction %s is not 1 or -1", quote(f.cell(cells, sideRole)))
-		}
+func isLobster(l *layout) bool {
+	h := l.header
+	return l.named && (lobsterName.MatchString(l.name) || (h.has("direction") && (h.has("order_id") || l.hasShape(lobsterShape)))) &&
+		!l.most(l.columns[sideRole], word("buy", "sell", "b", "s")) && !l.most(h.find("type"), func(mark tables.Mark, _ []string, cell string) bool { return !mark.Reads(cell) })
+}
+
+func amendLobster(f *File, cells [][]byte, row *Row) error {
+	direction, _ := f.mark.Whole(f.cell(cells, sideRole))
+	if direction != 1 && direction != -1 {
+		return fmt.Errorf("direction %s is not 1 or -1", quote(f.cell(cells, sideRole)))
 	}
-	switch event {
-	case 1, 2, 3:
-		return "order-book event (types 1 to 3)", nil
-	case 4:
-	case 5:
+	if event, _ := f.mark.Whole(f.cell(cells, eventRole)); event == 5 {
 		row.Hidden = true
 		f.lobster.hidden++
 		f.lobster.hiddenUnmasked = f.lobster.hiddenUnmasked || direction != 1
-	case 6:
-		return "auction (type 6)", nil
-	case 7:
-		return "halt (type 7)", nil
-	default:
-		return "", fmt.Errorf("type %s is not one of LOBSTER's, 1 to 7", quote(f.cell(cells, eventRole)))
 	}
-	return "", nil
+	return nil
 }
 
 // quote moves the book on by a message, and gives a trade the quote that stood before it.
@@ -137,9 +121,9 @@ func (f *File) finishLobster() error {
 
 // book streams a LOBSTER order-book file, whose rows begin ask, its size, bid, its size.
 type book struct {
-	source      delimited.Source
-	table       *delimited.Table
-	mark        delimited.Mark
+	source      tables.Source
+	table       *tables.Table
+	mark        tables.Mark
 	firstLine   int
 	newestFirst bool
 
@@ -150,8 +134,8 @@ type book struct {
 	rows, messages, visible, atQuote int64
 }
 
-func openBook(source delimited.Source) (*book, error) {
-	table, err := delimited.Open(source)
+func openBook(ctx context.Context, source tables.Source) (*book, error) {
+	table, err := tables.Open(ctx, source, tables.Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -5,31 +5,16 @@ package formats
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
-
-// The formats.
-const (
-	lobster          = "lobster"
-	binanceTrades    = "binance-trades"
-	binanceAggTrades = "binance-aggtrades"
-	tardis           = "tardis"
-	databento        = "databento"
-	kraken           = "kraken"
-	hyperliquid      = "hyperliquid"
-	coinbase         = "coinbase"
-	anyCSV           = "csv"
-
-	eitherBinance = "binance"
-)
-
-// Names are the values of --format.
-var Names = []string{lobster, eitherBinance, binanceTrades, binanceAggTrades, tardis, databento, kraken, hyperliquid, coinbase, anyCSV}
 
 // Options are what a user says about the files, as typed. Each is the flag of that name, and each
 // may be empty.
@@ -43,6 +28,8 @@ type Options struct {
 	Date        string
 	DateOrder   string
 	Timezone    string
+	Encoding    string
+	Where       []string // type=Trade,Auction or cond!=Z
 	SkipBadRows bool
 
 	// Executions is no flag: the files are a user's own orders, which need no price and may have
@@ -56,7 +43,10 @@ type Settings struct {
 	columns     map[role]string
 	sides       map[string]int8
 	invert      bool
-	clock       delimited.Clock
+	clock       tables.Clock
+	table       tables.Options
+	where       []condition
+	symbol      string // folded
 	skipBadRows bool
 	executions  bool
 }
@@ -64,13 +54,13 @@ type Settings struct {
 // Check names the first option that is wrong.
 func (o Options) Check() (Settings, error) {
 	s := Settings{format: strings.ToLower(o.Format), invert: o.InvertSides, skipBadRows: o.SkipBadRows, executions: o.Executions}
-	s.clock.Unit, s.clock.DateOrder = strings.NewReplacer("µ", "u", "μ", "u").Replace(o.TimeUnit), o.DateOrder
-	s.clock.Mark = map[string]delimited.Mark{"point": delimited.Point, "comma": delimited.Comma}[o.Decimal]
+	s.clock.Unit, s.clock.DateOrder = strings.NewReplacer("µ", "u", "μ", "u").Replace(strings.ToLower(o.TimeUnit)), o.DateOrder
+	s.clock.Mark = map[string]tables.Mark{"point": tables.Point, "comma": tables.Comma}[o.Decimal]
 	for _, choice := range []struct {
 		flag, value string
 		valid       []string
 	}{
-		{"format", s.format, Names}, {"time-unit", s.clock.Unit, delimited.Units},
+		{"format", s.format, Names}, {"time-unit", clockDigits.ReplaceAllString(s.clock.Unit, tables.ClockDigits), timeUnits},
 		{"decimal", o.Decimal, []string{"point", "comma"}}, {"date-order", o.DateOrder, []string{"dmy", "mdy"}},
 	} {
 		if choice.value != "" && !slices.Contains(choice.valid, choice.value) {
@@ -91,9 +81,38 @@ func (o Options) Check() (Settings, error) {
 	if s.columns, err = parseColumns(o.Columns); err != nil {
 		return s, err
 	}
+	if o.Encoding != "" {
+		if s.table.Encoding, err = htmlindex.Get(codePageNames.Replace(strings.ToLower(o.Encoding))); err != nil {
+			return s, fmt.Errorf("--encoding is %q; it must be a name such as gbk, big5, shift_jis, euc-kr, windows-1251 or windows-1252", o.Encoding)
+		}
+	}
+	for _, text := range o.Where {
+		parts := conditionPattern.FindStringSubmatch(text)
+		if parts == nil {
+			return s, fmt.Errorf("--where is %q; write it as COLUMN=VALUE or COLUMN!=VALUE, with commas between several values", text)
+		}
+		s.where = append(s.where, condition{text: text, column: parts[1], unless: parts[2] == "!=", values: strings.Split(parts[3], ",")})
+	}
+	typed := strings.Join(append([]string{o.Columns, o.Sides}, o.Where...), ",")
+	s.table.Words = slices.Concat(strings.FieldsFunc(typed, func(r rune) bool { return strings.ContainsRune(",=! ", r) }), usualNames[timeRole], usualNames[priceRole], []string{"买盘", "買盤"})
 	s.sides, err = parseSides(o.Sides)
 	return s, err
 }
+
+var (
+	timeUnits        = slices.Concat(tables.Units, []string{tables.Days, tables.ClockDigits})
+	clockDigits      = regexp.MustCompile(`^` + tables.ClockDigits + `[a-z]{0,9}$`)
+	conditionPattern = regexp.MustCompile(`^\s*(.+?)\s*(!=|==?)(.*)$`)
+	codePageNames    = strings.NewReplacer("cp936", "gbk", "cp932", "shift_jis", "cp949", "euc-kr", "cp950", "big5", "latin-1", "latin1")
+)
+
+// ForSymbol says whose rows are wanted, so that another symbol's neither mislead nor stop the reading.
+func (s Settings) ForSymbol(symbol string) Settings {
+	s.symbol, s.table.Words = Fold(symbol), append(slices.Clip(s.table.Words), symbol)
+	return s
+}
+
+func (s Settings) gives(r role) bool { return s.columns[r] != "" }
 
 func pairs(flag, text, example string) (list [][2]string, err error) {
 	for item := range strings.SplitSeq(text, ",") {
@@ -116,13 +135,13 @@ func parseColumns(text string) (map[role]string, error) {
 	columns := map[role]string{}
 	for _, pair := range list {
 		r, known := roleNamed(pair[0])
-		if !known {
+		if !known || r >= userRoles {
 			return nil, fmt.Errorf("--columns has %q, which is not %s", pair[0], words.Or(roleNames[:userRoles]))
 		}
 		if _, twice := columns[r]; twice {
 			return nil, fmt.Errorf("--columns gives %s twice", roleNames[r])
 		}
-		if slices.Contains(slices.Collect(maps.Values(columns)), pair[1]) {
+		if pair[1] != noColumn && slices.Contains(slices.Collect(maps.Values(columns)), pair[1]) {
 			return nil, fmt.Errorf("--columns uses column %s twice", pair[1])
 		}
 		columns[r] = pair[1]

@@ -2,31 +2,54 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
-	"strings"
+	"time"
 
-	"github.com/impactsim/impactsim/internal/marketdata/delimited"
+	"github.com/impactsim/impactsim/internal/marketdata/tables"
 )
 
+const quoteRow = "quote"
+
+var errEmpty = errors.New("empty")
+
+// refusal is a fault of the whole file that a row shows, so leaving out the row would not mend it.
+type refusal struct{ error }
+
 // cell is empty for a role that the file lacks.
-func (f *File) cell(cells [][]byte, r role) []byte {
-	if place := f.columns[r]; place != absent && place < len(cells) {
+func (f *File) cell(cells [][]byte, r role) []byte { return cellAt(cells, f.columns[r]) }
+
+func cellAt[Cell string | []byte](cells []Cell, place int) (cell Cell) {
+	if place != absent && place < len(cells) {
 		return cells[place]
 	}
-	return nil
+	return cell
+}
+
+// valueOf is NaN for a cell that is no number.
+func valueOf[Cell string | []byte](mark tables.Mark, cell Cell) float64 {
+	if number, ok := mark.Parse([]byte(cell)); ok {
+		return number.Float()
+	}
+	return math.NaN()
+}
+
+func (f *File) fits(cells [][]byte) bool {
+	return len(cells) >= f.filled && (len(cells) <= f.width || tables.Width(cells) <= f.width)
 }
 
 // read fills row, or says why the cells are not a trade, or what is wrong with them.
 func (f *File) read(cells [][]byte, row *Row) (skip string, err error) {
-	if len(cells) < f.filled || (len(cells) > f.width && delimited.Width(cells) > f.width) {
+	if !f.fits(cells) && f.unnamed > 0 && f.width == len(f.header.Cells) {
+		return "", refusal{fmt.Errorf("its rows have %d columns and its header %d; if no number has a comma inside, give their places, as in --columns %s", len(cells), f.width, columnsExample)}
+	}
+	if !f.fits(cells) {
 		return "", fmt.Errorf("it has %d columns, not %d", len(cells), f.width)
 	}
-	*row = Row{Symbol: f.symbol, TraderName: f.cell(cells, traderRole), Order: f.cell(cells, orderRole)}
-	if f.columns.has(symbolRole) {
-		row.Symbol = f.cell(cells, symbolRole)
-	}
-	if skip, err := f.vendorSkip(cells, row); skip != "" || err != nil {
+	*row = Row{Symbol: f.symbolOf(cells), Contract: f.cell(cells, contractRole), TraderName: f.cell(cells, traderRole), Order: f.cell(cells, orderRole)}
+	if skip, err := f.notTrade(cells); skip != "" || err != nil {
 		return skip, err
 	}
 	if row.Time, err = f.instant(cells, timeRole); err != nil {
@@ -41,60 +64,66 @@ func (f *File) read(cells [][]byte, row *Row) (skip string, err error) {
 		if row.Price, err = f.number(cells, priceRole, f.pricePower); err != nil {
 			return "", err
 		}
-		if row.Price <= 0 {
-			return "", fmt.Errorf("price %s is not above zero", quote(f.cell(cells, priceRole)))
-		}
 	}
 	if err := f.readSizeAndSign(cells, row); err != nil {
 		return "", err
 	}
 	if row.Size == 0 {
-		return "size zero", nil
+		return cmp.Or(f.vendor.zeroSize, "size zero"), nil
+	}
+	// Where no price is negative, zero stands for a missing one.
+	f.signedPrices = f.signedPrices || row.Price < 0
+	if row.Price == 0 && f.columns.has(priceRole) && !f.signedPrices && !f.vendor.zeroPrices {
+		return "", fmt.Errorf("price %s is not above zero, in a file with no negative price so far", quote(f.cell(cells, priceRole)))
 	}
 	f.readID(f.cell(cells, idRole), row)
-	return "", f.readQuote(cells, row)
+	if err = f.readQuote(cells, row); err == nil && f.vendor.amend != nil {
+		err = f.vendor.amend(f, cells, row)
+	}
+	if f.vendor.makerSide != f.settings.invert {
+		row.Sign = -row.Sign
+	}
+	return "", err
 }
 
-func (f *File) instant(cells [][]byte, r role) (int64, error) {
-	when := f.cell(cells, r)
-	if f.columns.has(dateRole) {
-		f.joined = append(append(append(f.joined[:0], f.cell(cells, dateRole)...), ' '), when...)
-		when = f.joined
+func (f *File) symbolOf(cells [][]byte) []byte {
+	if !f.columns.has(symbolRole) {
+		return f.symbol
 	}
-	instant, err := f.clock.Parse(when)
+	if suffix := f.cell(cells, suffixRole); len(suffix) > 0 {
+		f.symbol = append(append(append(f.symbol[:0], f.cell(cells, symbolRole)...), '.'), suffix...)
+		return f.symbol
+	}
+	return f.cell(cells, symbolRole)
+}
+
+func (f *File) instant(cells [][]byte, r role) (_ int64, err error) {
+	if date := f.cell(cells, dateRole); f.columns.has(dateRole) && (len(date) == 0 || !bytes.Equal(date, f.date)) {
+		f.date = f.date[:0]
+		if f.clock.Date, err = f.clock.ParseDate(date); err != nil {
+			return 0, fmt.Errorf("date %s %w", quote(date), err)
+		}
+		f.date = append(f.date, date...)
+	}
+	instant, err := f.clock.Parse(f.cell(cells, r))
 	if err != nil {
-		return 0, fmt.Errorf("%s %s %w", roleNames[r], quote(when), err)
+		return 0, fmt.Errorf("%s %s %w", roleNames[r], quote(f.cell(cells, r)), err)
+	}
+	if f.columns.has(fractionRole) {
+		fraction, err := f.number(cells, fractionRole, 0)
+		if err != nil {
+			return 0, err
+		}
+		instant += int64(math.Round(fraction * float64(f.fractionUnit)))
+	}
+	if f.columns.has(offsetRole) {
+		hours, err := f.number(cells, offsetRole, 0)
+		if err != nil {
+			return 0, err
+		}
+		instant -= int64(hours * float64(time.Hour))
 	}
 	return instant, nil
-}
-
-func (f *File) vendorSkip(cells [][]byte, row *Row) (string, error) {
-	switch f.format {
-	case lobster:
-		return f.lobsterSkip(cells, row)
-	case databento:
-		switch action := f.cell(cells, eventRole); {
-		case len(action) != 1 || !strings.ContainsRune("tfacmrn", rune(action[0]|0x20)):
-			return "", fmt.Errorf("action %s is not one of Databento's", quote(action))
-		case action[0]|0x20 == 'f':
-			return "action F, which repeats a trade", nil
-		case action[0]|0x20 != 't':
-			return "order-book event", nil
-		}
-	case hyperliquid:
-		if crossed, known := truthOf(f.cell(cells, crossedRole)); !known {
-			return "", fmt.Errorf("crossed %s is not true or false", quote(f.cell(cells, crossedRole)))
-		} else if !crossed {
-			return "the maker's leg (crossed is false)", nil
-		}
-	case binanceAggTrades:
-		if first := f.cell(cells, firstIDRole); len(first) > 0 && first[0] == '-' {
-			if price, ok := f.mark.Parse(f.cell(cells, priceRole)); ok && price.Digits == 0 {
-				return "void row (price 0, ids -1)", nil
-			}
-		}
-	}
-	return "", nil
 }
 
 func (f *File) number(cells [][]byte, r role, power int) (float64, error) {
@@ -102,13 +131,13 @@ func (f *File) number(cells [][]byte, r role, power int) (float64, error) {
 	number, ok := f.mark.Parse(cell)
 	switch {
 	case ok && power > 0 && number.Digits == math.MaxInt64:
-		return 0, nil // Databento's "no price"
+		return 0, fmt.Errorf("%s is %w", roleNames[r], errEmpty) // Databento's mark for none
 	case ok:
 		number.Exponent -= power
-		return number.Float(), nil
+		return number.Float() + 0, nil // adding 0 turns -0 into 0
 	case len(cell) == 0:
-		return 0, fmt.Errorf("%s is empty", roleNames[r])
-	case delimited.Point.Reads(string(cell)) || delimited.Comma.Reads(string(cell)):
+		return 0, fmt.Errorf("%s is %w", roleNames[r], errEmpty)
+	case tables.Point.Reads(string(cell)) || tables.Comma.Reads(string(cell)):
 		return 0, fmt.Errorf("%s %s is not a number with the decimal mark %q; check --decimal", roleNames[r], quote(cell), rune(f.mark))
 	}
 	return 0, fmt.Errorf("%s %s is not a number", roleNames[r], quote(cell))
@@ -117,21 +146,9 @@ func (f *File) number(cells [][]byte, r role, power int) (float64, error) {
 func (f *File) readSizeAndSign(cells [][]byte, row *Row) (err error) {
 	if f.columns.has(signedSizeRole) {
 		signed, err := f.number(cells, signedSizeRole, 0)
-		if err != nil {
-			return err
-		}
 		row.Size, row.Sign = math.Abs(signed), int8(math.Copysign(1, signed))
-	} else if err := f.readUnsignedSize(cells, row); err != nil {
 		return err
 	}
-	// LOBSTER and Coinbase give the resting order's side.
-	if makers := f.format == lobster || f.format == coinbase; makers != f.settings.invert {
-		row.Sign = -row.Sign
-	}
-	return nil
-}
-
-func (f *File) readUnsignedSize(cells [][]byte, row *Row) (err error) {
 	if row.Size, err = f.number(cells, sizeRole, 0); err != nil {
 		return err
 	}
@@ -153,47 +170,32 @@ func (f *File) readUnsignedSize(cells [][]byte, row *Row) (err error) {
 	return nil
 }
 
-// lower puts a short word in lower case without allocating. A long one becomes "?".
-func lower(buffer *[12]byte, word []byte) []byte {
-	if len(word) > len(buffer) {
-		return append(buffer[:0], '?')
-	}
-	for i, b := range word {
-		if b-'A' < 26 {
-			b |= 0x20
-		}
-		buffer[i] = b
-	}
-	return buffer[:len(word)]
+func (f *File) hasSides() bool {
+	return f.columns.has(sideRole) || f.columns.has(buyerMakerRole) || f.columns.has(signedSizeRole)
 }
 
-// truthOf knows the words that spreadsheets in other languages put for true and false too.
-func truthOf(cell []byte) (value, known bool) {
-	var buffer [12]byte
-	switch string(lower(&buffer, cell)) {
-	case "true", "t", "1", "1.0", "yes", "y", "wahr", "vrai", "vero", "verdadero", "waar":
-		return true, true
-	case "false", "f", "0", "0.0", "no", "n", "falsch", "faux", "falso", "onwaar":
-		return false, true
+// givenSide reads a cell by --sides.
+func (f *File) givenSide(cell []byte) (sign int8, known bool) {
+	if sign, known = f.settings.sides[string(bytes.ToLower(cell))]; known {
+		return sign, true
 	}
-	return false, false
+	if number, isWhole := f.mark.Whole(cell); isWhole {
+		sign, known = f.settings.sides[fmt.Sprint(number)]
+		return sign, known
+	}
+	sign, known = sideOf(cell)
+	return 0, known && sign == 0
 }
 
 func (f *File) side(cell []byte) (int8, error) {
-	if f.settings.sides != nil && len(cell) > 0 {
-		if sign, known := f.settings.sides[string(bytes.ToLower(cell))]; known {
+	if f.settings.sides != nil {
+		if sign, known := f.givenSide(cell); known {
 			return sign, nil
 		}
-		return 0, fmt.Errorf("side %s is not in --sides", quote(cell))
+		return 0, fmt.Errorf("side %s%s is not in --sides; add it there as a buy, a sell or unknown", quote(cell), encodingHint(string(cell)))
 	}
-	var buffer [12]byte
-	switch string(lower(&buffer, cell)) {
-	case "buy", "b", "bid", "buyer", "bought", "bot", "+":
-		return 1, nil
-	case "sell", "s", "ask", "a", "seller", "sold", "sld", "offer":
-		return -1, nil
-	case "", "n", "u", "unknown", "none", "na", "n/a", "nan", "null":
-		return 0, nil
+	if sign, known := sideOf(cell); known {
+		return sign, nil
 	}
 	switch number, ok := f.mark.Whole(cell); {
 	case ok && number == 1:
@@ -203,7 +205,7 @@ func (f *File) side(cell []byte) (int8, error) {
 	case ok && number == 0 && f.zeroIsUnknown:
 		return 0, nil
 	}
-	return 0, fmt.Errorf("side %s is not known as a buy or a sell; say what the values mean, as in --sides buy=1,sell=0", quote(cell))
+	return 0, fmt.Errorf("side %s%s is not known as a buy or a sell; say what the values mean, as in --sides buy=VALUE,sell=VALUE", quote(cell), encodingHint(string(cell)))
 }
 
 func (f *File) readID(cell []byte, row *Row) {
@@ -213,7 +215,7 @@ func (f *File) readID(cell []byte, row *Row) {
 	// Parse rounds what is longer than 19 digits, and two such ids must stay apart.
 	if number, ok := f.mark.Parse(cell); ok && (number.Digits < 1e18 || number.Exponent == 0) {
 		if id, exact, _ := number.Scaled(0); exact {
-			row.ID, row.IDCounts = uint64(max(id, 0)), true
+			row.ID, row.IDCounts = uint64(max(id, 0)), f.idsCount
 			return
 		}
 	}
@@ -233,11 +235,13 @@ func (f *File) readQuote(cells [][]byte, row *Row) error {
 			return nil
 		}
 		var err error
-		if quote[i], err = f.number(cells, r, f.pricePower); err != nil {
+		if quote[i], err = f.number(cells, r, f.pricePower); errors.Is(err, errEmpty) {
+			return nil
+		} else if err != nil {
 			return err
 		}
 	}
-	if quote[0] > 0 && quote[1] >= quote[0] {
+	if quote[1] >= quote[0] && (quote[0] > 0 || f.signedPrices || f.vendor.zeroPrices) {
 		row.Bid, row.Ask = quote[0], quote[1]
 	}
 	return nil

@@ -2,35 +2,39 @@ package importer
 
 import (
 	"bufio"
+	"fmt"
+	"io"
 	"os"
 	"path/filepath"
-	"strconv"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/parquet-go/parquet-go"
 )
 
-// BenchmarkImport imports 10 million rows of Binance aggTrades, an 860 MB file. It reports rows
-// per second of CPU time, all threads counted, and the most memory that the process has held.
+const benchmarkRows = 10_000_000
+
+// BenchmarkImport imports 10 million rows of Binance aggTrades, an 860 MB file as CSV. It reports
+// rows per second of CPU time, all threads counted, and the most memory that the process has held.
 func BenchmarkImport(b *testing.B) {
-	const rows = 10_000_000
-	for _, order := range []struct {
+	const rows = benchmarkRows
+	for _, file := range []struct {
 		name  string
-		trade func(row int) int
+		write func(io.Writer)
 	}{
-		{"oldest-first", func(row int) int { return row }},
-		{"newest-first", func(row int) int { return rows - 1 - row }},
-		{"shuffled", func(row int) int { return (row*row%rows*10 + row*6180339) % rows }}, // a permutation
+		{"oldest-first", aggTradesCSV(func(row int) int { return row })},
+		{"newest-first", aggTradesCSV(func(row int) int { return rows - 1 - row })},
+		{"shuffled", aggTradesCSV(func(row int) int { return (row*row%rows*10 + row*6180339) % rows })}, // a permutation
+		{"parquet", aggTradesParquet},
 	} {
-		b.Run(order.name, func(b *testing.B) {
-			path := filepath.Join(b.TempDir(), "trades.csv")
-			file := must(os.Create(path))
-			text := bufio.NewWriter(file)
-			for row := range rows {
-				must(text.Write(appendAggTrade(text.AvailableBuffer(), int64(order.trade(row)))))
-			}
-			must(0, text.Flush())
-			must(0, file.Close())
+		b.Run(file.name, func(b *testing.B) {
+			path := filepath.Join(b.TempDir(), "trades")
+			created := must(os.Create(path))
+			buffered := bufio.NewWriter(created)
+			file.write(buffered)
+			must(0, buffered.Flush())
+			must(0, created.Close())
 
 			before, _ := usage()
 			for b.Loop() {
@@ -51,15 +55,39 @@ func usage() (cpu time.Duration, peakMB float64) {
 	return time.Duration(used.Utime.Nano() + used.Stime.Nano()), float64(used.Maxrss) * 1024 / 1e6
 }
 
-func appendAggTrade(line []byte, i int64) []byte {
+type aggTrade struct {
+	ID           int64   `parquet:"agg_trade_id"`
+	Price        float64 `parquet:"price"`
+	Quantity     float64 `parquet:"quantity"`
+	First        int64   `parquet:"first_trade_id"`
+	Last         int64   `parquet:"last_trade_id"`
+	Time         int64   `parquet:"transact_time,timestamp(microsecond)"`
+	IsBuyerMaker bool    `parquet:"is_buyer_maker"`
+	IsBestMatch  bool    `parquet:"is_best_match"`
+}
+
+func newAggTrade(i int64) aggTrade {
 	mixed := int64(uint64(i) * 0x9E3779B97F4A7C15 >> 32)
-	add := func(number int64, after string) { line = append(strconv.AppendInt(line, number, 10), after...) }
-	add(3800000000+i, ",")
-	add(87000+i/5000%900, ".")
-	add(10+mixed%90, "000000,0.")
-	add(10000+mixed%89989, "000,")
-	add(5700000000+i, ",")
-	add(5700000000+i, ",")
-	add(1767225600000000+i/3*25000, [2]string{",False,True\n", ",True,True\n"}[mixed>>31])
-	return line
+	price, quantity := float64(100*(87000+i/5000%900)+10+mixed%90)/100, float64(10000+mixed%89989)/1e5
+	return aggTrade{3800000000 + i, price, quantity, 5700000000 + i, 5700000000 + i, 1767225600000000 + i/3*25000, mixed>>31 == 1, true}
+}
+
+func aggTradesCSV(order func(row int) int) func(io.Writer) {
+	return func(to io.Writer) {
+		for row := range benchmarkRows {
+			t := newAggTrade(int64(order(row)))
+			must(fmt.Fprintf(to, "%d,%.8f,%.8f,%d,%d,%d,%s,True\n", t.ID, t.Price, t.Quantity, t.First, t.Last, t.Time, either(t.IsBuyerMaker, "True", "False")))
+		}
+	}
+}
+
+func aggTradesParquet(to io.Writer) {
+	writer := parquet.NewGenericWriter[aggTrade](to, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(1<<18))
+	batch := make([]aggTrade, 1000)
+	for row := range benchmarkRows {
+		if batch[row%len(batch)] = newAggTrade(int64(row)); (row+1)%len(batch) == 0 {
+			must(writer.Write(batch))
+		}
+	}
+	must(0, writer.Close())
 }

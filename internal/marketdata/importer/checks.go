@@ -30,6 +30,7 @@ type checks struct {
 	trades   int64
 	instants int64
 	mirrored int64 // trades that are the last one with the other side
+	leaps    int64 // of the price, by half of it or more
 	lostIDs  uint64
 	gaps     []span // the longest, longest first
 
@@ -59,7 +60,10 @@ func (c *checks) add(r *record) {
 	} else if r.Sign < 0 {
 		counts.sells++
 	}
-	if c.trades++; c.trades > 1 {
+	if c.trades++; c.trades > 1 && !r.Rolled {
+		if min(r.Price, previous.Price) > 0 && max(r.Price, previous.Price) > 1.5*min(r.Price, previous.Price) {
+			c.leaps++
+		}
 		if move := float64(r.Sign) * (r.Price - previous.Price); move > 0 {
 			counts.withPrice++
 		} else if move < 0 {
@@ -117,6 +121,14 @@ func (c *checks) report(j *job) {
 	if 10*c.mirrored >= 4*c.trades && c.mirrored > 1 {
 		j.warn("%s of the %s mirror the row before them with the other side: both legs of each trade seem to be listed, which doubles the volume; keep only the aggressor's rows",
 			words.Count(c.mirrored), words.Plural(c.trades, "trade"))
+	}
+	if c.leaps >= 3 && 50*c.leaps >= c.trades && j.summary.NotPositive == 0 {
+		j.warn("the price changes by half or more at %s of the %s; they may be of several instruments, or the price may be the wrong column", words.Count(c.leaps), words.Plural(c.trades, "trade"))
+	}
+	if s := &j.summary; c.trades >= stuckFileTrades && s.FirstTime.Equal(s.LastTime) {
+		j.warn("all %s have the same time; if another column has their times, give --columns time=NAME", words.Plural(c.trades, "trade"))
+	} else if s.FirstTime.Year() == 1970 {
+		j.warn("the first trade is in 1970; if the times count from midnight, give --date")
 	}
 	if c.lostIDs > 0 {
 		j.warn("the trade ids skip %s, so trades may be missing", words.Plural(c.lostIDs, "number"))

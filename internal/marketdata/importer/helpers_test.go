@@ -48,12 +48,14 @@ func importPaths(t testing.TB, paths []string, options Options) (marketdata.Summ
 	if _, err := Import(t.Context(), paths, dir, options); err != nil {
 		t.Fatal(err)
 	}
-	tape := must(marketdata.Open(dir))
-	var trades []marketdata.Trade
-	for trade, err := range tape.Trades() {
+	return must(marketdata.Open(dir)).Summary, tradesIn(dir)
+}
+
+func tradesIn(dir string) (trades []marketdata.Trade) {
+	for trade, err := range must(marketdata.Open(dir)).Trades() {
 		trades = append(trades, must(trade, err))
 	}
-	return tape.Summary, trades
+	return trades
 }
 
 func (f files) imported(t testing.TB, options Options) (marketdata.Summary, []marketdata.Trade) {

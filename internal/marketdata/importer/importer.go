@@ -4,6 +4,7 @@ package importer
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,6 +12,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -44,7 +46,7 @@ func Import(ctx context.Context, paths []string, dir string, options Options) (s
 	if options.Infer != "" && options.Infer != quoteRule && options.Infer != tickRule {
 		return summary, input.Errorf("--infer is %q; it must be quote or tick", options.Infer)
 	}
-	inputs, notes, err := formats.Inputs(paths)
+	inputs, notes, err := formats.Inputs(ctx, paths, settings)
 	if err != nil {
 		return summary, err
 	}
@@ -66,10 +68,11 @@ func Import(ctx context.Context, paths []string, dir string, options Options) (s
 		}
 	}()
 
-	job := &job{options: options, settings: settings, symbols: newSymbols(options.Symbol), traders: map[string]uint32{}}
+	job := &job{options: options, settings: settings.ForSymbol(options.Symbol), symbols: newSymbols(options.Symbol), traders: map[string]uint32{}}
+	job.contracts = contracts{numbers: map[string]uint32{}, latest: map[uint32]int64{}}
 	job.summary = marketdata.Summary{Version: version.Number, Warnings: append([]string{}, notes...)}
-	if err := job.run(ctx, inputs, scratch); err != nil {
-		return summary, err
+	if err := job.run(ctx, inputs, scratch); err != nil || ctx.Err() != nil {
+		return summary, cmp.Or(context.Cause(ctx), err)
 	}
 	return job.summary, publish(scratch, dir, job.summary, options.Overwrite)
 }
@@ -107,24 +110,26 @@ func publish(scratch, dir string, summary marketdata.Summary, overwrite bool) er
 }
 
 type job struct {
-	options  Options
-	settings formats.Settings
-	summary  marketdata.Summary
-	sorter   *sorter
-	symbols  *symbols
-	traders  map[string]uint32
-	files    []fileState
+	options   Options
+	settings  formats.Settings
+	summary   marketdata.Summary
+	sorter    *sorter
+	symbols   *symbols
+	traders   map[string]uint32
+	contracts contracts
+	files     []fileState
+	idleFlags []string // the warnings that hold for every file
 
 	warnedOfEncoding bool
 }
 
 // fileState is what is known of a file only once all of it has been read.
 type fileState struct {
-	name                    string
-	first, last             int64
-	hiddenMasked, badQuotes bool
-	hasIDs, countsEvery     bool
-	format                  string
+	name                          string
+	first, last                   int64
+	hiddenMasked, badQuotes       bool
+	hasIDs, idsCount, countsEvery bool
+	format                        string
 }
 
 func (j *job) warn(format string, args ...any) {
@@ -148,10 +153,14 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 		return err
 	}
 	if !utf8.ValidString(j.summary.Symbol) {
-		j.warn("symbol %q is not UTF-8, so it is shown wrongly; save the file as UTF-8 to keep it", j.summary.Symbol)
+		j.warn("symbol %q is not UTF-8, so it is shown wrongly; name its code page, as in --encoding windows-1251", j.summary.Symbol)
 	}
+	if j.options.Symbol != "" && len(j.symbols.byFolded) == 0 {
+		j.warn("--symbol left out no row, and only names the tape: no column of symbols was found; if there is one, give --columns symbol=NAME")
+	}
+	j.summary.Warnings = append(j.summary.Warnings, j.idleFlags...)
 	if j.sorter.records == 0 {
-		return input.Errorf("there are no trades to import\n%s", describeFiles(j.summary))
+		return input.Errorf("there are no trades to import: every row was skipped\n%s", describeFiles(j.summary))
 	}
 	file, err := os.Create(filepath.Join(scratch, marketdata.TradesFile))
 	if err != nil {
@@ -169,28 +178,25 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 const cancelEvery = 1 << 14
 
 func (j *job) read(ctx context.Context, in formats.Input) error {
-	file, err := formats.Open(in, j.settings)
+	file, err := formats.Open(ctx, in, j.settings)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
 	var row formats.Row
 	j.sorter.beginFile()
-	for count := 0; ; count++ {
-		if count%cancelEvery == 0 && ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
+	for {
 		if err := file.Next(&row); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return err
 		}
 		if !j.symbols.keeps(row.Symbol) {
-			file.Skip("another symbol")
+			file.Skip(formats.OtherSymbol)
 			continue
 		}
 		row.Trader = j.traderNumber(row.TraderName)
-		if err := j.sorter.add(record{Trade: row.Trade, id: row.ID, idCounts: row.IDCounts, hidden: row.Hidden, file: uint32(len(j.files))}); err != nil {
+		if err := j.sorter.add(record{Trade: row.Trade, id: row.ID, idCounts: row.IDCounts, hidden: row.Hidden, file: uint32(len(j.files)), contract: j.contracts.number(row.Contract)}); err != nil {
 			return err
 		}
 	}
@@ -202,12 +208,17 @@ func (j *job) read(ctx context.Context, in formats.Input) error {
 	report.Trades = order.rows
 	state := fileState{
 		name: formats.Printable(report.Name), format: report.Format, first: order.first, last: order.last,
-		hiddenMasked: file.HiddenMasked, badQuotes: file.BadQuotes, hasIDs: file.HasIDs(), countsEvery: file.CountsEveryTrade(),
+		hiddenMasked: file.HiddenMasked, badQuotes: file.BadQuotes, hasIDs: file.HasIDs(), idsCount: file.IDsCount(), countsEvery: file.CountsEveryTrade(),
 	}
 	if order.newestFirst {
 		report.Detected = append(report.Detected, "newest first")
 	}
 	j.summary.Warnings = append(j.summary.Warnings, file.Warnings...)
+	if idle := file.IdleFlags(); len(j.files) == 0 {
+		j.idleFlags = idle
+	} else {
+		j.idleFlags = slices.DeleteFunc(j.idleFlags, func(warning string) bool { return !slices.Contains(idle, warning) })
+	}
 	j.noteDisorder(state.name, order.stepsAgainst())
 	j.files, j.summary.Files = append(j.files, state), append(j.summary.Files, report)
 	return nil
@@ -239,10 +250,10 @@ func (j *job) store(ctx context.Context, to io.Writer) error {
 		return err
 	}
 	var (
-		repeats repeatFilter
-		totals  totals
-		count   int
+		totals totals
+		count  int
 	)
+	repeats := repeatFilter{byTime: slices.ContainsFunc(j.files, func(file fileState) bool { return file.idsCount != j.files[0].idsCount })}
 	checks := newChecks(j.files)
 	signs := inference{rule: j.options.Infer}
 	// Numbering traders by their first trade in time makes the tape independent of the files' order.
@@ -267,10 +278,16 @@ func (j *job) store(ctx context.Context, to io.Writer) error {
 			renumbered[r.Trader] = uint32(j.summary.Traders)
 		}
 		r.Trader = renumbered[r.Trader]
+		if err := j.contracts.mark(r, totals.last); err != nil {
+			return err
+		}
 		totals.add(&j.summary, &r.Trade)
 		checks.add(r)
 		if signs.apply(&r.Trade) {
 			j.summary.Inferred++
+		}
+		if len(j.summary.First) < tradesShown {
+			j.summary.First = append(j.summary.First, r.Trade)
 		}
 		return writer.Write(r.Trade)
 	})

@@ -16,6 +16,7 @@ type repeatFilter struct {
 	rank    uint64
 	first   identity
 	others  map[identity]bool
+	byTime  bool  // some files' ids give a rank and others' do not, so a group is all of one time
 	clashes int64 // ids that are on rows which differ
 }
 
@@ -30,7 +31,7 @@ func (f *repeatFilter) isRepeat(r *record) bool {
 		return false
 	}
 	this := identity{r.id, r.Price, r.Size, r.Sign}
-	if r.Time != f.time || r.rank() != f.rank || f.first == (identity{}) {
+	if r.Time != f.time || (r.rank() != f.rank && !f.byTime) || f.first == (identity{}) {
 		if r.id == f.first.id && r.id != 0 {
 			f.clashes++
 		}
@@ -72,6 +73,12 @@ func (j *job) noteMending(repeats repeatFilter) {
 	if repeats.clashes > 0 {
 		j.warn("kept %s with a repeated trade id but another time, price, size or side", words.Plural(repeats.clashes, "row"))
 	}
+	if s.Rolls > 0 {
+		j.warn("the symbol joins several contracts, with %s, the first %s; analyze measures nothing across a roll", words.Plural(s.Rolls, "roll"), j.contracts.first)
+	}
+	if s.Unsigned == 0 && j.options.Infer != "" {
+		j.warn("--infer had no effect: every trade has a side")
+	}
 	if s.Unsigned > 0 && j.options.Infer == "" {
 		rule := tickRule
 		if s.Quoted > 0 {
@@ -91,20 +98,23 @@ const (
 type inference struct {
 	rule     string
 	price    float64
+	begun    bool
 	lastMove int8
 }
 
 func (n *inference) apply(trade *marketdata.Trade) bool {
-	if n.price != 0 && trade.Price != n.price {
+	if trade.Rolled {
+		n.lastMove = 0
+	} else if n.begun && trade.Price != n.price {
 		n.lastMove = int8(math.Copysign(1, trade.Price-n.price))
 	}
-	n.price = trade.Price
+	n.price, n.begun = trade.Price, true
 	if n.rule == "" || trade.Sign != 0 {
 		return false
 	}
 	trade.Sign = n.lastMove
 	// A trade at the mid can miss it by a rounding error.
-	if above := trade.Price - (trade.Bid+trade.Ask)/2; n.rule == quoteRule && trade.Bid > 0 && math.Abs(above) > 1e-12*trade.Price {
+	if above := trade.Price - (trade.Bid+trade.Ask)/2; n.rule == quoteRule && trade.Quoted() && math.Abs(above) > 1e-12*math.Abs(trade.Price) {
 		trade.Sign = int8(math.Copysign(1, above))
 	}
 	trade.Inferred = trade.Sign != 0
@@ -142,8 +152,14 @@ func (t *totals) add(s *marketdata.Summary, trade *marketdata.Trade) {
 	default:
 		s.Unsigned++
 	}
-	if trade.Bid > 0 {
+	if trade.Quoted() {
 		s.Quoted++
+	}
+	if trade.Price <= 0 || (trade.Quoted() && trade.Bid <= 0) {
+		s.NotPositive++
+	}
+	if trade.Rolled {
+		s.Rolls++
 	}
 	t.volume.add(trade.Size)
 	t.signed.add(float64(trade.Sign) * trade.Size)

@@ -159,15 +159,3 @@ func TestAnEarlierImportIsKept(t *testing.T) {
 		t.Error("a summary.json that may be a run's was replaced")
 	}
 }
-
-func FuzzImport(f *testing.F) {
-	for _, seed := range []string{clean, lobsterMessages, changed(",", ";", ".", ","), gzipped(clean), "1,5,3,15,1710513000000,false\n"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, content string) {
-		_, err := Import(t.Context(), files{messagesName, content}.write(t), t.TempDir(), Options{Infer: "tick"})
-		if err != nil && !errors.Is(err, input.Err) {
-			t.Errorf("a file caused an error that is not an input error: %v", err)
-		}
-	})
-}

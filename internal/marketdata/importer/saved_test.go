@@ -151,12 +151,9 @@ func TestFilesThatAreNotTapes(t *testing.T) {
 
 func TestCutOffArchives(t *testing.T) {
 	text := table("time,price,size", 20_000, func(i int) string { return fmt.Sprintf("%d,%d.5,%d", 1710513000+i, 100+i*i%977, 1000+i) })
-	for name, packed := range map[string]string{"gzip": gzipped(text), "zstd": zstded(text), "zip": zipped(one(text))} {
+	for name, packed := range map[string]string{"gzip": gzipped(text), "zstd": zstded(text), "zip": zipped(files{"readme.txt", "words", "a.csv", text})} {
 		cut := one(packed[:len(packed)*3/4])
 		cut.refused(t, Options{}, "cut off")
-		if name == "zip" {
-			continue
-		}
 		summary, trades := cut.imported(t, Options{Options: formats.Options{SkipBadRows: true}})
 		mustMention(t, strings.Join(summary.Warnings, "\n"), fmt.Sprintf("cut off at line %d", len(trades)+2))
 		if last := len(trades) - 1; last < 1000 || trades[last].Size != float64(1000+last) {

@@ -16,7 +16,7 @@ import (
 
 const (
 	defaultRunRecords = 1 << 16
-	maxRecordBytes    = 1 + 4*8 + 3*binary.MaxVarintLen64
+	maxRecordBytes    = 1 + 4*8 + 4*binary.MaxVarintLen64
 	mergeBufferBytes  = 32 << 20 // shared out among the runs
 )
 
@@ -24,7 +24,7 @@ const (
 type record struct {
 	marketdata.Trade
 	id               uint64
-	file             uint32
+	file, contract   uint32
 	idCounts, hidden bool
 }
 
@@ -51,20 +51,20 @@ func (r *record) appendTo(out []byte, previous *record) []byte {
 	if r.hidden {
 		flags |= hiddenFlag
 	}
-	if r.Bid != 0 {
+	if r.Quoted() {
 		flags |= quotedFlag
 	}
 	number := func(value float64) { out = binary.LittleEndian.AppendUint64(out, math.Float64bits(value)) }
 	out = append(out, flags)
 	number(r.Price)
 	number(r.Size)
-	if r.Bid != 0 {
+	if r.Quoted() {
 		number(r.Bid)
 		number(r.Ask)
 	}
 	out = binary.AppendUvarint(out, uint64(r.Time-previous.Time))
 	out = binary.AppendUvarint(out, r.id-previous.id)
-	return binary.AppendUvarint(out, uint64(r.Trader))
+	return binary.AppendUvarint(binary.AppendUvarint(out, uint64(r.Trader)), uint64(r.contract))
 }
 
 // decodeNext turns a record into the one after it, and returns how many bytes that took.
@@ -79,7 +79,7 @@ func (r *record) decodeNext(in []byte) int {
 	}
 	r.Time += int64(whole())
 	r.id += whole()
-	r.Trader = uint32(whole())
+	r.Trader, r.contract, r.Rolled = uint32(whole()), uint32(whole()), false
 	return at
 }
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode/utf8"
+	"time"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -33,16 +33,8 @@ type symbol struct {
 	trades       int64
 }
 
-// fold leaves a name in an old code page as it is: ToUpper would make all its letters the same.
-func fold(name string) string {
-	if !utf8.ValidString(name) {
-		return name
-	}
-	return strings.ToUpper(norm.NFKC.String(strings.TrimSpace(name)))
-}
-
 func newSymbols(asked string) *symbols {
-	return &symbols{asked: asked, wanted: fold(asked), bySpelled: map[string]*symbol{}, byFolded: map[string]*symbol{}}
+	return &symbols{asked: asked, wanted: formats.Fold(asked), bySpelled: map[string]*symbol{}, byFolded: map[string]*symbol{}}
 }
 
 func (s *symbols) keeps(name []byte) bool {
@@ -52,7 +44,7 @@ func (s *symbols) keeps(name []byte) bool {
 	}
 	met := s.bySpelled[string(name)]
 	if met == nil {
-		folded := fold(string(name))
+		folded := formats.Fold(string(name))
 		if len(s.bySpelled) >= maxSymbols && folded != s.wanted {
 			return false
 		}
@@ -96,4 +88,46 @@ func (s *symbols) list() string {
 		parts = append(parts, fmt.Sprintf("and %s more", words.Count(len(all)-symbolsListed)))
 	}
 	return strings.Join(parts, ", ")
+}
+
+// returnsAfter is how soon a contract may trade again after another has, if they are one series.
+// Some vendors number a share anew each day, and may come back to a number.
+const returnsAfter = 6 * time.Hour
+
+// contracts finds where a continuous future rolls from one contract to the next.
+type contracts struct {
+	numbers map[string]uint32 // from 1
+	names   []string
+	latest  map[uint32]int64 // when each last traded
+	current uint32
+	first   string // describes the first roll
+}
+
+func (c *contracts) number(name []byte) uint32 {
+	if len(name) == 0 {
+		return 0
+	}
+	number := c.numbers[string(name)]
+	if number == 0 && len(c.names) < maxSymbols {
+		c.names = append(c.names, formats.Printable(string(name)))
+		number = uint32(len(c.names))
+		c.numbers[string(name)] = number
+	}
+	return number
+}
+
+// mark takes the trades in time order.
+func (c *contracts) mark(r *record, previousTime int64) error {
+	if r.contract == c.current || r.contract == 0 {
+		return nil
+	}
+	if r.Rolled = c.current != 0; r.Rolled {
+		from, to := c.names[c.current-1], c.names[r.contract-1]
+		if last, met := c.latest[r.contract]; met && time.Duration(r.Time-last) < returnsAfter {
+			return input.Errorf("contracts %s and %s trade side by side at %s, and a tape is of one; choose it, as in --symbol %[1]s", from, to, timeText(r.Time))
+		}
+		c.latest[c.current], c.first = previousTime, cmp.Or(c.first, fmt.Sprintf("from %s to %s at %s", from, to, timeText(r.Time)))
+	}
+	c.current = r.contract
+	return nil
 }

@@ -11,14 +11,18 @@ import (
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
+// tradesShown is how many trades a user sees, to check that they were read rightly.
+const tradesShown = 5
+
+func number(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
+
 // Describe says what an import detected, skipped and stored. It leaves out the warnings.
 func Describe(s marketdata.Summary) string {
 	var text strings.Builder
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(&text, "\n%-8s %s", label+":", fmt.Sprintf(format, args...))
 	}
-	number := func(value float64) string { return strconv.FormatFloat(value, 'f', -1, 64) }
-	text.WriteString(describeFiles(s) + "\n")
+	text.WriteString(describeFiles(s) + "\n\nThe first trades, as they were read:\n" + describeTrades(s))
 	if s.Symbol != "" {
 		line("Symbol", "%s", formats.Printable(s.Symbol))
 	}
@@ -35,6 +39,25 @@ func Describe(s marketdata.Summary) string {
 		line("Traders", "%s", words.Count(s.Traders))
 	}
 	return text.String()
+}
+
+func describeTrades(s marketdata.Summary) string {
+	rows := [][]string{{"time (UTC)", "side", "size", "price"}}
+	if s.Quoted > 0 {
+		rows[0] = append(rows[0], "bid", "ask")
+	}
+	for _, trade := range s.First {
+		side := [3]string{"sell", "unknown", "buy"}[trade.Sign+1]
+		if trade.Inferred {
+			side += " (inferred)"
+		}
+		row := []string{time.Unix(0, trade.Time).UTC().Format("2006-01-02 15:04:05.000000000"), side, number(trade.Size), number(trade.Price), "-", "-"}
+		if trade.Quoted() {
+			row[4], row[5] = number(trade.Bid), number(trade.Ask)
+		}
+		rows = append(rows, row[:len(rows[0])])
+	}
+	return words.Table(rows)
 }
 
 func describeFiles(s marketdata.Summary) string {

@@ -1,11 +1,11 @@
 package importer
 
 import (
+	"bytes"
 	"encoding/csv"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -99,6 +99,46 @@ func TestLobsterHiddenExecutions(t *testing.T) {
 	}
 }
 
+func checkTotals(t *testing.T, s marketdata.Summary, want []string) {
+	t.Helper()
+	var got []string
+	for _, total := range []float64{float64(s.Trades), float64(s.Buys), float64(s.Sells), float64(s.Unsigned), s.Volume, s.SignedVolume} {
+		got = append(got, number(total))
+	}
+	if got = append(got, s.FirstTime.Format(time.RFC3339Nano), s.LastTime.Format(time.RFC3339Nano)); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	if warnings := strings.Join(s.Warnings, "\n"); strings.Contains(warnings, "inverted") || strings.Contains(warnings, "never changes") {
+		t.Errorf("a false alarm: %s", warnings)
+	}
+}
+
+// These files have invented trades in vendors' layouts, and expected.csv has those trades' totals.
+func TestVendorsLayouts(t *testing.T) {
+	dir := filepath.Join("testdata", "cases")
+	for _, want := range must(csv.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "expected.csv"))))).ReadAll())[1:] {
+		t.Run(want[0], func(t *testing.T) {
+			file := files{want[0], string(must(os.ReadFile(filepath.Join(dir, want[0]))))}
+			if want[2] == "0" {
+				file.refused(t, withFlags(want[1]), "order-book updates")
+				return
+			}
+			s, trades := file.imported(t, withFlags(want[1]))
+			checkTotals(t, s, want[2:])
+			switch want[0] {
+			case "databento-roll.csv":
+				if mustMention(t, strings.Join(s.Warnings, "\n"), "1 roll"); !trades[200].Rolled {
+					t.Error("the roll is not marked")
+				}
+			case "ninjatrader.txt", "sierra-ticks.txt":
+				if _, trades = file.imported(t, Options{}); trades[0].Price != 52.41 || trades[0].Bid != 52.39 || trades[0].Ask != 52.41 || trades[0].Size != 170 {
+					t.Errorf("without flags: %+v", trades[0])
+				}
+			}
+		})
+	}
+}
+
 // The vendors' own files are not in the repository. expected.csv beside them has totals from pandas.
 func TestVendorsOwnFiles(t *testing.T) {
 	dir := filepath.Join("..", "..", "..", "..", "shared", "tapes")
@@ -113,16 +153,7 @@ func TestVendorsOwnFiles(t *testing.T) {
 				options.Columns = "time=1,side=2,size=3,price=4,id=5"
 			}
 			s, _ := importPaths(t, []string{filepath.Join(dir, want[0])}, options)
-			var got []string
-			for _, number := range []float64{float64(s.Trades), float64(s.Buys), float64(s.Sells), float64(s.Unsigned), s.Volume, s.SignedVolume} {
-				got = append(got, strconv.FormatFloat(number, 'f', -1, 64))
-			}
-			if got = append(got, s.FirstTime.Format(time.RFC3339Nano), s.LastTime.Format(time.RFC3339Nano)); !slices.Equal(got, want[2:]) {
-				t.Errorf("got %v, want %v", got, want[2:])
-			}
-			if warnings := strings.Join(s.Warnings, "\n"); strings.Contains(warnings, "inverted") || strings.Contains(warnings, "never changes") {
-				t.Errorf("a false alarm: %s", warnings)
-			}
+			checkTotals(t, s, want[2:])
 		})
 	}
 }

@@ -1,4 +1,4 @@
-package delimited
+package tables
 
 import (
 	"bytes"
@@ -8,81 +8,30 @@ import (
 	"io"
 	"math/bits"
 	"slices"
-
-	"github.com/impactsim/impactsim/internal/data/textfile"
 )
 
-const (
-	bufferBytes = 1 << 20 // and so the longest row
-	sampleBytes = 1 << 17
-)
+// headBytes is how much of a text shows its encoding, its separator or where its records are.
+const headBytes = 1 << 17
 
-// Row is a row of the sample.
-type Row struct {
-	Line  int
-	Cells []string
+// textRows are those of delimited text.
+type textRows struct {
+	text       io.Reader
+	separator  byte
+	buffer     []byte
+	unread     []byte
+	readErr    error
+	nextLine   int
+	unfinished bool // the last row has no line end
+	special    [256]bool
+	cells      [][]byte
 }
 
-// Table streams the rows of a source.
-type Table struct {
-	Packing   []string // "zip", "gzip" or "zstd", outermost first
-	Separator byte
-	Sample    []Row // the first rows that are not blank, which Next gives too
-
-	Line       int  // where the row that Next gave last begins, from 1
-	Unfinished bool // that row has no line end
-
-	stream   stream
-	text     io.Reader
-	buffer   []byte
-	unread   []byte
-	readErr  error
-	nextLine int
-	special  [256]bool
-	cells    [][]byte
-}
-
-// Open reads enough of a source to find its separator and fill its sample.
-func Open(source Source) (*Table, error) {
-	t := &Table{buffer: make([]byte, bufferBytes), nextLine: 1}
-	if err := t.begin(source); err != nil {
-		t.Close()
-		return nil, err
-	}
-	return t, nil
-}
-
-// Close releases the source.
-func (t *Table) Close() { t.stream.close() }
-
-func (t *Table) begin(source Source) error {
-	if err := t.stream.open(source); err != nil {
-		return err
-	}
-	t.text, t.Packing = textfile.UTF8(&t.stream), t.stream.packing
-	t.fill()
-	head := t.unread
-	if len(head) > sampleBytes || !errors.Is(t.readErr, io.EOF) {
-		head = head[:min(len(head), sampleBytes)]
-		if end := bytes.LastIndexAny(head, "\r\n"); end >= 0 {
-			head = head[:end+1]
-		} else if t.readErr != nil && !errors.Is(t.readErr, io.EOF) {
-			return t.readErr
-		}
-	}
-	if err := checkIsText(head); err != nil {
-		return err
-	}
-	t.setSeparator(findSeparator(head))
-	t.Sample = sample(head, t.Separator)
-	return nil
-}
-
-func (t *Table) setSeparator(separator byte) {
-	t.Separator = separator
+func newTextRows(text io.Reader, separator byte) *textRows {
+	t := &textRows{text: text, separator: separator, buffer: make([]byte, bufferBytes), nextLine: 1}
 	for _, b := range []byte{separator, '\n', '\r', '"'} {
 		t.special[b] = true
 	}
+	return t
 }
 
 // findSeparator prefers the others to the comma, which may be the decimal mark on every line too.
@@ -107,21 +56,7 @@ func findSeparator(head []byte) byte {
 	return ' '
 }
 
-func sample(head []byte, separator byte) []Row {
-	t := Table{unread: head, readErr: io.EOF, nextLine: 1}
-	t.setSeparator(separator)
-	var rows []Row
-	for cells, err := t.Next(); err == nil; cells, err = t.Next() {
-		row := Row{Line: t.Line}
-		for _, cell := range cells {
-			row.Cells = append(row.Cells, string(cell))
-		}
-		rows = append(rows, row)
-	}
-	return rows
-}
-
-func (t *Table) fill() {
+func (t *textRows) fill() {
 	filled := copy(t.buffer, t.unread)
 	for filled < len(t.buffer) && t.readErr == nil {
 		var n int
@@ -131,43 +66,41 @@ func (t *Table) fill() {
 	t.unread = t.buffer[:filled]
 }
 
-// Next returns the next row that is not blank, or [io.EOF]. The cells are trimmed, and are valid
-// until the next call.
-func (t *Table) Next() ([][]byte, error) {
+func (t *textRows) next() ([][]byte, int, error) {
 	for {
-		t.Line = t.nextLine
+		line := t.nextLine
 		if len(t.unread) == 0 && t.readErr != nil {
-			return nil, t.readErr
+			return nil, line, t.readErr
 		}
 		length, lines, openQuote := t.split()
 		// A row that touches the end of the buffer may go on, if only by the LF of a CRLF.
 		if length == len(t.unread) && t.readErr == nil {
 			if length == len(t.buffer) {
-				return nil, fmt.Errorf("line %d is longer than %d bytes, or opens a quote that is never closed", t.Line, bufferBytes)
+				return nil, line, fmt.Errorf("line %d is longer than %d bytes, or opens a quote that is never closed", line, bufferBytes)
 			}
 			t.fill()
 			continue
 		}
-		if t.Unfinished && !errors.Is(t.readErr, io.EOF) {
-			return nil, t.readErr
+		if t.unfinished && !errors.Is(t.readErr, io.EOF) {
+			return nil, line, t.readErr
 		}
 		if openQuote {
-			return nil, fmt.Errorf("line %d opens a quote that is never closed", t.Line)
+			return nil, line, fmt.Errorf("line %d opens a quote that is never closed", line)
 		}
 		t.unread, t.nextLine = t.unread[length:], t.nextLine+lines
-		if t.Separator == ' ' {
+		if t.separator == ' ' {
 			t.cells = slices.DeleteFunc(t.cells, func(cell []byte) bool { return len(cell) == 0 })
 		}
 		if Width(t.cells) > 0 {
-			return t.cells, nil
+			return t.cells, line, nil
 		}
 	}
 }
 
 // split cuts the first row of the unread text into cells, and returns its length in bytes and lines.
-func (t *Table) split() (length, lines int, openQuote bool) {
+func (t *textRows) split() (length, lines int, openQuote bool) {
 	text, start := t.unread, 0
-	t.cells, t.Unfinished, lines = t.cells[:0], false, 1
+	t.cells, t.unfinished, lines = t.cells[:0], false, 1
 	for i := 0; i < len(text); i++ {
 		if i = t.nextSpecial(text, i); i == len(text) {
 			break
@@ -188,23 +121,23 @@ func (t *Table) split() (length, lines int, openQuote bool) {
 			continue
 		}
 		t.cells, start = append(t.cells, trim(text[start:i])), i+1
-		if b != t.Separator {
+		if b != t.separator {
 			if b == '\r' && start < len(text) && text[start] == '\n' {
 				start++
 			}
 			return start, lines, false
 		}
 	}
-	t.cells, t.Unfinished = append(t.cells, trim(text[start:])), true
+	t.cells, t.unfinished = append(t.cells, trim(text[start:])), true
 	return len(text), lines, openQuote
 }
 
 // nextSpecial finds the next separator, line end or quote, eight bytes at a time.
-func (t *Table) nextSpecial(text []byte, at int) int {
+func (t *textRows) nextSpecial(text []byte, at int) int {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
 	for ; at+8 <= len(text); at++ {
 		word := binary.LittleEndian.Uint64(text[at:])
-		differs := word ^ (ones * uint64(t.Separator))
+		differs := word ^ (ones * uint64(t.separator))
 		// The lowest high bit that is left marks the first separator or byte below '#'.
 		found := ((differs-ones)&^differs | (word-ones*'#')&^word) & highs
 		if found == 0 {
@@ -237,12 +170,3 @@ func unquote(cell []byte) []byte {
 // trimSpace also takes the padding of fixed-width exports, the end mark of DOS, and the
 // byte-order mark that joining files leaves in the middle.
 func trimSpace(cell []byte) []byte { return bytes.Trim(cell, " \t\x00\x1A\u00A0\uFEFF") }
-
-// Width counts a row's cells without the empty ones at its end.
-func Width[Cell string | []byte](cells []Cell) int {
-	width := len(cells)
-	for width > 0 && len(cells[width-1]) == 0 {
-		width--
-	}
-	return width
-}

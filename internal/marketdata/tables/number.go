@@ -1,9 +1,11 @@
-package delimited
+package tables
 
 import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"math/bits"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -29,6 +31,9 @@ type Decimal struct {
 
 // Parse reads a finite number, with or without an exponent or marks between thousands.
 func (m Mark) Parse(cell []byte) (Decimal, bool) {
+	if isPacked(cell) {
+		return Decimal{binary.LittleEndian.Uint64(cell[3:]), -int(cell[2]), cell[1] != 0}, true
+	}
 	if number, ok := m.parsePlain(cell); ok {
 		return number, true
 	}
@@ -80,7 +85,8 @@ func (m Mark) parsePlain(cell []byte) (Decimal, bool) {
 		if cell[at]|0x20 != 'e' {
 			return Decimal{}, false
 		}
-		power, err := strconv.ParseInt(string(cell[at+1:]), 10, 16)
+		// Some programs add ".0" to any number without a point, even to 3e-07.
+		power, err := strconv.ParseInt(strings.TrimSuffix(string(cell[at+1:]), ".0"), 10, 16)
 		if exponent += int(power); err != nil {
 			return Decimal{}, false
 		}
@@ -132,11 +138,11 @@ func (d Decimal) Float() float64 {
 // and fits that the result is an int64.
 func (d Decimal) Scaled(power int) (value int64, exact, fits bool) {
 	digits, exact := d.Digits, true
-	for power += d.Exponent; power > 0; power-- {
-		if digits > math.MaxInt64/10 {
+	if power += d.Exponent; power > 0 && digits > 0 {
+		high, low := bits.Mul64(digits, uint64(math.Pow10(min(power, 19))))
+		if digits = low; high > 0 {
 			return 0, false, false
 		}
-		digits *= 10
 	}
 	for ; power < 0; power++ {
 		digits, exact = digits/10, exact && digits%10 == 0
@@ -169,6 +175,9 @@ func (m Mark) Reads(cell string) bool {
 // FindMark returns the decimal mark under which more of the sample's cells are numbers. It is not
 // sure if every number reads both ways, as 1,234 does.
 func (t *Table) FindMark() (mark Mark, sure bool) {
+	if t.Separator == 0 {
+		return Point, true
+	}
 	lead := 0
 	for _, row := range t.Sample {
 		for _, cell := range row.Cells {
@@ -187,4 +196,56 @@ func (t *Table) FindMark() (mark Mark, sure bool) {
 		return Comma, true
 	}
 	return Point, lead > 0
+}
+
+// numberWriter appends value × 10^-decimals to a cell.
+type numberWriter func(out []byte, value int64, decimals int) []byte
+
+// appendPacked saves writing a number as text only to read it again. No text begins with a zero
+// byte, since that is trimmed.
+func appendPacked(out []byte, value int64, decimals int) []byte {
+	return binary.LittleEndian.AppendUint64(append(out, 0, byte(uint64(value)>>63), byte(decimals)), uint64(max(value, -value)))
+}
+
+func isPacked(cell []byte) bool {
+	return len(cell) == 11 && cell[0] == 0 && cell[1] <= 1 && cell[2] < maxExponent
+}
+
+// Text returns a cell as people read it. Only one of a column that is used as [Numbers] differs.
+func Text(cell []byte) []byte {
+	if !isPacked(cell) {
+		return cell
+	}
+	return appendScaled(nil, int64(binary.LittleEndian.Uint64(cell[3:]))*(1-2*int64(cell[1])), int(cell[2]))
+}
+
+func appendScaled(out []byte, value int64, decimals int) []byte {
+	digits := uint64(value)
+	if value < 0 {
+		out, digits = append(out, '-'), -digits
+	}
+	for ; decimals > 0 && digits%10 == 0; decimals-- {
+		digits /= 10
+	}
+	start := len(out)
+	out = strconv.AppendUint(out, digits, 10)
+	for len(out)-start <= decimals {
+		out = slices.Insert(out, start, '0')
+	}
+	if decimals > 0 {
+		out = slices.Insert(out, len(out)-decimals, '.')
+	}
+	return out
+}
+
+// float writes a number so that it reads back the same, and nothing for NaN.
+func (write numberWriter) float(out []byte, value float64) []byte {
+	// Most prices and sizes have few decimals, and need no search for their shortest form.
+	if scaled := math.Round(value * 1e8); math.Abs(scaled) < 1e15 && scaled/1e8 == value {
+		return write(out, int64(scaled), 8)
+	}
+	if math.IsNaN(value) {
+		return out
+	}
+	return strconv.AppendFloat(out, value, 'f', -1, 64)
 }

@@ -1,4 +1,4 @@
-package delimited
+package tables
 
 import (
 	"bytes"
@@ -65,7 +65,7 @@ func TestRowsMatchEncodingCSV(t *testing.T) {
 	if err := os.WriteFile(path, text.Bytes(), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	table, err := Open(Source{Path: path})
+	table, err := Open(t.Context(), Source{Path: path}, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
