@@ -163,7 +163,7 @@ func TestBadExecutions(t *testing.T) {
 		"order,time,signed_size\na,10:00,5\na,10:01,-5\n":       `line 3: order "a" has the other side on line 2`,
 		"time,side,size\n15:00,buy,1\n":                         "--timezone",
 		"time,side,size,symbol\n10:00,buy,1,ABC\n":              "another symbol than the tape's XYZ",
-		"when,side,size\n10:00,buy,1\n":                         "--columns",
+		"time,side,how many\n10:00,buy,1\n":                     "--columns",
 		"time,side,size\n":                                      "no rows",
 		"time,side,size\n10:00,buy,1\n10:01,buy,2,x\n10:02,b,1": "line 3",
 	} {
