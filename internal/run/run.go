@@ -40,6 +40,7 @@ func (rn *runner) run(ctx context.Context, e spec.Experiment, options Options) (
 	if err != nil {
 		return nil, err
 	}
+	options.AllowMixedBuilds = rn.options.AllowMixedBuilds
 	r := newRun(filled, options, rn.log)
 	r.resumable = options.Dir != ""
 	return r.complete(ctx, func(ctx context.Context) error { return rn.simulate(ctx, r) })

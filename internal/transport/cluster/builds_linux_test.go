@@ -65,7 +65,7 @@ func TestACallerThatNamesNoBuildIsRefused(t *testing.T) {
 	conn := connect(t, server.URL)
 	open := func(role, replica string, request *pb.Request) *pb.Reply {
 		replies, reply := must(conn.SubscribeSync("impactsim.v1."+role+".reply.S")), &pb.Reply{}
-		defer replies.Unsubscribe()
+		defer func() { rig.Must(t, replies.Unsubscribe()) }()
 		rig.Must(t, conn.Publish("impactsim.v1."+role+".to."+replica+".S", must(proto.Marshal(request))))
 		rig.Must(t, proto.Unmarshal(must(replies.NextMsg(rig.Patience)).Data, reply))
 		return reply

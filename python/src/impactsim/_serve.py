@@ -78,7 +78,9 @@ class _Session:
 
 
 class Sessions:
-    def __init__(self, agent: Callable[..., Any], columnar: bool, *, prints_errors: bool, forget_seconds: float) -> None:
+    def __init__(
+        self, agent: Callable[..., Any], columnar: bool, *, prints_errors: bool, forget_seconds: float
+    ) -> None:
         self._agent, self._columnar, self._prints_errors = agent, columnar, prints_errors
         self._forget_seconds = forget_seconds
         self._open: dict[str, _Session] = {}
