@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -46,7 +47,7 @@ Meta-orders are those of --executions, or else of the tape's trader ids, or else
 	flags.BoolVar(&overwrite, "overwrite", false, "replace an earlier analysis in --out")
 	flags.Uint64Var(&options.Seed, "seed", options.Seed, "the seed `N` of the bootstrap, of synthetic meta-orders and of shuffling")
 	flags.BoolVar(&options.ShuffleSigns, "shuffle-signs", false, "deal the signs out again at random, to see what chance alone gives")
-	flags.IntVar(&options.Window, "window", options.Window, "quote lambda and calibrate at the longest window of up to `N` orders that shows impact")
+	flags.IntVar(&options.Window, "window", options.Window, "measure price impact over `N` orders; a shorter window is used, with a warning, if this one shows none")
 	flags.IntVar(&options.MaxTrades, "max-trades", options.MaxTrades, "read only the first `N` trades; each takes 25 to 35 bytes of memory")
 	flags.BoolVar(&options.KeepSweeps, "keep-sweeps", false, "do not merge the trades of one time, side and trader into one order")
 	flags.BoolVar(&options.TradePrices, "trade-prices", false, "use the trades' prices even if the tape has mids")
@@ -59,10 +60,9 @@ Meta-orders are those of --executions, or else of the tape's trader ids, or else
 }
 
 func analyze(command *cobra.Command, tape, dir string, overwrite bool, options analysis.Options) error {
-	if dir != "" {
-		if err := analysis.CheckFolder(dir, overwrite); err != nil {
-			return err
-		}
+	// A default folder is a new one, whatever its name will be.
+	if err := analysis.CheckFolder(cmp.Or(dir, filepath.Join(defaultParent, "...")), overwrite, tape, options); err != nil {
+		return err
 	}
 	result, err := analysis.Analyze(command.Context(), tape, options)
 	if err != nil {
@@ -72,8 +72,9 @@ func analyze(command *cobra.Command, tape, dir string, overwrite bool, options a
 		if dir, err = runfolder.Fresh(defaultParent, result.Name+"-analysis"); err != nil {
 			return fmt.Errorf("cannot make a folder here, so give --out: %w", err)
 		}
+		defer func() { _ = os.Remove(dir) }() // it stays unless it is empty
 	}
-	if err := result.Write(dir, overwrite); err != nil {
+	if err := result.Write(command.Context(), dir, overwrite); err != nil {
 		return err
 	}
 	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))

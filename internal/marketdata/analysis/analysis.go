@@ -35,7 +35,7 @@ type Options struct {
 	flow.ImportedOptions
 	Seed         uint64
 	ShuffleSigns bool
-	Window       int // the longest at which to quote lambda and calibrate
+	Window       int // the number of orders over which impact is measured, if the tape shows any there
 
 	Executions string          // the file of the user's own
 	Table      formats.Options // how to read that file
@@ -137,15 +137,36 @@ func Analyze(ctx context.Context, dir string, options Options) (*Result, error) 
 		func() { r.predictions = r.tape.Predictions(orders) },
 		r.measureVariants,
 	} {
-		if step(); ctx.Err() != nil {
+		// A step takes seconds on a long tape, and changes nothing but r, so it can be left to run out.
+		done := make(chan struct{})
+		go func() { defer close(done); step() }()
+		select {
+		case <-done:
+		case <-ctx.Done():
 			return nil, context.Cause(ctx)
 		}
 	}
 	r.Warnings = append([]string{}, r.flow.Warnings...)
-	if r.horizon, r.hasImpact = r.windows.Horizon(options.Window); !r.hasImpact {
+	r.horizon, r.hasImpact = r.windows.Horizon(options.Window)
+	if r.horizon > 0 && r.horizon != float64(options.Window) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("a window of %s was used, not --window %d: %s", words.Plural(int(r.horizon), "order"), options.Window, r.whyShorter()))
+	}
+	if !r.hasImpact {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the price does not clearly move with the volume, or the data is too thin to show it, so theta in %s is not calibrated", experimentFile))
 	}
 	return r, nil
+}
+
+func (r *Result) whyShorter() string {
+	switch {
+	case 2*r.horizon > float64(r.options.Window):
+		return "windows are powers of two"
+	case r.horizon == measure.LongestLag:
+		return "no longer one is measured"
+	case r.horizon == r.windows.Slope[len(r.windows.Slope)-1].X:
+		return "the tape is too short to measure a longer one"
+	}
+	return "no longer one shows impact clearly"
 }
 
 func (r *Result) load(ctx context.Context) (err error) {

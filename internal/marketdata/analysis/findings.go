@@ -46,7 +46,7 @@ func (r *Result) findings() []finding {
 		measured("response", "Response to one order", r.response.At(1).Estimate, unit),
 		fitted("volume_tail_exponent", "Volume tail exponent", r.tailExponent, "sizes %s to %s"),
 		measured("lambda", "Kyle's lambda", r.windows.Lambda.At(horizon).Estimate, unit+" per unit of volume"+atHorizon),
-		fitted("lambda_exponent", "Its exponent against window", r.windows.LambdaExponent, "windows %s to %s"),
+		fitted("lambda_exponent", "Exponent of lambda against window", r.windows.LambdaExponent, "windows %s to %s"),
 		measured("slope", "Slope of a straight line", r.windows.Slope.At(horizon).Estimate, unit+" per unit of volume"+atHorizon),
 		measured("theta", "Theta", r.windows.Theta.At(horizon).Estimate, unit+atHorizon),
 		measured("volatility", "Volatility", r.windows.Volatility.At(horizon).Estimate, unit+" per √order"+atHorizon),

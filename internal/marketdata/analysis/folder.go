@@ -2,9 +2,10 @@ package analysis
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"encoding/csv"
 	"encoding/json"
-	"errors"
 	"math"
 	"os"
 	"path/filepath"
@@ -23,8 +24,8 @@ const (
 	experimentFile = runfolder.Experiment
 )
 
-// outputs are in the order of writing, so that a folder with a summary is whole. A nil content
-// is a file that this analysis does not have.
+// outputs end with the summary, which marks a folder as whole. A nil content is a file that this
+// analysis does not have.
 var outputs = []struct {
 	name    string
 	content func(*Result) ([]byte, error)
@@ -49,52 +50,46 @@ var outputs = []struct {
 	{runfolder.Summary, (*Result).summaryJSON},
 }
 
-// CheckFolder reports a folder in which an analysis would replace something unasked. Only an
-// earlier analysis can be replaced at all.
-func CheckFolder(dir string, overwrite bool) error {
-	for _, output := range outputs {
-		if _, err := os.Lstat(filepath.Join(dir, output.name)); err != nil {
-			continue
-		}
-		switch earlier, _ := os.ReadFile(filepath.Join(dir, estimatesFile)); {
-		case !bytes.HasPrefix(earlier, []byte(estimatesHeader)):
-			return input.Errorf("%s has its own %s that is not from an analysis; choose another --out", dir, output.name)
-		case !overwrite:
-			return input.Errorf("%s already holds an analysis; choose another --out, or replace it with --overwrite", dir)
-		}
-		break
+// outputsIn lists the files of an analysis, its summary first.
+func outputsIn(dir string) []string {
+	var names []string
+	for _, output := range slices.Backward(outputs) {
+		names = append(names, output.name)
 	}
-	return nil
+	return runfolder.Named(names...)(dir)
 }
 
-// Write fills the folder.
-func (r *Result) Write(dir string, overwrite bool) (err error) {
-	contents := make([][]byte, len(outputs))
-	for i, output := range outputs {
-		if contents[i], err = output.content(r); err != nil {
-			return err
-		}
+// CheckFolder reports a folder in which an analysis would replace something unasked, or change
+// what it reads. Only an earlier analysis can be replaced at all.
+func CheckFolder(dir string, overwrite bool, tape string, options Options) error {
+	there := outputsIn(dir)
+	switch earlier, _ := os.ReadFile(filepath.Join(dir, estimatesFile)); {
+	case len(there) == 0:
+	case !bytes.HasPrefix(earlier, []byte(estimatesHeader)):
+		return input.Errorf("%s has its own %s that is not from an analysis; choose another --out", dir, there[0])
+	case !overwrite:
+		return input.Errorf("%s already holds an analysis; choose another --out, or replace it with --overwrite", dir)
 	}
-	if err := CheckFolder(dir, overwrite); err != nil {
+	return runfolder.CheckApart(dir, outputsIn, tape, options.Executions)
+}
+
+// Write fills the folder. If it fails, the folder is as it was.
+func (r *Result) Write(ctx context.Context, dir string, overwrite bool) error {
+	if err := CheckFolder(dir, overwrite, r.dir, r.options); err != nil {
 		return err
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return input.Errorf("cannot make the folder: %w", err)
-	}
-	for _, output := range slices.Backward(outputs) {
-		if err := os.Remove(filepath.Join(dir, output.name)); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
+	return runfolder.Replace(dir, outputsIn, overwrite, func(stage string) error {
+		for _, output := range outputs {
+			content, err := output.content(r)
+			if err == nil && content != nil {
+				err = os.WriteFile(filepath.Join(stage, output.name), content, 0o666)
+			}
+			if err != nil || ctx.Err() != nil {
+				return cmp.Or(context.Cause(ctx), err)
+			}
 		}
-	}
-	for i, output := range outputs {
-		if contents[i] == nil {
-			continue
-		}
-		if err := runfolder.Write(dir, output.name, contents[i]); err != nil {
-			return err
-		}
-	}
-	return nil
+		return nil
+	})
 }
 
 func cell(number float64) string {

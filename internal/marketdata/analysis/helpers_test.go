@@ -74,7 +74,7 @@ func analyzed(t *testing.T, tape string, change ...func(*Options)) folder {
 		apply(&options)
 	}
 	f := folder{must(Analyze(t.Context(), tape, options)), t.TempDir()}
-	must(0, f.Write(f.dir, false))
+	must(0, f.Write(t.Context(), f.dir, false))
 	return f
 }
 

@@ -197,6 +197,6 @@ func BenchmarkAnalyze(b *testing.B) {
 	tape := imported(b, kyleMarket(Defaults().MaxTrades, 1))
 	b.ReportAllocs()
 	for b.Loop() {
-		must(0, must(Analyze(b.Context(), tape, Defaults())).Write(b.TempDir(), false))
+		must(0, must(Analyze(b.Context(), tape, Defaults())).Write(b.Context(), b.TempDir(), false))
 	}
 }

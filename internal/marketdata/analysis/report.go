@@ -74,6 +74,7 @@ func series(label string, curve measure.Curve, colour color.NRGBA) chart.Series 
 	s := chart.Series{Label: label, Color: colour}
 	for _, p := range curve {
 		s.X, s.Y, s.SE = append(s.X, p.X), append(s.Y, p.Value), append(s.SE, p.SE)
+		s.Low, s.High = append(s.Low, p.Low), append(s.High, p.High)
 	}
 	return s
 }

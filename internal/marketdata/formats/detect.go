@@ -218,12 +218,12 @@ func (l *layout) check(s Settings) error {
 	c := &l.columns
 	missing := slices.DeleteFunc(c.missing(), func(name string) bool { return s.executions && name == roleNames[priceRole] })
 	if len(missing) > 0 {
-		shown, what := l.data[0], "it has no header, and is in no format that is known by its shape"
+		shown, what, example := l.data[0], "it has no header, and is in no format that is known by its shape", columnsExample
 		if l.header.Cells != nil {
-			shown, what = l.header.Row, "its header names no "+words.Or(missing)+" column"
+			shown, what, example = l.header.Row, "its header names no "+words.Or(missing)+" column", strings.Join(missing, "=NAME,")+"=NAME"
 		}
 		return fmt.Errorf("%s: line %d is %s%s; say what the columns hold, by name or by number, as in --columns %s",
-			what, shown.Line, quote(strings.Join(shown.Cells, ",")), encodingHint(shown.Cells...), columnsExample)
+			what, shown.Line, quote(strings.Join(shown.Cells, ",")), encodingHint(shown.Cells...), example)
 	}
 	if l.unnamed > 0 && (l.isAligned() || (s.gives(priceRole) && s.gives(sizeRole))) {
 		l.width += l.unnamed

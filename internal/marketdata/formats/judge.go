@@ -42,6 +42,9 @@ func (f *File) findSymbol() error {
 			break
 		}
 	}
+	if at := slices.IndexFunc(places, func(place int) bool { return namesInstruments(f.header.plainAt(place)) }); at >= 0 && !f.columns.has(symbolRole) && !f.settled[symbolRole] && !f.settings.executions {
+		f.columns[symbolRole] = places[at]
+	}
 	f.narrow(func(cells [][]byte) bool { return f.isWanted(f.symbolOf(cells)) })
 	return nil
 }
@@ -136,45 +139,51 @@ func (f *File) judgeNumbers() error {
 	}
 	sizes := f.values(c[sizeRole])
 	steps := combine(sizes[1:], sizes, func(next, size float64) float64 { return next - size })
-	advice := fmt.Sprintf("say what the columns hold, as in --columns time=%s,price=%s,size=%s", h.label(c[timeRole]), h.label(c[priceRole]), h.label(c[sizeRole]))
 	if len(steps) >= 20 && slices.Min(steps) >= 0 && len(distinct(steps)) >= 8 {
 		return fmt.Errorf("%s only grows, as a running total does; name the column of each trade's size with --columns size=NAME, or insist with --columns size=%s", h.title(c[sizeRole]), h.label(c[sizeRole]))
 	}
 	if f.vendor.loose && len(prices) >= 10 && spread(sizes) < 0.02 && len(distinct(sizes)) > 1 && (spread(prices) > 0.3 || math.Abs(quantile(0.5, ratios(sizes, prices))-1) < 0.02) {
-		return fmt.Errorf("it has no header, and %s looks like a price, not a size; if these are trades and not quotes, %s", h.title(c[sizeRole]), advice)
+		return fmt.Errorf("it has no header, and %s looks like a price, not a size; if these are trades and not quotes, say what the columns hold, as in --columns time=%s,price=%s,size=%s",
+			h.title(c[sizeRole]), h.label(c[timeRole]), h.label(c[sizeRole]), h.label(c[priceRole]))
 	}
 	return nil
 }
 
-// judgeMoney looks for a column that the size is the price times.
+// isMoney reports whether amounts are prices times sizes, or times lots of one size.
+func isMoney(amounts, prices, sizes []float64, leastLot float64) bool {
+	each := ratios(amounts, sizes)
+	lots := ratios(each, prices)
+	lot := quantile(0.5, lots)
+	follows := spread(lots) < 0.01 && 3*spread(lots) < spread(each) && len(distinct(prices)) > 1
+	return follows || (spread(lots) < 0.05 && lot > leastLot && isRound(lot) && !isRound(quantile(0.5, each)))
+}
+
+func isRound(value float64) bool { return math.Abs(math.Remainder(math.Log10(value), 1)) < 0.002 }
+
+// judgeMoney looks for a column that the size is the price times, first among those named as sizes.
 func (f *File) judgeMoney(prices []float64) error {
 	c, h := &f.columns, f.header
-	sizes := f.values(c[sizeRole])
+	sizes, title := f.values(c[sizeRole]), h.title(c[sizeRole])
+	vague := slices.Contains([]string{"amount", "volume", "vol"}, h.plainAt(c[sizeRole])) && !f.settings.gives(sizeRole)
 	named := slices.DeleteFunc(f.unused(), func(place int) bool { return !slices.Contains(usualNames[sizeRole], h.plainAt(place)) })
 	for i, place := range slices.Concat(named, f.unused()) {
-		others, isSizeName := f.values(place), i < len(named)
-		each := ratios(sizes, others) // the price, or that of a lot, if the size is money
-		lot := ratios(each, prices)
-		if !isSizeName && (len(distinct(others)) < 3 || !f.most(place, number)) {
-			continue
-		}
-		isRound := func(value float64) bool { return math.Abs(math.Remainder(math.Log10(value), 1)) < 0.002 }
-		follows := spread(lot) < 0.01 && 3*spread(lot) < spread(each) && len(distinct(prices)) > 1
-		isMoney := follows || (spread(lot) < 0.05 && quantile(0.5, lot) > 0.9 && isRound(quantile(0.5, lot)) && !isRound(quantile(0.5, each)))
-		vague := slices.Contains([]string{"amount", "volume", "vol"}, h.plainAt(c[sizeRole]))
+		others, isRival := f.values(place), vague && i < len(named)
 		both := fmt.Sprintf("give --columns size=%s or --columns size=%s", h.label(place), h.label(c[sizeRole]))
-		switch {
-		case isMoney && f.settings.gives(sizeRole):
-			f.warn("the size, %s, is money: the price times %s", h.title(c[sizeRole]), h.title(place))
+		switch money := (i < len(named) || len(distinct(others)) > 2) && isMoney(sizes, prices, others, 0.9); {
+		case money && f.settings.gives(sizeRole):
+			f.warn("the size, %s, is money: the price times %s", title, h.title(place))
 			return nil
-		case isMoney && vague && isSizeName:
+		case money && isRival:
 			f.notes = append(f.notes, Printable(h.Cells[c[sizeRole]])+" is money")
 			c[sizeRole] = place
 			return nil
-		case isMoney:
-			return fmt.Errorf("%s is the price times %s, so it looks like money and not a size; %s", h.title(c[sizeRole]), h.title(place), both)
-		case vague && isSizeName && !f.settings.gives(sizeRole) && spread(each) > 0.05:
-			return fmt.Errorf("%s and %s may both be the size; %s", h.title(c[sizeRole]), h.title(place), both)
+		case money:
+			return fmt.Errorf("%s is the price times %s, so it looks like money and not a size; %s", title, h.title(place), both)
+		case isRival && !isMoney(others, prices, sizes, 0):
+			// Two sizes may differ only in their unit.
+			if each := ratios(sizes, others); spread(each) > 1e-9 || (spread(each) >= 0 && spread(prices) == 0 && !isRound(quantile(0.5, each))) {
+				return fmt.Errorf("%s and %s may both be the size; %s", title, h.title(place), both)
+			}
 		}
 	}
 	return nil

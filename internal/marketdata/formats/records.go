@@ -43,16 +43,22 @@ var (
 	kinds = meanings(map[string]kind{
 		"trade trades trd match matches last execution executed exec fill filled print deal 成交":                                                                                                                                tradeKind,
 		"market limit mkt lmt m l regular normal standard block liquidation adl spot perp perpetual future futures swap option stock equity odd lot sweep cross auto ioc fok gtc none":                                         styleKind,
-		"bid bids ask asks offer add added new insert open received done change update remove set clear order snap status":                                                                                                     likelyOther,
+		"bid bids ask asks offer add added new insert open received done change update remove set clear order orders snap status":                                                                                              likelyOther,
 		"quote quotes bbo nbbo cancel canceled cancelled cancellation correction bust busted modify modified amend replace delete deleted snapshot depth book orderbook heartbeat auction ticker funding summary imbalance 撤单": otherKind,
 	})
 	wordPattern = regexp.MustCompile(`\p{Lu}?[\p{Ll}\p{Lo}]+|\p{Lu}+`)
 
-	typeName     = regexp.MustCompile(`^(outer)?(list|kind|action|event|record|rec|msg|message|channel|(event|evt|record|rec|msg|message|tick|row|data|entry|mdentry|update|exec)?(type|typ|kind))$`)
-	notTypeName  = regexp.MustCompile(`cond|exch|^ex$|venue|source|flag|symbol|ticker|asset|currency|file|name`)
-	bookName     = regexp.MustCompile(`^(issnapshot|snapshot|updatetype|(first|last|final)?updateid|bids0.*|rtype)$`)
-	quotesInName = regexp.MustCompile(`(?i)\.(bid|ask)\.txt`)
+	typeName = regexp.MustCompile(`^(outer)?(list|action|event|eventname|record|rec|msg|message|channel|topic|is(trade|quote))$|(type|typ|kind)(id|code)?$`)
+	// otherTypeName is that of the type of something else than the record.
+	otherTypeName = regexp.MustCompile(`trade|ord|sec|inst|asset|product|contract|option|fee|price|market|account|user|liquidity|fill|match|buy|sell|maker|taker|settle`)
+	notTypeName   = regexp.MustCompile(`cond|qualif|exch|^ex$|venue|symbol|ticker|asset|currency|file`)
+	bookName      = regexp.MustCompile(`^(issnapshot|snapshot|updatetype|(first|last|final)?updateid|bids|asks|bids0.*|rtype)$`)
+	quotesInName  = regexp.MustCompile(`(?i)\.(bid|ask)\.txt`)
 )
+
+func namesTypes(name string) bool {
+	return typeName.MatchString(name) && (!otherTypeName.MatchString(name) || name == "istrade" || strings.HasPrefix(name, "record"))
+}
 
 // kindOf lets "trade cancelled" be no trade, and "last trade" one.
 func kindOf(value string) (found kind) {
@@ -101,7 +107,7 @@ func (f *File) findRecordTypes() (err error) {
 			if len(values) > maxKinds || len(values) <= bestValues || notTypeName.MatchString(f.header.plainAt(place)) || slices.ContainsFunc(values, isNumbered) {
 				continue
 			}
-			if countKinds(values)[tradeKind] > 0 {
+			if count := countKinds(values); count[tradeKind] > 0 && (namesTypes(f.header.plainAt(place)) || count[likelyOther]+count[otherKind] > 0) {
 				best, bestValues = place, len(values)
 			}
 		}
@@ -130,6 +136,8 @@ func (f *File) checkNames() error {
 		return errors.New("it holds quotes (bids and asks), not trades; get the vendor's file of trades")
 	case f.vendor.amend == nil && (h.has("open high low close") || h.has("o h l c") || (h.has("open high low last") && !h.has("price"))):
 		return errors.New("it holds bars (open, high, low and close), not trades; get the vendor's file of trades")
+	case !c.has(priceRole) && slices.ContainsFunc(h.plain, levelName.MatchString):
+		return errors.New("it names no price, and seems to hold an order book's depth, not trades; get the vendor's file of trades, or give --columns price=NAME")
 	case book >= 0 && (h.plain[book] != "rtype" || slices.ContainsFunc(f.sampled(book), func(cell string) bool { return cell != "0" })):
 		return fmt.Errorf("it holds order-book updates or quotes, not trades, as %s shows; get the vendor's file of trades, or if every row is a trade give --columns event=none", h.title(book))
 	}
@@ -191,7 +199,7 @@ func (f *File) judgeKinds(place int, values []string) error {
 	if f.settled[eventRole] || len(values) == 0 || len(values) > maxKinds || notTypeName.MatchString(name) {
 		return nil
 	}
-	count, isType, letters := countKinds(values), typeName.MatchString(name), strings.ToUpper(strings.Join(values, ""))
+	count, isType := countKinds(values), namesTypes(name)
 	others := count[otherKind]
 	if isType {
 		others += count[likelyOther]
@@ -203,14 +211,28 @@ func (f *File) judgeKinds(place int, values []string) error {
 		return fmt.Errorf("it holds quotes, orders or book updates, not trades: %s has %s; get the vendor's file of trades, or if every row is a trade give --columns event=none", f.header.title(place), quoteSome(values))
 	case len(values) == 1 || count[tradeKind]+count[styleKind] == len(values) || f.areSides(values):
 		return nil
-	case isType || others > 0 || (len(letters) == len(values) && strings.Contains(letters, "T") && strings.ContainsAny(letters, "QBAC") && strings.Trim(letters, "TQBACMDUFRXEO") == ""):
+	case isType || others > 0 || (!f.hasSides() && areBidsAndAsks(values)) ||
+		(count[tradeKind] > 0 && !slices.ContainsFunc(values, isNumbered)) || areTypeLetters(values):
 		advice := f.whereAdvice(place)
 		if !f.hasSides() && len(values) <= 3 {
 			advice = "if those are the sides, give --sides buy=VALUE,sell=VALUE; otherwise " + advice
 		}
-		return fmt.Errorf("%s may tell trades from other records: it has %s; %s", f.header.title(place), quoteSome(values), advice)
+		return fmt.Errorf("%s may tell trades from quotes or orders: it has %s; %s", f.header.title(place), quoteSome(values), advice)
 	}
 	return nil
+}
+
+// areTypeLetters reports whether values are a T beside letters for quotes or for changes to orders.
+func areTypeLetters(values []string) bool {
+	letters := strings.ToUpper(strings.Join(values, ""))
+	return len(letters) == len(values) && strings.Contains(letters, "T") && strings.ContainsAny(letters, "QBAC") && strings.Trim(letters, "TQBACMDUFRXEO") == ""
+}
+
+// areBidsAndAsks reports whether cells are all words for the sides of a book.
+func areBidsAndAsks(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool {
+		return !slices.Contains([]string{"bid", "ask", "bids", "asks", "b", "a", "offer"}, strings.ToLower(cell))
+	})
 }
 
 var levelName = regexp.MustCompile(`(?i)level|depth|book|l2`)
@@ -222,25 +244,29 @@ func (f *File) judgeBook() error {
 		return nil
 	}
 	sideCells, prices, sizes := f.sampled(f.columns[sideRole]), f.values(f.columns[priceRole]), f.values(f.columns[sizeRole])
-	var zeros, turns, bidsBelow int
+	var zeros, turns, bidsBelow, bidsAbove int
 	for i, cell := range sideCells {
 		if sizes[i] == 0 {
 			zeros++
 		}
 		sign, _ := sideOf([]byte(cell))
 		if before, _ := sideOf([]byte(sideCells[max(i-1, 0)])); sign*before < 0 {
-			if turns++; float64(sign)*(prices[i]-prices[i-1]) < 0 {
+			turns++
+			if move := float64(sign) * (prices[i] - prices[i-1]); move < 0 {
 				bidsBelow++
+			} else if move > 0 {
+				bidsAbove++
 			}
 		}
 	}
-	isBidOrAsk := word("bid", "ask", "bids", "asks", "b", "a", "offer")
-	bidsAndAsks := f.settings.sides == nil && !f.settings.invert && turns > 0 && !slices.ContainsFunc(sideCells, func(cell string) bool { return !isBidOrAsk(f.mark, nil, cell) })
+	bidsAndAsks := f.settings.sides == nil && !f.settings.invert && turns > 0 && areBidsAndAsks(sideCells)
+	// B and A are also a usual way to write a buy and a sell, so they need more against them.
+	inverted := turns >= 4 && ((bidsBelow >= 4 && bidsBelow >= 4*bidsAbove) || (len(sideCells[0]) > 1 && 2*bidsBelow >= bidsAbove))
 	advice := "get the vendor's file of trades, or if every row is a trade give --columns event=none"
 	switch {
 	case zeros >= 2 && 20*zeros >= len(sizes), bidsAndAsks && zeros > 0:
 		return fmt.Errorf("it looks like order-book updates, not trades: %d of its first %d rows have size zero; %s", zeros, len(sizes), advice)
-	case bidsAndAsks && ((turns >= 4 && 5*bidsBelow >= 4*turns) || levelName.MatchString(f.name+strings.Join(f.header.plain, " "))):
+	case bidsAndAsks && (inverted || levelName.MatchString(f.name+strings.Join(f.header.plain, " "))):
 		return fmt.Errorf("it looks like quotes or order-book updates, not trades: its sides are %s; get the vendor's file of trades, or if these are trades say which side bought, with --sides buy=VALUE,sell=VALUE", quoteSome(distinct(sideCells)))
 	}
 	return nil

@@ -43,7 +43,8 @@ func (f *File) fits(cells [][]byte) bool {
 // read fills row, or says why the cells are not a trade, or what is wrong with them.
 func (f *File) read(cells [][]byte, row *Row) (skip string, err error) {
 	if !f.fits(cells) && f.unnamed > 0 && f.width == len(f.header.Cells) {
-		return "", refusal{fmt.Errorf("its rows have %d columns and its header %d; if no number has a comma inside, give their places, as in --columns %s", len(cells), f.width, columnsExample)}
+		return "", refusal{fmt.Errorf("its rows have %d columns and its header %d; if no number has a comma inside, say so with --columns price=%d,size=%d",
+			len(cells), f.width, f.columns[priceRole]+1, f.columns[sizeRole]+1)}
 	}
 	if !f.fits(cells) {
 		return "", fmt.Errorf("it has %d columns, not %d", len(cells), f.width)

@@ -120,6 +120,7 @@ var vendors = []vendor{
 	{name: "kraken", shape: []test{instant, number, number}, widest: 3, loose: true, places: "time=1,price=2,size=3"},
 	{name: "kraken", shape: []test{instant, number, number, word("b", "s"), word("m", "l")}, widest: 7, loose: true, places: "time=1,price=2,size=3,side=4,id=7|none"},
 	{name: "kraken", shape: []test{number, number, instant, word("b", "s"), word("m", "l")}, widest: 7, loose: true, places: "price=1,size=2,time=3,side=4,id=7|none"},
+	{name: anyCSV, header: "time price size sign inferred bid ask trader", columns: "event=inferred", amend: amendExport, skip: keepAll},
 	{
 		name: anyCSV, header: coinbaseNames, when: func(l *layout) bool { return l.filled == 5 },
 		doubt: "side was taken as the aggressor's; if this is from Coinbase, whose side is the maker's, give --format coinbase",
@@ -238,6 +239,19 @@ func namesCoinbase(l *layout) bool {
 
 func inCoinbaseOrder(l *layout) bool {
 	return inOrder("time tradeid price size side")(l) || (l.header.Line == 0 && inOrder("tradeid side size price time")(l))
+}
+
+func keepAll(*File, [][]byte) (string, error) { return "", nil }
+
+// amendExport reads what impactsim export wrote, where trader 0 is nobody and a side may be a guess.
+func amendExport(f *File, cells [][]byte, row *Row) error {
+	if inferred, _ := truthOf(f.cell(cells, eventRole)); inferred {
+		row.Sign = 0
+	}
+	if string(row.TraderName) == "0" {
+		row.TraderName = nil
+	}
+	return nil
 }
 
 // The bits of MetaTrader's flags.

@@ -21,8 +21,12 @@ const (
 
 var (
 	instrumentName    = regexp.MustCompile(`(symbol|ticker|instrument|instr|contract|product|security|asset|isin|cusip|pair|stock|code|underlying|series|strike)(id|name|key)?$`)
-	notInstrumentName = regexp.MustCompile(`cond|exch|^ex$|venue|sale|trade|fee|commission|broker|buy|sell|status|reason|flag|type`)
+	notInstrumentName = regexp.MustCompile(`cond|exch|^ex$|venue|sale|trade|fee|commission|quote|settle|margin|country|error|^outer|broker|buy|sell|status|reason|flag|type`)
 )
+
+func namesInstruments(name string) bool {
+	return instrumentName.MatchString(name) && !notInstrumentName.MatchString(name)
+}
 
 // watch follows the unused columns of labels through the whole file, since one of them may say
 // which instrument a row is of, or what kind of record. A file that is sorted by it shows that late.
@@ -159,14 +163,19 @@ func (f *File) endWatch() error {
 			return err
 		}
 		if evidence := f.evidenceOfInstruments(c, values); evidence != "" {
-			return fmt.Errorf("%s, which has %s, so it may hold several instruments; keep one with --where %s=VALUE, or if they are a future's contracts in turn give --columns contract=%[3]s, or if all is one instrument give --columns contract=none",
-				fmt.Sprintf(evidence, f.header.title(c.place)), quoteSome(values), f.header.label(c.place))
+			name := f.header.label(c.place)
+			keep := fmt.Sprintf("--columns symbol=%s --symbol VALUE", name)
+			if f.columns.has(symbolRole) {
+				keep = fmt.Sprintf("--where %s=VALUE", name)
+			}
+			return fmt.Errorf("%s %s, which has %s, so there may be several symbols; keep one with %s, or for a future's contracts in turn give --columns contract=%s, or if all is one instrument --columns contract=none",
+				evidence, f.header.title(c.place), quoteSome(values), keep, name)
 		}
 	}
 	return nil
 }
 
-// evidenceOfInstruments says why a column may name instruments, with a place for its title, or "".
+// evidenceOfInstruments says why a column may name instruments, in words that its title follows, or "".
 func (f *File) evidenceOfInstruments(c *watched, values []string) string {
 	name, w := f.header.plainAt(c.place), &f.watch
 	if len(values) < 2 || len(values) > maxLabels || f.settings.columns[contractRole] == noColumn || strings.Contains(name, "cond") || f.areSides(values) {
@@ -180,14 +189,15 @@ func (f *File) evidenceOfInstruments(c *watched, values []string) string {
 	}
 	switch {
 	case f.settings.symbol != "" && !f.columns.has(symbolRole) && slices.ContainsFunc(values, func(value string) bool { return Fold(value) == f.settings.symbol }):
-		return "--symbol is a value of %s"
-	case instrumentName.MatchString(name) && !notInstrumentName.MatchString(name) && values[0] != "" && len(values) < w.trades:
-		return "the rows differ in %s"
+		return "--symbol is a value of"
+	case namesInstruments(name) && values[0] != "" && len(values) < w.trades:
+		return "the rows differ in"
+	case len(values) > maxKinds && c.changes < 2*len(values) && against < c.changes: // a label that seldom comes back is an order's, or a batch's
 	case jump >= 0.05 && (ordinary < 0 || doublings >= 3) && len(values) < w.trades,
 		labels[1].trades >= 3 && ordinary >= 0 && ((c.changes >= 4 && doublings >= 3 && jump >= 0.001) || (doublings >= 4 && jump >= 0.002)):
-		return "the price jumps between levels in step with %s"
+		return "the price jumps between levels in step with"
 	case labels[1].trades >= 3 && against == c.changes && against == allAgainst && against > 0:
-		return "the time starts again with each value of %s"
+		return "the time starts again with each value of"
 	}
 	return ""
 }

@@ -50,32 +50,30 @@ func Import(ctx context.Context, paths []string, dir string, options Options) (s
 	if err != nil {
 		return summary, err
 	}
-	if err := checkFree(dir, options.Overwrite); err != nil {
+	var read []string
+	for _, in := range inputs {
+		read = append(read, in.Paths()...)
+	}
+	if err := cmp.Or(runfolder.CheckApart(dir, folder, read...), checkFree(dir, options.Overwrite)); err != nil {
 		return summary, err
 	}
-	_, statErr := os.Stat(dir)
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return summary, input.Errorf("cannot make the folder: %w", err)
-	}
-	scratch, err := os.MkdirTemp(dir, ".import-")
-	if err != nil {
-		return summary, input.Errorf("cannot write in %s: %w", dir, err)
-	}
-	defer func() {
-		_ = os.RemoveAll(scratch) // the import's own error is the one to report
-		if err != nil && statErr != nil {
-			_ = os.Remove(dir)
-		}
-	}()
-
 	job := &job{options: options, settings: settings.ForSymbol(options.Symbol), symbols: newSymbols(options.Symbol), traders: map[string]uint32{}}
 	job.contracts = contracts{numbers: map[string]uint32{}, latest: map[uint32]int64{}}
 	job.summary = marketdata.Summary{Version: version.Number, Warnings: append([]string{}, notes...)}
-	if err := job.run(ctx, inputs, scratch); err != nil || ctx.Err() != nil {
-		return summary, cmp.Or(context.Cause(ctx), err)
-	}
-	return job.summary, publish(scratch, dir, job.summary, options.Overwrite)
+	err = runfolder.Replace(dir, folder, options.Overwrite, func(stage string) error {
+		if err := job.run(ctx, inputs, stage); err != nil || ctx.Err() != nil {
+			return cmp.Or(context.Cause(ctx), err)
+		}
+		text, err := json.MarshalIndent(job.summary, "", "  ")
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(filepath.Join(stage, marketdata.SummaryFile), append(text, '\n'), 0o666)
+	})
+	return job.summary, err
 }
+
+var folder = runfolder.Named(marketdata.SummaryFile, marketdata.TradesFile)
 
 func checkFree(dir string, overwrite bool) error {
 	if marketdata.IsImported(dir) {
@@ -88,25 +86,6 @@ func checkFree(dir string, overwrite bool) error {
 		return input.Errorf("%s has its own %s that is not from an import; choose another --out", dir, marketdata.SummaryFile)
 	}
 	return nil
-}
-
-// publish puts the summary last, so that a folder which has one is whole.
-func publish(scratch, dir string, summary marketdata.Summary, overwrite bool) error {
-	text, err := json.MarshalIndent(summary, "", "  ")
-	if err != nil {
-		return err
-	}
-	// Another import may have finished there meanwhile.
-	if err := checkFree(dir, overwrite); err != nil {
-		return err
-	}
-	if err := os.Remove(filepath.Join(dir, marketdata.SummaryFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
-		return err
-	}
-	if err := os.Rename(filepath.Join(scratch, marketdata.TradesFile), filepath.Join(dir, marketdata.TradesFile)); err != nil {
-		return err
-	}
-	return runfolder.Write(dir, marketdata.SummaryFile, append(text, '\n'))
 }
 
 type job struct {
@@ -136,8 +115,8 @@ func (j *job) warn(format string, args ...any) {
 	j.summary.Warnings = append(j.summary.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (err error) {
-	if j.sorter, err = newSorter(filepath.Join(scratch, "runs"), j.options.runRecords); err != nil {
+func (j *job) run(ctx context.Context, inputs []formats.Input, stage string) (err error) {
+	if j.sorter, err = newSorter(filepath.Join(stage, "runs"), j.options.runRecords); err != nil {
 		return err
 	}
 	defer j.sorter.close()
@@ -162,7 +141,7 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 	if j.sorter.records == 0 {
 		return input.Errorf("there are no trades to import: every row was skipped\n%s", describeFiles(j.summary))
 	}
-	file, err := os.Create(filepath.Join(scratch, marketdata.TradesFile))
+	file, err := os.Create(filepath.Join(stage, marketdata.TradesFile))
 	if err != nil {
 		return err
 	}
@@ -171,7 +150,7 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, scratch string) (
 		_ = file.Close() // it is about to be removed
 		return err
 	}
-	return errors.Join(buffered.Flush(), file.Sync(), file.Close())
+	return errors.Join(buffered.Flush(), file.Close())
 }
 
 // cancelEvery is how many trades pass between two looks at the context.

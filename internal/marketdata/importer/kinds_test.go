@@ -96,24 +96,26 @@ func TestADoubtStopsAndItsAdviceGivesTheRightTape(t *testing.T) {
 		cause, flags, content string
 		volume                float64
 	}{
-		{"jumps between levels", "--where k=VALUE", mixed("time,k,price,size", "@t,VALUE,@p,1", "@t,other,@q,1000"), 40},
-		{"rows differ", "--where stock_code=VALUE", mixed("time,stock_code,price,size", "@t,VALUE,@p,1", "@t,other,@p,1000"), 40},
+		{"jumps between levels", "--columns symbol=k --symbol VALUE", mixed("time,k,price,size", "@t,VALUE,@p,1", "@t,other,@q,1000"), 40},
+		{"rows differ", "--where stock_code=VALUE", mixed("time,market,stock_code,price,size", "@t,SH,VALUE,@p,1", "@t,SH,other,@p,1000"), 40},
 		{"trade side by side", "--symbol 7", mixed("time,symbol,expiry,price,size", "@t,ES,8,@p,1000", "@t,ES,7,@p,1"), 40},
 		{"may tell trades", "--where k=VALUE,VALUE", mixed("time,k,price,size", "@t,VALUE,@p,1", "@t,quote,@p,1000"), 40},
 		{"may tell trades", "--columns event=none", mixed("time,k,price,size", "@t,T,@p,1", "@t,Q,@p,1000"), 40040},
 		{"may tell trades", "--sides buy=VALUE,sell=VALUE", mixed("time,type,price,size", "@t,0,@p,1", "@t,1,@p,1000"), 0},
+		{"may tell trades", "--sides buy=VALUE,sell=VALUE", mixed("time,k,price,size", "@t,bid,@p,1", "@t,ask,@p,1000"), 0},
 		{"not known as either", "--where msg=VALUE,VALUE", mixed("time,msg,price,size", "@t,VALUE,@p,1", "@t,trade,@p,1000"), 40},
 		{"one trade twice", "--columns event=none", mixed("time,msg,price,size", "@t,trade,@p,1", "@t,fill,@p,1000"), 40040},
 		{"size zero", "--columns event=none", mixed("time,side,price,size", "@t,buy,@p,1", "@t,sell,@p,0"), 40},
 		{"sides are", "--sides buy=VALUE,sell=VALUE", mixed("time,side,price,size", "@t,bid,@p,1", "@t,ask,@q,1000"), 0},
 		{"resting order's side", "--columns side=maker --invert-sides", mixed("time,maker,price,size", "@t,buy,@p,1", "@t,sell,@p,1"), 80},
 		{"looks like money", "--columns size=n", table("time,price,size,n", 9, func(i int) string { return fmt.Sprintf("%d,%d,%d,%d", 1710513000+i, 50+i, 300*(50+i)*(1+i), 1+i) }), 45},
+		{"may both be the size", "--columns size=volume", table("time,price,amount,volume", 9, func(i int) string { return fmt.Sprintf("%d,52.41,%.1f,%d", 1710513000+i, 0.5241*float64(1+i), 1+i) }), 45},
 		{"running total", "--columns size=NAME", table("time,price,volume,NAME", 30, func(i int) string { return fmt.Sprintf("%d,5,%d,2", 1710513000+i, 1+i*i) }), 60},
 		{"has only dates", "--columns date=date,time=n", table("date,n,price,size", 9, func(i int) string { return fmt.Sprintf("20240315,%d,5,2", 93000+i) }), 18},
 		{"are the same", "--columns time=sent_time", table("time,sent_time,price,size", 9, func(i int) string { return fmt.Sprintf("1710513000,%d,5,2", 1710514000+i) }), 18},
 		{"may be hours, minutes and seconds", "--time-unit hhmmss", rows("date,time,price,size / 20240315,53001,5,2"), 2},
 		{"far from the date", "--time-unit", rows("date,time,price,size / 20240315,1800000000,5,2"), 0},
-		{"time starts again", "--where k=VALUE", table("time,k,price,size", 2*late, func(i int) string {
+		{"time starts again", "--columns symbol=k --symbol VALUE", table("time,k,price,size", 2*late, func(i int) string {
 			return fmt.Sprintf("%d,%s,5,1", 1710513000+i%late, []string{"VALUE", "other"}[i/late])
 		}), late},
 		{"jumps between levels", "--columns contract=k", table("time,k,price,size", 2*late, func(i int) string { return fmt.Sprintf("%d,%d,%d.%d,1", 1710513000+i, i/late, 500+9*(i/late), i*i%3) }), 2 * late},
@@ -149,6 +151,7 @@ func TestTablesOfOtherThingsAreNamed(t *testing.T) {
 	} {
 		one(rows(content)).refused(t, Options{}, cause)
 	}
+	one(rows("time,stock_code,price,size / 1710513000,BBB,5,1")).refused(t, withFlags("--symbol AAA"), "no trade has --symbol AAA", "BBB")
 	one(clean).refused(t, withFlags("--where colour=red"), "--where has colour=red")
 	one(changed(",side", "", ",buy", "", ",sell", "")).refused(t, withFlags("--sides buy=0,sell=1"), "no column has the values of --sides")
 }

@@ -141,7 +141,11 @@ func newSorter(path string, runRecords int) (*sorter, error) {
 	return &sorter{file: file, runRecords: cmp.Or(runRecords, defaultRunRecords)}, nil
 }
 
-func (s *sorter) close() { _ = s.file.Close() } // it is scratch
+// close ignores errors, since the file is scratch.
+func (s *sorter) close() {
+	_ = s.file.Close()
+	_ = os.Remove(s.file.Name())
+}
 
 func (s *sorter) beginFile() {
 	s.order = fileOrder{first: math.MaxInt64, last: math.MinInt64, firstRun: len(s.runs)}

@@ -20,11 +20,12 @@ import (
 const (
 	// Replicates is how many times the blocks are drawn.
 	Replicates = 1000
+	// LongestLag bounds lags and windows, in orders.
+	LongestLag = 1024
 
 	ordersPerBlock       = 1000
 	minBlocks, maxBlocks = 20, 50
 	episodeBlocks        = 100
-	longestLag           = 1024
 
 	// A point needs this many observations, from this many blocks.
 	minCount         = 20
@@ -59,9 +60,9 @@ func New(f *flow.Flow, seed uint64) *Tape {
 	t := &Tape{flow: f}
 	ceil := func(a, b int) int { return max(1, (a+b-1)/b) }
 	t.BlockLength = ceil(f.Orders, min(max(f.Orders/ordersPerBlock, minBlocks), maxBlocks))
-	t.maxLag = min(longestLag, t.BlockLength/4)
+	t.maxLag = min(LongestLag, t.BlockLength/4)
 	if episodes := len(f.Sessions); f.Simulated && episodes >= minBlocks {
-		t.BlockLength, t.maxLag = f.Orders/episodes*ceil(episodes, episodeBlocks), longestLag
+		t.BlockLength, t.maxLag = f.Orders/episodes*ceil(episodes, episodeBlocks), LongestLag
 	}
 	t.Blocks = ceil(f.Orders, t.BlockLength)
 	rng := flow.Generator(seed, "bootstrap")

@@ -27,12 +27,13 @@ var (
 
 // Series is one curve. Points that are NaN, or not positive on a log axis, leave a gap.
 type Series struct {
-	Label  string
-	X, Y   []float64
-	SE     []float64 // if given, the 95% band is drawn
-	Color  color.NRGBA
-	Dashed bool
-	Dots   bool // in place of a line, with bars in place of the band
+	Label     string
+	X, Y      []float64
+	SE        []float64 // if given, the 95% band is drawn
+	Low, High []float64 // if given too, they are the band's edges
+	Color     color.NRGBA
+	Dashed    bool
+	Dots      bool // in place of a line, with bars in place of the band
 }
 
 // Line is a formula's dashed curve.

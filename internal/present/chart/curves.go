@@ -31,6 +31,9 @@ func (s Series) band(i int) (low, high float64) {
 	if s.SE == nil || !drawable(s.SE[i], false) {
 		return s.Y[i], s.Y[i]
 	}
+	if s.Low != nil {
+		return s.Low[i], s.High[i]
+	}
 	return s.Y[i] - stats.Z95*s.SE[i], s.Y[i] + stats.Z95*s.SE[i]
 }
 
