@@ -28,6 +28,11 @@ var variants = map[string]string{
 	"legs":                `executor.legs=[{"ticks":HALF,"rate":0.1},{"ticks":5,"rate":0},{"ticks":9,"rate":-0.3}]`,
 	"size":                "executor.size=SIZE",
 	"drawn":               "executor.rate.law=power executor.rate.min=0.001 executor.rate.max=0.1 executor.rate.exponent=0.864 " + drawnDuration,
+	"changepoint":         "maker.kind=changepoint",
+	"crowd":               "noise.kind=crowd",
+	"herding":             "noise.kind=crowd noise.herding=0.3 executor.size=SIZE",
+	"batch-changepoint":   inBatch + "maker.kind=changepoint",
+	"batch-crowd":         inBatch + "noise.kind=crowd",
 	"gaussian":            inBatch + "noise.scale=2 maker.prob_buy=0.8",
 	"student":             inBatch + "noise.kind=student",
 	"stable":              inBatch + "noise.kind=stable",
@@ -58,7 +63,7 @@ func variant(t testing.TB, overrides string, episodes, ticks int, rate float64) 
 
 func TestEveryVariantAgreesWithItsTheory(t *testing.T) {
 	t.Parallel()
-	withoutTheory := []string{"size", "drawn", "student", "batch-drawn"}
+	withoutTheory := []string{"size", "drawn", "student", "batch-drawn", "changepoint", "crowd", "herding", "batch-changepoint", "batch-crowd"}
 	for name, overrides := range variants {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -36,7 +36,7 @@ func (q *countPricer) observe(tick int, buy []byte) {
 	}
 }
 
-func (q *countPricer) quote(tick int) *pb.Quotes {
+func (q *countPricer) quote(tick int) (*pb.Quotes, error) {
 	quotes, trades := &q.quotes, remembered(tick, q.memory)
 	quotes.Bid, quotes.Ask, quotes.Level = quotes.Bid[:0], quotes.Ask[:0], column.LevelBytes(q.history.ofLane)
 	quotes.RateAfterSale, quotes.RateAfterBuy = quotes.RateAfterSale[:0], quotes.RateAfterBuy[:0]
@@ -56,5 +56,5 @@ func (q *countPricer) quote(tick int) *pb.Quotes {
 			quotes.RateAfterSale, quotes.RateAfterBuy = append(quotes.RateAfterSale, rateAfterSale), append(quotes.RateAfterBuy, rateAfterBuy)
 		}
 	}
-	return quotes
+	return quotes, nil
 }

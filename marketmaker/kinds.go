@@ -14,6 +14,7 @@ var kinds = map[pb.MakerKind]kind{
 	pb.MakerKind_MAKER_KIND_KNOWN:        told{},
 	pb.MakerKind_MAKER_KIND_PLUGIN_BAYES: pluggingInMean{},
 	pb.MakerKind_MAKER_KIND_PLUGIN_MLE:   pluggingInLikeliest{},
+	pb.MakerKind_MAKER_KIND_CHANGEPOINT:  changePoint{},
 }
 
 // kind is one way to deal with the meta-order's rate. It is also either a [countingKind] or a [filteringKind].
@@ -35,6 +36,7 @@ type countingKind interface {
 type filteringKind interface {
 	unitPricer(spec *pb.MakerSpec, lanes int) (unitPricer, error)
 	volumePricer(spec *pb.MakerSpec, lanes int) (volumePricer, error)
+	bytesPerLane(spec *pb.MakerSpec) int
 }
 
 // ErrPathDependent matches the error of [NewBelief] and [NewResponse] for a maker whose price depends
@@ -47,6 +49,15 @@ func Keys(of pb.MakerKind) []string {
 		return found.keys()
 	}
 	return nil
+}
+
+// StateBytes is the memory that a maker's own state takes in each lane. It is 0 for a maker whose
+// price follows from the net flow.
+func StateBytes(spec *pb.MakerSpec) int {
+	if filtering, ok := kinds[spec.GetKind()].(filteringKind); ok {
+		return filtering.bytesPerLane(spec)
+	}
+	return 0
 }
 
 func kindOf(spec *pb.MakerSpec) (kind, error) {

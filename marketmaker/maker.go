@@ -30,12 +30,12 @@ func New(open *pb.OpenMaker) (exchange.Maker, error) {
 // unitPricer is told each tick's trades, and quotes the next.
 type unitPricer interface {
 	observe(tick int, buy []byte)
-	quote(tick int) *pb.Quotes
+	quote(tick int) (*pb.Quotes, error)
 }
 
 // volumePricer prices each tick's net volumes in turn.
 type volumePricer interface {
-	clear(tick int, volumes []float64) *pb.Clearing
+	clear(tick int, volumes []float64) (*pb.Clearing, error)
 }
 
 // maker is what a Quoter and a Clearer have in common.
@@ -97,7 +97,7 @@ func (q *Quoter) Quote(_ context.Context, request *pb.QuoteRequest) (*pb.Quotes,
 		q.pricer.observe(q.tick, buy)
 	}
 	q.tick++
-	return q.pricer.quote(q.tick), nil
+	return q.pricer.quote(q.tick)
 }
 
 // Clearer is the maker of the auction.
@@ -130,5 +130,5 @@ func (c *Clearer) Clear(_ context.Context, request *pb.ClearRequest) (*pb.Cleari
 		return nil, err
 	}
 	c.tick++
-	return c.pricer.clear(c.tick, request.GetVolume()), nil
+	return c.pricer.clear(c.tick, request.GetVolume())
 }

@@ -43,6 +43,14 @@ type posterior struct {
 }
 
 func newPosterior(spec *pb.MakerSpec) (*posterior, error) {
+	prior, err := priorOf(spec)
+	if err != nil {
+		return nil, err
+	}
+	return &posterior{prior: prior, probBuy: spec.GetProbBuy()}, nil
+}
+
+func priorOf(spec *pb.MakerSpec) (ratePrior, error) {
 	prior := ratePrior{k: 1, cutoff: 1}
 	switch spec.GetPrior() {
 	case pb.Prior_PRIOR_FLAT:
@@ -51,12 +59,12 @@ func newPosterior(spec *pb.MakerSpec) (*posterior, error) {
 	case pb.Prior_PRIOR_POWER:
 		prior.k = spec.GetK()
 	default:
-		return nil, fmt.Errorf("unknown prior %v", spec.GetPrior())
+		return prior, fmt.Errorf("unknown prior %v", spec.GetPrior())
 	}
 	if valid := prior.k > 0 && prior.k < 1e100 && prior.cutoff > 0 && prior.cutoff <= 1; !valid {
-		return nil, fmt.Errorf("no prior has k %v and cutoff %v", prior.k, prior.cutoff)
+		return prior, fmt.Errorf("no prior has k %v and cutoff %v", prior.k, prior.cutoff)
 	}
-	return &posterior{prior: prior, probBuy: spec.GetProbBuy()}, nil
+	return prior, nil
 }
 
 func (p *posterior) table(index, trades int) *evidence {

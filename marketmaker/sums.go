@@ -30,7 +30,7 @@ func newSumPricer(spec *pb.MakerSpec, lanes int) (volumePricer, error) {
 	return c, err
 }
 
-func (c *sumPricer) clear(tick int, volumes []float64) *pb.Clearing {
+func (c *sumPricer) clear(tick int, volumes []float64) (*pb.Clearing, error) {
 	sums, ticks := c.volumes.add(volumes), float64(remembered(tick, int(c.spec.GetMemory())))
 	scale := max(c.scaleAt(tick), 1/maxImbalance)
 	speedPerShift := scale / ticks
@@ -38,7 +38,7 @@ func (c *sumPricer) clear(tick int, volumes []float64) *pb.Clearing {
 	if c.response.Estimates() {
 		c.response.shifts.Map(c.clearing.GetRate(), speedPerShift, sums, 1/scale)
 	}
-	return &c.clearing
+	return &c.clearing, nil
 }
 
 // windowSums adds up each lane's latest volumes. It never subtracts the oldest, since a huge one

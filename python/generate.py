@@ -18,7 +18,7 @@ HEADER = "# Generated from proto/ by python/generate.py. Do not edit.\n"
 KEPT = {
     *("Request", "Reply", "Close", "Probe", "Replica", "Failure", "FailureKind"),
     *("AgentSetup", "Episodes", "StreamKey", "Mechanism", "Quotes", "Orders", "Trades"),
-    *("OpenTrader", "MetaOrders", "TradeRequest"),
+    *("OpenTrader", "MetaOrders", "TradeRequest", "ExecutorSpec", "Schedule", "After", "Leg"),
     *("OpenMaker", "MakerSpec", "MakerOpened", "QuoteRequest", "ClearRequest", "Clearing"),
 }
 PYTHON_TYPES = {

@@ -21,6 +21,7 @@ var laws = map[pb.NoiseKind]law{
 	pb.NoiseKind_NOISE_KIND_LONG_MEMORY:    longMemory{},
 	pb.NoiseKind_NOISE_KIND_MEAN_REVERTING: meanReverting{},
 	pb.NoiseKind_NOISE_KIND_TAPE:           realTape{},
+	pb.NoiseKind_NOISE_KIND_CROWD:          crowd{},
 }
 
 // law is one kind of noise.
@@ -38,8 +39,8 @@ type Law struct {
 	Defaults *pb.NoiseSpec
 	// Units and Volumes say whether it can send orders of one unit, and orders of any volume.
 	Units, Volumes bool
-	// BytesPerTick is the memory that an episode takes for each of its ticks.
-	BytesPerTick int
+	// BytesPerTick and BytesPerTrader are the memory that an episode takes for each of its ticks and traders.
+	BytesPerTick, BytesPerTrader int
 }
 
 // Laws describes every law, in the order of their kinds.
@@ -108,7 +109,7 @@ func Summed(spec *pb.NoiseSpec, memory int) (Sum, error) {
 	}
 	s := law.sum(spec)
 	scaleAt := func(tick int) float64 {
-		return spec.GetScale() * math.Sqrt(s.variance(tick, min(tick, cmp.Or(memory, tick))))
+		return cmp.Or(spec.GetScale(), 1) * math.Sqrt(s.variance(tick, min(tick, cmp.Or(memory, tick))))
 	}
 	return Sum{scaleAt, s.shape, s.exact}, nil
 }

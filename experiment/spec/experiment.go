@@ -5,6 +5,8 @@ package spec
 import (
 	"cmp"
 	"math/bits"
+
+	"github.com/impactsim/impactsim/marketmaker"
 )
 
 // Experiment is an experiment file. Start from [Default], [Load] or [Parse], not from the zero value.
@@ -67,12 +69,12 @@ const (
 )
 
 // lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
-// bytes. Only a forgetful maker and long-memory noise keep any.
+// bytes. That is a maker's memory or its state, long-memory noise, and a crowd's orders.
 func (e Experiment) lanesWithin(budget, most int) int {
-	bytesPerLane := 1
+	bytesPerLane := 1 + marketmaker.StateBytes(Filled{Experiment: e}.makerSpec())
 	if e.Maker.Memory < e.Ticks {
 		bytesPerLane += e.bytesToRemember(e.Maker.Memory)
 	}
-	bytesPerLane += noiseLaws[e.Noise.Kind].BytesPerTick * e.Ticks
+	bytesPerLane += noiseLaws[e.Noise.Kind].BytesPerTick*e.Ticks + noiseLaws[e.Noise.Kind].BytesPerTrader*e.Noise.Traders
 	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
 }

@@ -3,9 +3,12 @@ package spec
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 
+	"github.com/impactsim/impactsim/internal/data/document"
 	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/marketmaker"
@@ -14,7 +17,7 @@ import (
 
 // Maker is what the market maker believes.
 type Maker struct {
-	Kind    string  // "bayes", "known", "plugin-bayes" or "plugin-mle"
+	Kind    string  // "bayes", "known", "plugin-bayes", "plugin-mle" or "changepoint"
 	Prior   string  // for the rate: "flat", "cutoff" or "power"
 	Cutoff  float64 // of the cutoff prior; 0 is the default
 	K       float64 // the power prior is proportional to rate^(K-1); 0 is the default
@@ -22,11 +25,15 @@ type Maker struct {
 	ProbBuy float64 // the prior probability that the meta-order buys
 	Memory  int     // ticks remembered; 0 is all
 	Noise   Noise   // the law that it assumes in the batch mechanism; what is zero is the true one's
+	// Lifetime is the mean length, in ticks, that a "changepoint" maker expects of a meta-order.
+	// It may be +Inf, and 0 is the default.
+	Lifetime float64
 }
 
 const (
-	defaultCutoff = 0.1
-	defaultK      = 0.5
+	defaultCutoff   = 0.1
+	defaultK        = 0.5
+	defaultLifetime = 400
 )
 
 var makerNames = enumNames[pb.MakerKind]()
@@ -53,7 +60,11 @@ func (e Experiment) filledMaker() Maker {
 	case m.Prior == "power":
 		m.K = cmp.Or(m.K, defaultK)
 	}
+	if m.takes("lifetime").holds {
+		m.Lifetime = cmp.Or(m.Lifetime, defaultLifetime)
+	}
 	if e.assumesNoise().holds {
+		m.Noise.Kind = e.assumedNoiseKind()
 		m.Noise = m.Noise.filled(e.Noise)
 	}
 	return m
@@ -70,10 +81,36 @@ func (e *Experiment) makerKeys() []key {
 		{name: "maker.rate", field: positiveField(&m.Rate, maxScale), optional: true, needs: when(m.takes("rate"))},
 		{name: "maker.prob_buy", field: numberField(&m.ProbBuy, 0, 1)},
 		{name: "maker.memory", field: countField(&m.Memory, 0, tape.MaxTicks), needs: when(m.takes("memory")), harmless: true},
+		{name: "maker.lifetime", field: lifetimeField(&m.Lifetime), optional: true, needs: when(m.takes("lifetime"))},
 	}, e.assumedNoiseKeys()...)
 }
 
+func lifetimeField(member *float64) field {
+	const endless = "endless"
+	allowed := fmt.Sprintf("%s, or a number of ticks from 1 to %g (a meta-order lasts at least one tick)", endless, marketmaker.MaxLifetime)
+	return newField(member, allowed,
+		func(node *document.Node) (float64, bool) {
+			if text, ok := readText(node); ok && slices.Contains([]string{endless, ".inf", "inf"}, strings.ToLower(text)) {
+				return math.Inf(1), true
+			}
+			return node.Float()
+		},
+		func(ticks float64) bool {
+			return ticks >= 1 && ticks <= marketmaker.MaxLifetime || math.IsInf(ticks, 1)
+		},
+		func(ticks float64) string {
+			if math.IsInf(ticks, 1) {
+				return endless
+			}
+			return formatNumber(ticks)
+		})
+}
+
 func (b *builder) checkMaker() {
+	if m := b.experiment.Maker; m.takes("lifetime").holds && m.Noise.Kind == b.experiment.noiseKind() && b.outranks("maker.kind", "maker.noise.kind") {
+		b.drop("maker.noise.kind") // it was the default of another maker, as a run's saved file has it
+		b.checkApplicable()
+	}
 	e := b.experiment
 	_, err := marketmaker.New(&pb.OpenMaker{Lanes: 1, Spec: Fill(e, nil).makerSpec(), Mechanism: e.mechanism()})
 	if conflict, ok := errors.AsType[*input.Conflict](err); ok && e.Maker.Noise.Kind == "" && e.Maker.Noise.Tail == 0 {
@@ -99,6 +136,11 @@ func (f Filled) makerSpec() *pb.MakerSpec {
 	}
 	if f.Maker.Memory < f.Ticks {
 		spec.Memory = uint32(f.Maker.Memory)
+	}
+	if math.IsInf(f.Maker.Lifetime, 1) { // the paper's maker, which needs no grid and has a theory
+		spec.Kind = pb.MakerKind_MAKER_KIND_BAYES
+	} else if f.Maker.Lifetime > 0 {
+		spec.Lifetime, spec.Horizon = f.Maker.Lifetime, uint32(f.Ticks)
 	}
 	if f.assumesNoise().holds {
 		spec.Noise = f.lawOf(f.Maker.Noise)

@@ -11,12 +11,15 @@ import (
 // Noise is the background order flow. A member that is zero takes its default.
 type Noise struct {
 	// Kind is "unit" in the sequential mechanism. In the batch mechanism it is "gaussian", "student",
-	// "stable", "short-memory", "long-memory" or "mean-reverting". In either it may be "tape".
-	Kind  string
-	Scale float64 // the size of a tick's volume
-	Tail  float64 // of student and stable
-	Time  float64 // of short-memory and mean-reverting, in ticks
-	Eta   float64 // of long-memory
+	// "stable", "short-memory", "long-memory" or "mean-reverting". In either it may be "crowd" or "tape".
+	Kind    string
+	Scale   float64 // the size of a tick's volume
+	Tail    float64 // of student, stable and crowd
+	Time    float64 // of short-memory and mean-reverting, in ticks
+	Eta     float64 // of long-memory
+	Traders int     // of crowd
+	// Herding, from -1 to 1, is how far a crowd's new orders lean to the meta-order's side while it lasts.
+	Herding float64
 	// Path is the folder of the imported tape, for "tape". A run fills in the Checksum of its orders,
 	// and refuses a tape that does not have one which is given.
 	Path, Checksum string
@@ -30,6 +33,8 @@ var noiseLaws = func() map[string]noise.Law {
 	}
 	return laws
 }()
+
+const crowdNoise = "crowd"
 
 var noiseNames = enumNames[pb.NoiseKind]()
 
@@ -45,17 +50,29 @@ func (n Noise) filled(like Noise) Noise {
 	byDefault := noiseLaws[n.Kind].Defaults
 	n.Scale, n.Tail = cmp.Or(n.Scale, like.Scale, byDefault.GetScale()), cmp.Or(n.Tail, like.Tail, byDefault.GetTail())
 	n.Time, n.Eta = cmp.Or(n.Time, like.Time, byDefault.GetTime()), cmp.Or(n.Eta, like.Eta, byDefault.GetEta())
+	n.Traders = cmp.Or(n.Traders, like.Traders, int(byDefault.GetTraders()))
 	return n
 }
 
 func (e *Experiment) noiseKind() string { return cmp.Or(e.Noise.Kind, e.defaultNoiseKind()) }
 
+// assumedNoiseKind is by default the true one. A maker that looks for meta-orders in a crowd or in a
+// real tape takes what is left for independent volumes.
+func (e *Experiment) assumedNoiseKind() string {
+	kind := e.noiseKind()
+	if e.Maker.takes("lifetime").holds && (kind == crowdNoise || kind == tapeNoise) {
+		kind = "gaussian"
+	}
+	return cmp.Or(e.Maker.Noise.Kind, kind)
+}
+
 func (e *Experiment) noiseKeys() []key {
-	return append(e.Noise.keys("noise.", e.noiseKind(), noiseNames), e.realFlowKeys()...)
+	herding := key{name: "noise.herding", field: numberField(&e.Noise.Herding, -1, 1), needs: when(is("noise.kind", e.noiseKind(), crowdNoise))}
+	return slices.Concat(e.Noise.keys("noise.", e.noiseKind(), noiseNames), []key{herding}, e.realFlowKeys())
 }
 
 func (e *Experiment) assumedNoiseKeys() []key {
-	keys := e.Maker.Noise.keys("maker.noise.", cmp.Or(e.Maker.Noise.Kind, e.noiseKind()), noiseKinds(func(law noise.Law) bool { return law.Volumes }))
+	keys := e.Maker.Noise.keys("maker.noise.", e.assumedNoiseKind(), noiseKinds(func(law noise.Law) bool { return law.Volumes }))
 	for i := range keys {
 		keys[i].needs = slices.Concat(when(e.assumesNoise()), keys[i].needs)
 	}
@@ -73,17 +90,26 @@ func (n *Noise) keys(prefix, kind string, kinds []string) []key {
 		{name: prefix + "tail", field: positiveField(&n.Tail, 1e6), optional: true, needs: takenBy((*pb.NoiseSpec).GetTail)},
 		{name: prefix + "time", field: numberField(&n.Time, 1e-3, maxScale), optional: true, needs: takenBy((*pb.NoiseSpec).GetTime)},
 		{name: prefix + "eta", field: numberField(&n.Eta, 0.01, 10), optional: true, needs: takenBy((*pb.NoiseSpec).GetEta)},
+		{
+			name: prefix + "traders", field: countField(&n.Traders, 1, noise.MaxTraders), optional: true,
+			needs: takenBy(func(spec *pb.NoiseSpec) float64 { return float64(spec.GetTraders()) }),
+		},
 	}
 }
 
 func (b *builder) checkNoise() {
 	e := b.experiment.filled()
 	b.checkedBy("noise.", noise.Check(e.Noise.spec()))
+	if e.Maker.Noise.Herding != 0 {
+		b.refuse(origin{}, "the maker's noise has no herding, since the maker is not told of the meta-order")
+	}
 	if b.problems == nil {
 		b.checkedBy("maker.noise.", noise.Check(e.Maker.Noise.spec()))
 	}
 }
 
 func (n Noise) spec() *pb.NoiseSpec {
-	return &pb.NoiseSpec{Kind: enumValue[pb.NoiseKind](n.Kind), Scale: n.Scale, Tail: n.Tail, Time: n.Time, Eta: n.Eta}
+	return &pb.NoiseSpec{
+		Kind: enumValue[pb.NoiseKind](n.Kind), Scale: n.Scale, Tail: n.Tail, Time: n.Time, Eta: n.Eta, Traders: uint32(n.Traders), Herding: n.Herding,
+	}
 }

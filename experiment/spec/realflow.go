@@ -50,7 +50,7 @@ func (e Experiment) onFlow(flow *pb.RealFlow) Experiment {
 		return e
 	}
 	e.Noise.Checksum = flow.GetChecksum()
-	if assumed := &e.Maker.Noise; cmp.Or(assumed.Kind, tapeNoise) != tapeNoise {
+	if assumed := &e.Maker.Noise; e.assumedNoiseKind() != tapeNoise {
 		assumed.Scale = cmp.Or(assumed.Scale, realflow.Law(flow, 0, 0).GetScale())
 	}
 	return e

@@ -43,7 +43,7 @@ func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
 	market, tables := 1.1+0.1*float64(len(traders)), 8*numbers*lanes*reach/(lanes+reach)
 	if e.Market.Mechanism == "batch" {
 		market, tables = 8*(min(numbers, 3)+float64(len(traders))), 0
-	} else if ownMaker != nil {
+	} else if ownMaker != nil || e.Job(0).GetMaker().GetLifetime() > 0 { // a row for each lane
 		tables = 8 * numbers * lanes
 	}
 	if e.Twin { // whose tables partly repeat the market's

@@ -57,7 +57,7 @@ type Model struct {
 // New returns the theory of the market that a job describes.
 func New(job *pb.RunBatch) (*Model, error) {
 	m := &Model{maker: job.GetMaker(), probBuy: job.GetExecutor().GetProbBuy(), volatility: job.GetVolatility()}
-	if len(job.GetSeats()) > 0 || job.GetNoise().GetWindows().GetSidesOnly() {
+	if len(job.GetSeats()) > 0 || job.GetNoise().GetWindows().GetSidesOnly() || job.GetNoise().GetKind() == pb.NoiseKind_NOISE_KIND_CROWD {
 		return m, nil
 	}
 	if job.GetVolatilityFollowsRate() {

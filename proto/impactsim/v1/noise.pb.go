@@ -45,6 +45,8 @@ const (
 	NoiseKind_NOISE_KIND_MEAN_REVERTING NoiseKind = 7
 	// The orders of a real tape. Their sum is taken as normal, with the variance that was measured.
 	NoiseKind_NOISE_KIND_TAPE NoiseKind = 8
+	// Other people's meta-orders, one unit a tick. Their sum is taken as normal, with its exact variance.
+	NoiseKind_NOISE_KIND_CROWD NoiseKind = 9
 )
 
 // Enum value maps for NoiseKind.
@@ -59,6 +61,7 @@ var (
 		6: "NOISE_KIND_LONG_MEMORY",
 		7: "NOISE_KIND_MEAN_REVERTING",
 		8: "NOISE_KIND_TAPE",
+		9: "NOISE_KIND_CROWD",
 	}
 	NoiseKind_value = map[string]int32{
 		"NOISE_KIND_UNSPECIFIED":    0,
@@ -70,6 +73,7 @@ var (
 		"NOISE_KIND_LONG_MEMORY":    6,
 		"NOISE_KIND_MEAN_REVERTING": 7,
 		"NOISE_KIND_TAPE":           8,
+		"NOISE_KIND_CROWD":          9,
 	}
 )
 
@@ -107,7 +111,7 @@ type NoiseSpec struct {
 	Kind NoiseKind `protobuf:"varint,1,opt,name=kind,proto3,enum=impactsim.v1.NoiseKind" json:"kind,omitempty"`
 	// The size of a tick's volume.
 	Scale float64 `protobuf:"fixed64,2,opt,name=scale,proto3" json:"scale,omitempty"`
-	// The tail exponent of a Student or stable law.
+	// The tail exponent of a Student or stable law, or of the lengths of a crowd's orders.
 	Tail float64 `protobuf:"fixed64,3,opt,name=tail,proto3" json:"tail,omitempty"`
 	// The correlation time in ticks.
 	Time float64 `protobuf:"fixed64,4,opt,name=time,proto3" json:"time,omitempty"`
@@ -120,7 +124,9 @@ type NoiseSpec struct {
 	// For the noise traders alone: where a real tape's orders are.
 	Windows *Windows `protobuf:"bytes,8,opt,name=windows,proto3" json:"windows,omitempty"`
 	// From -1 to 1. A crowd's order that begins during the meta-order takes its side with chance (1 + herding)/2.
-	Herding       float64 `protobuf:"fixed64,9,opt,name=herding,proto3" json:"herding,omitempty"`
+	Herding float64 `protobuf:"fixed64,9,opt,name=herding,proto3" json:"herding,omitempty"`
+	// How many traders a crowd has.
+	Traders       uint32 `protobuf:"varint,10,opt,name=traders,proto3" json:"traders,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -214,6 +220,13 @@ func (x *NoiseSpec) GetWindows() *Windows {
 func (x *NoiseSpec) GetHerding() float64 {
 	if x != nil {
 		return x.Herding
+	}
+	return 0
+}
+
+func (x *NoiseSpec) GetTraders() uint32 {
+	if x != nil {
+		return x.Traders
 	}
 	return 0
 }
@@ -608,7 +621,7 @@ var File_impactsim_v1_noise_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
-	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\x9f\x02\n" +
+	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xb9\x02\n" +
 	"\tNoiseSpec\x12+\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x17.impactsim.v1.NoiseKindR\x04kind\x12\x14\n" +
 	"\x05scale\x18\x02 \x01(\x01R\x05scale\x12\x12\n" +
@@ -618,7 +631,9 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\fsummed_ticks\x18\x06 \x03(\rR\vsummedTicks\x12'\n" +
 	"\x0fsummed_variance\x18\a \x03(\x01R\x0esummedVariance\x12/\n" +
 	"\awindows\x18\b \x01(\v2\x15.impactsim.v1.WindowsR\awindows\x12\x18\n" +
-	"\aherding\x18\t \x01(\x01R\aherding\"b\n" +
+	"\aherding\x18\t \x01(\x01R\aherding\x12\x18\n" +
+	"\atraders\x18\n" +
+	" \x01(\rR\atraders\"b\n" +
 	"\aWindows\x12\x1a\n" +
 	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x1c\n" +
 	"\tstretches\x18\x02 \x01(\rR\tstretches\x12\x1d\n" +
@@ -646,7 +661,7 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
 	"OrderBlock\x12*\n" +
 	"\x05ticks\x18\x01 \x03(\v2\x14.impactsim.v1.OrdersR\x05ticks\x12\x18\n" +
-	"\arepeats\x18\x02 \x03(\bR\arepeats*\xf1\x01\n" +
+	"\arepeats\x18\x02 \x03(\bR\arepeats*\x87\x02\n" +
 	"\tNoiseKind\x12\x1a\n" +
 	"\x16NOISE_KIND_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fNOISE_KIND_UNIT\x10\x01\x12\x17\n" +
@@ -656,7 +671,8 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\x17NOISE_KIND_SHORT_MEMORY\x10\x05\x12\x1a\n" +
 	"\x16NOISE_KIND_LONG_MEMORY\x10\x06\x12\x1d\n" +
 	"\x19NOISE_KIND_MEAN_REVERTING\x10\a\x12\x13\n" +
-	"\x0fNOISE_KIND_TAPE\x10\bB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x0fNOISE_KIND_TAPE\x10\b\x12\x14\n" +
+	"\x10NOISE_KIND_CROWD\x10\tB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_noise_proto_rawDescOnce sync.Once

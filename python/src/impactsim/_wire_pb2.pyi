@@ -7,6 +7,14 @@ from google.protobuf.message import Message
 MECHANISM_UNSPECIFIED: int
 MECHANISM_SEQUENTIAL: int
 MECHANISM_BATCH: int
+AFTER_UNSPECIFIED: int
+AFTER_STOP: int
+AFTER_REVERSE: int
+SCHEDULE_UNSPECIFIED: int
+SCHEDULE_CONSTANT: int
+SCHEDULE_FRONT_LOADED: int
+SCHEDULE_ALMGREN_CHRISS: int
+SCHEDULE_LEGS: int
 FAILURE_KIND_UNSPECIFIED: int
 FAILURE_KIND_LOST: int
 FAILURE_KIND_ABSENT: int
@@ -42,6 +50,20 @@ class Trades(Message):
     price: bytes
     def __init__(self, *, buy: bytes = ..., volume: bytes = ..., price: bytes = ...) -> None: ...
 
+class Leg(Message):
+    ticks: int
+    rate: float
+    def __init__(self, *, ticks: int = ..., rate: float = ...) -> None: ...
+
+class ExecutorSpec(Message):
+    prob_buy: float
+    after: int
+    size: float
+    schedule: int
+    urgency: float
+    legs: Sequence[Leg]
+    def __init__(self, *, prob_buy: float = ..., after: int = ..., size: float = ..., schedule: int = ..., urgency: float = ..., legs: Sequence[Leg] = ...) -> None: ...
+
 class MetaOrders(Message):
     buy: bytes
     rate: bytes
@@ -65,7 +87,8 @@ class OpenTrader(Message):
     meta_orders: MetaOrders
     is_noise: bool
     kind: str
-    def __init__(self, *, setup: AgentSetup = ..., mechanism: int = ..., opening_price: float = ..., meta_orders: MetaOrders = ..., is_noise: bool = ..., kind: str = ...) -> None: ...
+    executor: ExecutorSpec
+    def __init__(self, *, setup: AgentSetup = ..., mechanism: int = ..., opening_price: float = ..., meta_orders: MetaOrders = ..., is_noise: bool = ..., kind: str = ..., executor: ExecutorSpec = ...) -> None: ...
 
 class TradeRequest(Message):
     tick: int
@@ -82,7 +105,9 @@ class MakerSpec(Message):
     prob_buy: float
     theta: float
     memory: int
-    def __init__(self, *, cutoff: float = ..., k: float = ..., rate: float = ..., prob_buy: float = ..., theta: float = ..., memory: int = ...) -> None: ...
+    lifetime: float
+    horizon: int
+    def __init__(self, *, cutoff: float = ..., k: float = ..., rate: float = ..., prob_buy: float = ..., theta: float = ..., memory: int = ..., lifetime: float = ..., horizon: int = ...) -> None: ...
 
 class OpenMaker(Message):
     lanes: int
@@ -98,12 +123,14 @@ class MakerOpened(Message):
 class QuoteRequest(Message):
     tick: int
     previous: Trades
-    def __init__(self, *, tick: int = ..., previous: Trades = ...) -> None: ...
+    previous_fundamental: bytes
+    def __init__(self, *, tick: int = ..., previous: Trades = ..., previous_fundamental: bytes = ...) -> None: ...
 
 class ClearRequest(Message):
     tick: int
     volume: bytes
-    def __init__(self, *, tick: int = ..., volume: bytes = ...) -> None: ...
+    previous_fundamental: bytes
+    def __init__(self, *, tick: int = ..., volume: bytes = ..., previous_fundamental: bytes = ...) -> None: ...
 
 class Clearing(Message):
     price: bytes
