@@ -57,8 +57,8 @@ func Parse(data []byte, overrides ...string) (Experiment, error) {
 	return spec.Parse(data, overrides...)
 }
 
-// Run runs an experiment to its end. If it fails, or ctx ends, there is no result, and Dir holds
-// what is needed to resume.
+// Run runs an experiment to its end. If it fails, or ctx ends, there is no new result: Dir holds
+// what is needed to resume, and any earlier result as it was.
 func Run(ctx context.Context, e Experiment, options Options) (*Result, error) {
 	return run.Run(ctx, e, run.Options(options))
 }

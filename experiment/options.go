@@ -25,10 +25,13 @@ const WaitForever time.Duration = run.WaitForever
 type Options struct {
 	// Dir is the run folder. Without one, nothing is written.
 	Dir string
-	// Overwrite allows an earlier run in Dir to be replaced.
+	// Overwrite allows an earlier run in Dir to be replaced, once the new one is whole.
 	Overwrite bool
 	// Resume continues the run in Dir. The experiment may differ from its own only by more episodes.
 	Resume bool
+	// AllowChangedAgents lets Resume go on although a file that an agent's command runs has changed.
+	// The result then averages the agent as it was and as it is.
+	AllowChangedAgents bool
 	// Tape is how many episodes to keep on tape in Dir.
 	Tape int64
 

@@ -72,6 +72,9 @@ func (f *exportFlags) run(command *cobra.Command, args []string) error {
 		return write(os.Stdout)
 	}
 	path := cmp.Or(f.path, fmt.Sprintf("%s-%s.%s", runfolder.Slug(runName(args[0])), f.rows.table, f.format))
+	if err := runfolder.CheckFileApart(path, runfolder.TapeInputs(args[0])...); err != nil {
+		return err
+	}
 	tuneCollector()
 	if err := writeWhole(path, f.overwrite, write); err != nil {
 		return err
@@ -117,6 +120,9 @@ func writeWhole(path string, overwrite bool, write func(io.Writer) error) error 
 		return usageErrorf("cannot write %s: %w", path, cause.Err)
 	}
 	if err = cmp.Or(write(file), file.Close()); err == nil {
+		err = runfolder.Sync(file.Name())
+	}
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {

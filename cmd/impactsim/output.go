@@ -22,7 +22,7 @@ type output struct {
 
 func (o *output) addFlags(command *cobra.Command, byDefault string) {
 	command.Flags().StringVar(&o.dir, "out", "", "write the results to `DIR` (default: "+byDefault+", numbered if that exists)")
-	command.Flags().BoolVar(&o.overwrite, "overwrite", false, "replace an earlier run in --out")
+	command.Flags().BoolVar(&o.overwrite, "overwrite", false, "replace an earlier run in --out, once the new one is whole")
 }
 
 // produce makes a result, with progress on standard error, and prints it.
@@ -59,7 +59,11 @@ func (o *output) fill(name string, options experiment.Options, canResume func(di
 	err := work(options)
 	progress.finish(err == nil)
 	if err != nil && canResume(dir) && !errors.Is(err, experiment.ErrInput) {
-		return "", fmt.Errorf("%w\nThe run did not finish, so %s holds no result. To continue it, give --resume --out %[2]s", err, dir)
+		state := "so %s holds no result"
+		if _, missing := os.Stat(filepath.Join(dir, runfolder.Stage)); missing == nil {
+			state = "and what was in %s before is untouched"
+		}
+		return "", fmt.Errorf("%w\nThe run did not finish, %s. To continue it, give --resume --out %s", err, fmt.Sprintf(state, dir), dir)
 	}
 	return dir, err
 }

@@ -38,12 +38,15 @@ ordinary experiment files that were run. The exit status is 1 if a claim fails.`
 			if options.Resume && (out.dir == "" || out.overwrite) {
 				return usageErrorf("--resume needs --out, and does not go with --overwrite")
 			}
+			if options.AllowChangedAgents && !options.Resume {
+				return usageErrorf("--allow-changed-agents goes only with --resume")
+			}
 			if options.Executable, err = os.Executable(); err != nil {
 				return err
 			}
 			tuneCollector()
 			var outcome *paper.Outcome
-			dir, err := out.fill("paper", options, paper.HoldsPaper, func(options experiment.Options) (err error) {
+			dir, err := out.fill("paper", options, paper.CanResume, func(options experiment.Options) (err error) {
 				outcome, err = paper.Run(command.Context(), request, options)
 				return err
 			})
@@ -64,5 +67,6 @@ ordinary experiment files that were run. The exit status is 1 if a claim fails.`
 	flags.StringArrayVar(&request.Overrides, "set", nil, "change one `key=value` in every experiment; may be repeated")
 	flags.BoolVar(&options.InProcess, "in-process", false, "run in one process, without the bus; the result is the same")
 	flags.BoolVar(&options.Resume, "resume", false, "continue the run in --out")
+	addChangedAgentsFlag(command, &options.AllowChangedAgents)
 	return command
 }

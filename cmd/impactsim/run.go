@@ -13,6 +13,7 @@ import (
 	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/data/document"
 	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
@@ -22,12 +23,13 @@ const builtInExample = "name: decay"
 func init() { subcommands = append(subcommands, runCommand()) }
 
 type runFlags struct {
-	out               output
-	server            serverFlags
-	overrides         []string
-	tape, wait        string
-	inProcess, resume bool
-	workers           uint
+	out                output
+	server             serverFlags
+	overrides          []string
+	tape, wait         string
+	inProcess, resume  bool
+	allowChangedAgents bool
+	workers            uint
 }
 
 func runCommand() *cobra.Command {
@@ -60,6 +62,7 @@ With --nats it uses that server or cluster instead, where workers on any machine
 	flags.StringVar(&f.tape, "tape", "", "episodes to keep on tape: `all|none|N` (default: as many as fit in about 200 MB)")
 	flags.BoolVar(&f.inProcess, "in-process", false, "run in one process, without the bus; the result is the same")
 	flags.BoolVar(&f.resume, "resume", false, "continue the run in --out, or extend it with more episodes")
+	addChangedAgentsFlag(command, &f.allowChangedAgents)
 	flags.UintVar(&f.workers, "workers", 1, "start `N` replicas of each role here; 0 leaves the work to those on --nats")
 	addWaitFlag(command, &f.wait)
 	f.server.addTo(command, "use the NATS server at `URL`, which must have JetStream")
@@ -69,7 +72,7 @@ With --nats it uses that server or cluster instead, where workers on any machine
 }
 
 func (f *runFlags) options() (options experiment.Options, err error) {
-	options.InProcess, options.Resume = f.inProcess, f.resume
+	options.InProcess, options.Resume, options.AllowChangedAgents = f.inProcess, f.resume, f.allowChangedAgents
 	switch {
 	case f.resume && f.out.dir == "":
 		return options, usageErrorf("--resume needs --out, to say which run")
@@ -92,9 +95,15 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	e, err := f.load(args)
+	e, err := interrupt.Await(command.Context(), func() (experiment.Experiment, error) { return f.load(args) })
 	if err != nil {
 		return err
+	}
+	// A saved experiment file is part of the run that it resumes.
+	if len(args) > 0 && (!f.resume || filepath.Base(args[0]) != runfolder.Experiment) {
+		if err := runfolder.CheckApart(f.out.dir, runfolder.Run.Files, args[0]); err != nil {
+			return err
+		}
 	}
 	tuneCollector()
 	result, err := f.out.produce(e.Name, options, func(options experiment.Options) (*experiment.Result, error) {
@@ -110,11 +119,15 @@ func (f *runFlags) load(args []string) (experiment.Experiment, error) {
 	switch {
 	case len(args) > 0:
 		return experiment.Load(args[0], f.overrides...)
-	case f.resume && runfolder.HoldsRun(f.out.dir):
-		return experiment.Load(filepath.Join(f.out.dir, runfolder.Experiment), f.overrides...)
+	case f.resume && runfolder.Run.Begun(f.out.dir):
+		return experiment.Load(filepath.Join(runfolder.Run.Latest(f.out.dir), runfolder.Experiment), f.overrides...)
 	default:
 		return experiment.Parse([]byte(builtInExample), f.overrides...)
 	}
+}
+
+func addChangedAgentsFlag(command *cobra.Command, allow *bool) {
+	command.Flags().BoolVar(allow, "allow-changed-agents", false, "resume although an agent's files have changed, and mix the old agent with the new")
 }
 
 func addWaitFlag(command *cobra.Command, wait *string) {

@@ -7,7 +7,9 @@ import (
 
 // Summary is summary.json. A sweep's has only the totals and Points.
 type Summary struct {
-	Version       string `json:"version"` // of impactsim
+	Version       string `json:"version"`               // of impactsim
+	Build         string `json:"build,omitzero"`        // the version with a hash of its source
+	Architecture  string `json:"architecture,omitzero"` // the same build gives the same bytes on the same one
 	Name          string `json:"name"`
 	Episodes      int64  `json:"episodes"`
 	Ticks         int    `json:"ticks,omitzero"`

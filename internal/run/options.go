@@ -30,19 +30,20 @@ const WaitForever time.Duration = -1
 
 // Options are those of package experiment, which documents them.
 type Options struct {
-	Dir        string
-	Overwrite  bool
-	Resume     bool
-	Tape       int64
-	InProcess  bool
-	Executable string
-	NATS       Server
-	Workers    int
-	Wait       time.Duration
-	Agents     map[string]agents.Agent
-	Speed      float64
-	Progress   func(done, total int64)
-	Log        io.Writer
+	Dir                string
+	Overwrite          bool
+	Resume             bool
+	AllowChangedAgents bool
+	Tape               int64
+	InProcess          bool
+	Executable         string
+	NATS               Server
+	Workers            int
+	Wait               time.Duration
+	Agents             map[string]agents.Agent
+	Speed              float64
+	Progress           func(done, total int64)
+	Log                io.Writer
 
 	AllowMixedBuilds bool
 }
@@ -67,6 +68,8 @@ func (o Options) check(e spec.Experiment) error {
 		return input.Errorf("--workers must be from 0 to %d, not %d", maxWorkers, o.Workers)
 	case o.Resume && (o.Overwrite || o.Dir == ""):
 		return input.Errorf("--resume needs --out, and does not go with --overwrite")
+	case o.AllowChangedAgents && !o.Resume:
+		return input.Errorf("--allow-changed-agents goes only with --resume")
 	}
 	for name := range o.Agents {
 		if !slices.ContainsFunc(e.Agents, func(a spec.Agent) bool { return a.Name == name && a.Kind == "" }) {

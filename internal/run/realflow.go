@@ -9,6 +9,7 @@ import (
 	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/roles"
 )
 
@@ -18,7 +19,7 @@ func (rn *runner) fill(ctx context.Context, e spec.Experiment) (spec.Filled, err
 		return spec.Fill(e, nil), nil
 	}
 	if rn.flowPath != e.Noise.Path {
-		flow, err := realflow.Load(ctx, e.Noise.Path)
+		flow, err := interrupt.Await(ctx, func() (*realflow.Flow, error) { return realflow.Load(ctx, e.Noise.Path) })
 		if errors.Is(err, input.Err) {
 			return spec.Filled{}, input.Errorf("noise.path: %w", err)
 		} else if err != nil {
@@ -37,8 +38,11 @@ func (rn *runner) fill(ctx context.Context, e spec.Experiment) (spec.Filled, err
 		return spec.Filled{}, input.Errorf("the tape in %s has %s, too few for an episode of %s; lower ticks, or import more",
 			e.Noise.Path, words.Plural(orders, "order"), words.Plural(e.Ticks, "tick"))
 	}
-	filled := spec.Fill(e, rn.flow.Describe(e.Ticks))
-	return filled, filled.Validate()
+	flow := rn.flow
+	return interrupt.Await(ctx, func() (spec.Filled, error) {
+		filled := spec.Fill(e, flow.Describe(e.Ticks))
+		return filled, filled.Validate()
+	})
 }
 
 // serveRealFlow lasts until stop is called.

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/impactsim/impactsim/exchange"
@@ -16,6 +14,7 @@ import (
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/roles"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 	"github.com/impactsim/impactsim/internal/transport/bus"
@@ -24,11 +23,11 @@ import (
 
 // Replay is that of package experiment, which documents it.
 func Replay(ctx context.Context, dir string, options Options, overrides ...string) (*result.Result, error) {
-	p, err := newReplay(dir, overrides)
+	p, err := interrupt.Await(ctx, func() (*replay, error) { return newReplay(dir, overrides) })
 	if err != nil {
 		return nil, err
 	}
-	if err := p.check(dir, options); err != nil {
+	if err := p.check(options); err != nil {
 		return nil, err
 	}
 	if !p.reprices && options.Tape == TapeAuto {
@@ -37,6 +36,9 @@ func Replay(ctx context.Context, dir string, options Options, overrides ...strin
 	options.InProcess = true
 	rn := newRunner(options)
 	defer rn.close()
+	if err := rn.checkApart(ctx, runfolder.Run.Files, []spec.Experiment{p.experiment.Experiment}, runfolder.TapeInputs(dir)...); err != nil {
+		return nil, err
+	}
 	r := newRun(p.experiment, options, rn.log)
 	if !p.reprices {
 		r.source = p.tape.Dir
@@ -105,22 +107,14 @@ func recordedExperiment(stored *tape.Tape) (spec.Filled, error) {
 	return e, nil
 }
 
-func (p *replay) check(dir string, options Options) error {
+func (p *replay) check(options Options) error {
 	switch {
-	case sameFile(dir, options.Dir) || sameFile(p.tape.Dir, filepath.Join(options.Dir, runfolder.Tape)) && options.Dir != "":
-		return input.Errorf("a replay cannot go into the folder of the tape that it reads; choose another --out")
 	case options.Resume || options.Workers != 0:
 		return input.Errorf("a replay has no workers, and cannot be resumed")
 	case !(options.Speed >= 0) || math.IsInf(options.Speed, 0):
 		return input.Errorf("the speed must be a positive number of ticks per second, not %g", options.Speed)
 	}
 	return Options{Agents: options.Agents}.check(p.experiment.Experiment)
-}
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // run starts no agent but a new maker.

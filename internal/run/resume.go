@@ -1,19 +1,25 @@
 package run
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/impactsim/impactsim/experiment/result"
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/present/words"
+	"github.com/impactsim/impactsim/internal/run/programs"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -30,31 +36,28 @@ type checkpoints struct {
 	due     time.Time
 }
 
-// takeFolder makes the folder this run's, afresh or where an earlier run left off.
-func (r *run) takeFolder() (release func(), err error) {
-	dir := r.options.Dir
-	if dir == "" {
-		return func() {}, nil
-	}
-	if r.options.Resume && !runfolder.HoldsRun(dir) {
-		return nil, input.Errorf("%s holds no run to resume", dir)
-	}
-	if release, err = runfolder.Lock(dir); err != nil {
-		return nil, input.Fault(err)
+// prepareFolder makes the folder this run's, afresh or where an earlier run left off.
+func (r *run) prepareFolder(ctx context.Context) error {
+	if r.folder.Dir == "" {
+		return nil
 	}
 	if r.options.Resume {
-		err = r.reopen()
-	} else if err = runfolder.Claim(dir, r.experiment.YAML(), r.options.Overwrite); err != nil {
-		err = input.Fault(err)
+		if err := r.reopen(ctx); err != nil {
+			return withReplacement(err, r.folder)
+		}
 	}
-	if err == nil {
-		err = errors.Join(r.writeTapeHeader(r.experiment), r.checkpoint(true))
+	if err := runfolder.WriteExperiment(r.folder.Dir, r.experiment.YAML()); err != nil {
+		return err
 	}
-	if err != nil {
-		release()
-		return nil, err
+	return errors.Join(r.checkpoint(true), r.writeTapeHeader(r.experiment))
+}
+
+// withReplacement adds to a refusal to resume which of a folder's two runs it is about.
+func withReplacement(err error, folder *runfolder.Folder) error {
+	if !folder.IsReplacement() || !errors.Is(err, input.Err) {
+		return err
 	}
-	return release, nil
+	return fmt.Errorf("%w\nThat is about the unfinished run in %s. Delete that folder to resume the earlier run instead", err, folder.Dir)
 }
 
 // writeTapeHeader also removes the batches that are not in the sums.
@@ -68,20 +71,23 @@ func (r *run) writeTapeHeader(e spec.Filled) error {
 	}))
 }
 
-func (r *run) finishFolder(measured spec.Filled, outcome *result.Result) error {
-	if r.options.Dir == "" {
-		return nil
-	}
-	if r.experiment.Precision > 0 { // the header could not say beforehand how many episodes there would be
-		if err := r.writeTapeHeader(measured); err != nil {
-			return err
+func (r *run) finishFolder(ctx context.Context, measured spec.Filled, outcome *result.Result) error {
+	return r.folder.Finish(ctx, func(dir string) (err error) {
+		defer r.options.catchForeignSums(&err)
+		if r.experiment.Precision > 0 { // the header could not say beforehand how many episodes there would be
+			if err := r.writeTapeHeader(measured); err != nil {
+				return err
+			}
 		}
-	}
-	plotted := r.source
-	if plotted == "" && r.taped > 0 {
-		plotted = r.tapeDir()
-	}
-	return result.Write(outcome, r.options.Dir, plotted, r.log)
+		plotted := r.source
+		if plotted == "" && r.taped > 0 {
+			plotted = r.tapeDir()
+			if err := runfolder.Sync(plotted); err != nil {
+				return err
+			}
+		}
+		return result.Write(outcome, dir, plotted, r.log)
+	})
 }
 
 // leaveUnfinished ignores its own failures: the run's is the one to report, and an older checkpoint
@@ -92,8 +98,8 @@ func (r *run) leaveUnfinished(interrupted bool) {
 	}
 	// A run that could not even start, say for a wrong address, should not bar the next try.
 	// Nor should a replay, which cannot be resumed.
-	if r.options.Dir != "" && (!r.resumable || !r.begun.Load() && !interrupted && !r.options.Resume) {
-		_ = runfolder.Clear(r.options.Dir)
+	if !r.resumable || !r.begun.Load() && !interrupted {
+		r.folder.Undo()
 	}
 }
 
@@ -107,9 +113,14 @@ func (r *run) checkpoint(must bool) error {
 	content, err := tape.EncodeMessage(&pb.Checkpoint{
 		FormatVersion: checkpointVersion, WriterVersion: version.Number, Experiment: string(r.experiment.YAML()),
 		Batches: r.batches, Sums: r.sums.Message(), TapeOption: r.options.Tape, TapedEpisodes: r.taped, Run: r.id,
+		Build: version.Build(), Architecture: version.Architecture(), AgentFiles: r.agentFiles.checksums(), AgentsChanged: r.agentsChanged,
 	})
+	// The batches' files are on disk already. Their names must be too, before the checkpoint vouches for them.
+	if err == nil && c.written && r.taped > int64(c.batches)*int64(r.experiment.Lanes) {
+		err = runfolder.Sync(r.tapeDir())
+	}
 	if err == nil {
-		err = runfolder.Write(r.options.Dir, runfolder.Checkpoint, content)
+		err = runfolder.Write(r.folder.Dir, runfolder.Checkpoint, content)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write the checkpoint: %w", err)
@@ -132,26 +143,29 @@ func readCheckpoint(dir string) (*pb.Checkpoint, error) {
 	return saved, nil
 }
 
+func isOfThisBuild(saved *pb.Checkpoint) bool {
+	return saved.GetBuild() == version.Build() && saved.GetArchitecture() == version.Architecture()
+}
+
 // reopen restores the sums. It changes the folder only once the experiment is known to fit them.
-func (r *run) reopen() error {
-	saved, err := readCheckpoint(r.options.Dir)
+func (r *run) reopen(ctx context.Context) error {
+	saved, err := readCheckpoint(r.folder.Dir)
 	if err != nil {
 		return input.Fault(err)
 	}
 	earlier, err := spec.Parse([]byte(saved.GetExperiment()))
 	if err != nil {
-		return fmt.Errorf("%s: %w", filepath.Join(r.options.Dir, runfolder.Experiment), err)
+		return fmt.Errorf("%s: %w", filepath.Join(r.folder.Dir, runfolder.Experiment), err)
 	}
 	if err := checkExtends(r.experiment, spec.Fill(earlier, nil)); err != nil {
 		return err
 	}
-	if r.earlierID = saved.GetRun(); saved.GetWriterVersion() == version.Number {
-		r.batches = saved.GetBatches()
-		if err := r.sums.Merge(saved.GetSums()); err != nil {
-			return input.Fault(err)
-		}
-	} else if saved.GetBatches() > 0 {
-		r.logf("warning: impactsim %s began this run, so every batch is run again", saved.GetWriterVersion())
+	if err := r.agentFiles.checkUnchanged(saved, r.folder.Dir); err != nil && !r.options.AllowChangedAgents {
+		return err
+	}
+	r.earlierID = saved.GetRun()
+	if err := r.restoreSums(saved); err != nil {
+		return err
 	}
 
 	if r.options.Tape == TapeAuto {
@@ -163,8 +177,34 @@ func (r *run) reopen() error {
 	} else {
 		r.taped = max(r.taped, r.episodes())
 	}
+	if err := r.findDamage(ctx); err != nil {
+		return err
+	}
+	if r.agentsChanged {
+		r.logf("warning: the agents' files changed during this run, so its result mixes the agents as they were and as they are")
+	}
 	r.logf("resuming after %s of %s", words.Count(r.episodes()), words.Plural(r.experiment.Episodes, "episode"))
-	return runfolder.Reopen(r.options.Dir, r.experiment.YAML())
+	return r.folder.Reopen(r.batches < saved.GetBatches())
+}
+
+func (r *run) restoreSums(saved *pb.Checkpoint) error {
+	switch {
+	case saved.GetBatches() == 0:
+		return nil
+	case !isOfThisBuild(saved):
+		r.logf("warning: impactsim %s began this run, and this is %s.%s, so every batch is run again",
+			strings.TrimSuffix(cmp.Or(saved.GetBuild(), saved.GetWriterVersion())+"."+saved.GetArchitecture(), "."), version.Build(), version.Architecture())
+		return nil
+	}
+	r.batches, r.agentsChanged = saved.GetBatches(), saved.GetAgentsChanged() || r.agentFiles.changedSince(saved) != ""
+	maps.DeleteFunc(r.agentFiles, func(name string, _ programs.File) bool { // it may be the agent's own log
+		return !r.agentsChanged && saved.GetAgentFiles()[name] == ""
+	})
+	return input.Fault(r.sums.Merge(saved.GetSums()))
+}
+
+func (r *run) forgetBatches() {
+	r.sums, r.batches, r.damaged, r.agentsChanged = sums.New(), 0, nil, false
 }
 
 // checkExtends refuses any change but more episodes.

@@ -6,7 +6,6 @@ import (
 	"crypto/rand"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"sync/atomic"
 
@@ -15,7 +14,9 @@ import (
 	"github.com/impactsim/impactsim/experiment/result"
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/measure"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -23,7 +24,7 @@ import (
 
 // Run is that of package experiment, which documents it.
 func Run(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
-	if err := e.Validate(); err != nil {
+	if _, err := interrupt.Await(ctx, func() (any, error) { return nil, e.Validate() }); err != nil {
 		return nil, err
 	}
 	if err := options.check(e); err != nil {
@@ -34,7 +35,7 @@ func Run(ctx context.Context, e spec.Experiment, options Options) (*result.Resul
 	return rn.runAll(ctx, e)
 }
 
-// run runs one valid experiment. Of the options it uses Dir, Overwrite, Resume, Tape and Progress.
+// run runs one valid experiment. Of the options it uses those about the folder, and Progress.
 func (rn *runner) run(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
 	filled, err := rn.fill(ctx, e)
 	if err != nil {
@@ -43,7 +44,16 @@ func (rn *runner) run(ctx context.Context, e spec.Experiment, options Options) (
 	options.AllowMixedBuilds = rn.options.AllowMixedBuilds
 	r := newRun(filled, options, rn.log)
 	r.resumable = options.Dir != ""
-	return r.complete(ctx, func(ctx context.Context) error { return rn.simulate(ctx, r) })
+	if r.agentFiles, err = rn.agentFiles(ctx, e); err != nil {
+		return nil, err
+	}
+	defer func() { rn.begun = rn.begun || r.begun.Load() }()
+	return r.complete(ctx, func(ctx context.Context) error {
+		if err := rn.mendTape(ctx, r); err != nil {
+			return err
+		}
+		return rn.simulate(ctx, r)
+	})
 }
 
 // run is one run or replay of a filled experiment.
@@ -53,8 +63,14 @@ type run struct {
 	log        io.Writer
 	// id names the run on the bus. earlierID is that of the run which it resumes.
 	id, earlierID string
+	folder        *runfolder.Folder
 	resumable     bool
 	taped         int64
+	// damaged are the batches that are in the sums, and must be taped again.
+	damaged []uint64
+	// agentsChanged says that the sums have batches from before a change to the agentFiles.
+	agentFiles    agentFiles
+	agentsChanged bool
 	// A replay has the folder of the tape that it reads, and may play one batch at a time.
 	source  string
 	inOrder bool
@@ -77,7 +93,7 @@ func newRun(e spec.Filled, options Options, log io.Writer) *run {
 	return r
 }
 
-func (r *run) tapeDir() string { return filepath.Join(r.options.Dir, runfolder.Tape) }
+func (r *run) tapeDir() string { return filepath.Join(r.folder.Dir, runfolder.Tape) }
 
 func (r *run) logf(format string, args ...any) {
 	_, _ = fmt.Fprintf(r.log, format+"\n", args...) // a broken log must not stop the run
@@ -91,18 +107,23 @@ func (r *run) episodes() int64 {
 // complete takes the folder, works out the theory while collect does the run's work, and writes the result.
 func (r *run) complete(ctx context.Context, collect func(context.Context) error) (_ *result.Result, err error) {
 	defer r.options.catchForeignSums(&err)
-	release, err := r.takeFolder()
-	if err != nil {
+	if r.folder, err = runfolder.Run.Take(r.options.Dir, r.options.Overwrite, r.options.Resume); err != nil {
 		return nil, err
 	}
-	defer release()
+	defer r.folder.Release()
+	if err := r.prepareFolder(ctx); err != nil {
+		if r.folder.IsReplacement() {
+			r.folder.Undo()
+		}
+		return nil, err
+	}
 	r.startCollector()
 
 	var curve []result.Point
 	group, running := errgroup.WithContext(ctx)
 	group.Go(func() error { return collect(running) })
 	group.Go(func() (err error) {
-		curve, err = measure.Predict(running, r.experiment)
+		curve, err = interrupt.Await(running, func() ([]result.Point, error) { return measure.Predict(running, r.experiment) })
 		return err
 	})
 	if err := group.Wait(); err != nil {
@@ -112,12 +133,21 @@ func (r *run) complete(ctx context.Context, collect func(context.Context) error)
 
 	measured := r.experiment
 	measured.Episodes = r.episodes()
-	if r.experiment.Precision > 0 && !r.isPrecise() {
-		r.logf("warning: the precision of %g was not reached within the limit of %d episodes", measured.Precision, measured.Episodes)
+	r.warnIfImprecise()
+	outcome, err := interrupt.Await(ctx, func() (_ *result.Result, err error) {
+		defer r.options.catchForeignSums(&err)
+		return measure.Result(measured, curve, r.sums), nil
+	})
+	if err != nil {
+		r.leaveUnfinished(true)
+		return nil, err
 	}
-	outcome := measure.Result(measured, curve, r.sums)
+	outcome.Summary.Build, outcome.Summary.Architecture = version.Build(), version.Architecture()
 	outcome.Summary.TapedEpisodes = min(r.taped, measured.Episodes)
-	if err := r.finishFolder(measured, outcome); err != nil {
+	if err := r.finishFolder(ctx, measured, outcome); err != nil {
+		if !r.resumable {
+			r.folder.Undo()
+		}
 		return nil, err
 	}
 	return outcome, nil
@@ -135,7 +165,7 @@ func (r *run) startCollector() {
 		BeforeMerge: func() error { return r.checkpoint(r.batches+1 == r.experiment.Batches()) },
 		AfterMerge: func() (enough bool, err error) {
 			r.batches++
-			enough = r.isPrecise()
+			enough = r.hasEnough()
 			return enough, r.checkpoint(enough || r.batches == r.experiment.Batches())
 		},
 	})
@@ -143,7 +173,7 @@ func (r *run) startCollector() {
 
 func (r *run) work() dispatch.Work {
 	work := dispatch.Work{Batches: r.experiment.Batches(), Collector: r.collector, Log: r.log}
-	if r.isPrecise() {
+	if r.hasEnough() {
 		work.Batches = r.batches
 	}
 	work.Job = func(batch uint64) *pb.RunBatch {
@@ -158,22 +188,4 @@ func (r *run) work() dispatch.Work {
 		return job
 	}
 	return work
-}
-
-// minPreciseEpisodes keeps a few episodes that happen to agree from ending a run.
-const minPreciseEpisodes = 1000
-
-// isPrecise depends on the merged batches alone, so it stops a run at the same one however the
-// run is spread out. It also foresees how long the run will be.
-func (r *run) isPrecise() bool {
-	e := r.experiment
-	if e.Precision == 0 || r.episodes() < minPreciseEpisodes {
-		return false
-	}
-	peak := r.sums.PeakImpact(measure.PlanOf(e.Job(0)))
-	shortfall := peak.SE() / math.Abs(peak.Mean) / e.Precision
-	if needed := float64(r.episodes()) * shortfall * shortfall; needed < float64(e.Episodes) {
-		r.expectedTrades.Store(int64(needed) * int64(e.Ticks))
-	}
-	return shortfall < 1
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/run/dispatch"
+	"github.com/impactsim/impactsim/internal/run/programs"
 	"github.com/impactsim/impactsim/internal/run/roles"
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	"github.com/impactsim/impactsim/internal/transport/cluster"
@@ -34,12 +35,16 @@ type runner struct {
 	// flow is the real tape that was last read as noise.
 	flow     *realflow.Flow
 	flowPath string
+	// programs are the files of each agent's command, as they were before it first started.
+	programs map[string][]programs.File
+	// begun says that some run has handed out a batch.
+	begun bool
 	// lifetime, if there is one, is the cluster's in place of the first run's.
 	lifetime context.Context
 }
 
 func newRunner(options Options) *runner {
-	rn := &runner{options: options, log: io.Discard}
+	rn := &runner{options: options, log: io.Discard, programs: map[string][]programs.File{}}
 	if options.Log != nil {
 		rn.log = &lockedWriter{writer: options.Log}
 	}

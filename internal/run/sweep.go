@@ -12,8 +12,10 @@ import (
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/grid"
 	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/present/chart"
+	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
@@ -23,87 +25,111 @@ const maxRowsInMemory = 1_000_000
 // runAll runs everything that an experiment asks for.
 func (rn *runner) runAll(ctx context.Context, e spec.Experiment) (*result.Result, error) {
 	if len(e.Sweep) == 0 {
+		if err := rn.checkApart(ctx, runfolder.Run.Files, []spec.Experiment{e}); err != nil {
+			return nil, err
+		}
 		return rn.run(ctx, e, rn.options)
 	}
-	s := &sweep{experiment: e, options: rn.options}
 	rn.lifetime = ctx
-	s.grid, s.points = grid.Of(e.Sweep), spec.Points(e)
-	release, err := s.takeFolder()
+	s, err := interrupt.Await(ctx, func() (*sweep, error) {
+		return &sweep{experiment: e, options: rn.options, grid: grid.Of(e.Sweep), points: spec.Points(e)}, nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	defer release()
-	outcome, err := s.run(ctx, rn)
-	if err == nil && s.options.Dir != "" {
-		err = result.Write(outcome, s.options.Dir, "", rn.log)
-	}
-	if err != nil {
-		// As for one run: a sweep that could not even start should not bar the next try.
-		if s.options.Dir != "" && !s.options.Resume && ctx.Err() == nil && !runfolder.HoldsRun(s.dir(0)) {
-			_ = runfolder.Clear(s.options.Dir)
-		}
+	if err := rn.checkApart(ctx, runfolder.Run.Files, s.points); err != nil {
 		return nil, err
 	}
-	return outcome, nil
+	if s.folder, err = runfolder.Run.Take(s.options.Dir, s.options.Overwrite, s.options.Resume); err != nil {
+		return nil, err
+	}
+	defer s.folder.Release()
+	outcome, err := s.complete(ctx, rn)
+	// As for one run: a sweep that could not even start should not bar the next try.
+	if err != nil && ctx.Err() == nil && !rn.begun {
+		s.folder.Undo()
+	}
+	return outcome, err
 }
 
 // sweep is the run of a valid experiment that has axes.
 type sweep struct {
 	experiment spec.Experiment
 	options    Options
+	folder     *runfolder.Folder
 	grid       grid.Grid
 	points     []spec.Experiment
 }
 
 func (s *sweep) dir(point int) string {
-	if s.options.Dir == "" {
+	if s.folder.Dir == "" {
 		return ""
 	}
-	return filepath.Join(s.options.Dir, s.grid.Folder(point))
+	return filepath.Join(s.folder.Dir, s.grid.Folder(point))
 }
 
-func (s *sweep) takeFolder() (release func(), err error) {
-	dir := s.options.Dir
-	if dir == "" {
-		return func() {}, nil
-	}
-	if s.options.Resume && !runfolder.HoldsRun(dir) {
-		return nil, input.Errorf("%s holds no run to resume", dir)
-	}
-	if release, err = runfolder.Lock(dir); err != nil {
-		return nil, input.Fault(err)
-	}
+func (s *sweep) complete(ctx context.Context, rn *runner) (*result.Result, error) {
 	if s.options.Resume {
-		err = s.reopen()
-	} else if err = runfolder.Claim(dir, s.experiment.YAML(), s.options.Overwrite); err != nil {
-		err = input.Fault(err)
+		if err := s.reopen(ctx, rn); err != nil {
+			return nil, withReplacement(err, s.folder)
+		}
 	}
+	if s.folder.Dir != "" {
+		if err := runfolder.WriteExperiment(s.folder.Dir, s.experiment.YAML()); err != nil {
+			return nil, err
+		}
+	}
+	outcome, err := s.run(ctx, rn)
 	if err != nil {
-		release()
 		return nil, err
 	}
-	return release, nil
+	if err := s.folder.Finish(ctx, func(dir string) error { return result.Write(outcome, dir, "", rn.log) }); err != nil {
+		return nil, err
+	}
+	return outcome, nil
 }
 
 // reopen changes the folder only once every point is known to continue the one before it.
-func (s *sweep) reopen() error {
-	earlier, err := spec.Load(filepath.Join(s.options.Dir, runfolder.Experiment))
+func (s *sweep) reopen(ctx context.Context, rn *runner) error {
+	points, err := interrupt.Await(ctx, func() ([]spec.Experiment, error) {
+		earlier, err := spec.Load(filepath.Join(s.folder.Dir, runfolder.Experiment))
+		if err != nil || len(earlier.Sweep) == 0 {
+			return nil, err
+		}
+		return spec.Points(earlier), nil
+	})
 	if err != nil {
 		return err
 	}
-	points := spec.Points(earlier)
-	if len(earlier.Sweep) == 0 || len(points) != len(s.points) {
+	if len(points) != len(s.points) {
 		return input.Errorf("cannot resume with a different experiment; only episodes may rise, but the sweep has changed")
 	}
 	for i, point := range s.points {
-		if err := checkExtends(spec.Fill(point, nil), spec.Fill(points[i], nil)); err != nil {
-			return fmt.Errorf("%s: %w", s.grid.Label(i), err)
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err := cmp.Or(checkExtends(spec.Fill(point, nil), spec.Fill(points[i], nil)), s.checkAgents(ctx, rn, i)); err != nil {
+			return fmt.Errorf("%.200s: %w", s.grid.Label(i), err)
 		}
 	}
-	if saved, err := readCheckpoint(s.dir(0)); err == nil && s.options.Tape == TapeAuto {
+	if saved, err := readCheckpoint(runfolder.Run.Latest(s.dir(0))); err == nil && s.options.Tape == TapeAuto {
 		s.options.Tape = saved.GetTapeOption()
 	}
-	return runfolder.Reopen(s.options.Dir, s.experiment.YAML())
+	return s.folder.Reopen(false)
+}
+
+// checkAgents covers a finished point too, which would stand beside points with other agents.
+func (s *sweep) checkAgents(ctx context.Context, rn *runner, point int) error {
+	if s.options.AllowChangedAgents || len(s.points[point].Agents) == 0 {
+		return nil
+	}
+	files, err := rn.agentFiles(ctx, s.points[point])
+	if err != nil {
+		return err
+	}
+	dir := runfolder.Run.Latest(s.dir(point))
+	saved, _ := readCheckpoint(dir) // the point's own run reports one that cannot be read
+	return files.checkUnchanged(saved, dir)
 }
 
 // tape shares the automatic tape's budget among the points, which tape equally many episodes.
@@ -120,15 +146,19 @@ func (s *sweep) tape() int64 {
 }
 
 func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
-	outcome := &result.Result{Experiment: s.experiment, Summary: result.Summary{Version: version.Number, Name: s.experiment.Name}}
+	outcome := &result.Result{Experiment: s.experiment, Summary: result.Summary{
+		Version: version.Number, Build: version.Build(), Architecture: version.Architecture(), Name: s.experiment.Name,
+	}}
 	var toCome float64 // trades after the current point
 	for _, point := range s.points {
 		toCome += plannedTrades(point)
 	}
-	tape, rows, total := s.tape(), 0, &outcome.Summary
+	taped, rows, total := s.tape(), 0, &outcome.Summary
 	for i, point := range s.points {
 		toCome -= plannedTrades(point)
-		options := Options{Dir: s.dir(i), Tape: tape, Resume: s.options.Resume && runfolder.HoldsRun(s.dir(i)), Wait: s.options.Wait}
+		options := s.options
+		options.Dir, options.Tape, options.Overwrite = s.dir(i), taped, false
+		options.Resume = s.options.Resume && runfolder.Run.Begun(options.Dir)
 		if before, later := total.Trades, int64(min(max(0, toCome), math.MaxInt64/4)); s.options.Progress != nil {
 			options.Progress = func(done, planned int64) { s.options.Progress(before+done, before+planned+later) }
 		}
@@ -174,14 +204,26 @@ func (rn *runner) runPoint(ctx context.Context, e spec.Experiment, options Optio
 		return nil, context.Cause(ctx)
 	}
 	if options.Resume {
-		e, err := rn.fill(ctx, e)
+		filled, err := rn.fill(ctx, e)
 		if err != nil {
 			return nil, err
 		}
-		if done, err := result.Read(options.Dir); err == nil && done.Experiment.Noise.Checksum == e.Noise.Checksum &&
-			done.Summary.Version == version.Number && done.Summary.Episodes == e.Episodes {
+		if done, err := result.Read(options.Dir); err == nil && isComplete(ctx, done, filled, options.Dir) {
 			return done, nil
 		}
 	}
 	return rn.run(ctx, e, options)
+}
+
+// isComplete reports whether the result in dir is what this build would leave there for e, tape and all.
+func isComplete(ctx context.Context, done *result.Result, e spec.Filled, dir string) bool {
+	saved, err := readCheckpoint(dir)
+	if err != nil || !isOfThisBuild(saved) || runfolder.Run.Latest(dir) != dir ||
+		done.Experiment.Noise.Checksum != e.Noise.Checksum || done.Summary.Episodes != e.Episodes {
+		return false
+	}
+	tapeDir, taped := filepath.Join(dir, runfolder.Tape), done.Summary.TapedEpisodes
+	_, badHeader := tape.ReadHeader(tapeDir)
+	damaged, _ := damagedBatches(ctx, tapeDir, taped, e.Lanes, e.Ticks)
+	return taped == 0 || badHeader == nil && damaged == nil && ctx.Err() == nil
 }

@@ -96,18 +96,26 @@ func (f *frames) next() (frame, error) {
 	return found, nil
 }
 
-// unpack verifies a frame and fills its data, which it reuses. It allocates no more than the
-// file's size and the limit.
-func (f *frames) unpack(found *frame, limit int) error {
-	if int64(found.unpacked) > int64(limit) {
-		return f.damaged(found.offset, fmt.Errorf("it would unpack to %d bytes, and the limit is %d", found.unpacked, limit))
-	}
+// readPacked reads a frame as it is stored, and verifies it.
+func (f *frames) readPacked(found frame) error {
 	f.packed = slices.Grow(f.packed[:0], int(found.packed))[:found.packed]
 	if err := f.readAt(f.packed, found.offset+labelBytes); err != nil {
 		return err
 	}
 	if checksum(f.packed) != found.checksum {
 		return f.damaged(found.offset, fmt.Errorf("its checksum does not match%s", found.ticks()))
+	}
+	return nil
+}
+
+// unpack verifies a frame and fills its data, which it reuses. It allocates no more than the
+// file's size and the limit.
+func (f *frames) unpack(found *frame, limit int) error {
+	if int64(found.unpacked) > int64(limit) {
+		return f.damaged(found.offset, fmt.Errorf("it would unpack to %d bytes, and the limit is %d", found.unpacked, limit))
+	}
+	if err := f.readPacked(*found); err != nil {
+		return err
 	}
 	decompressor, err := sharedDecompressor()
 	if err != nil {

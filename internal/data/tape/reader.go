@@ -35,6 +35,32 @@ func HasBatch(dir string, batch uint64) bool {
 	return !file.isCutOff()
 }
 
+// VerifyBatch reports a batch that is missing, cut off or damaged. It goes by the checksums, and
+// unpacks nothing.
+func VerifyBatch(dir string, batch uint64, ticks uint32) error {
+	file, err := openFrames(batchPath(dir, batch), batch)
+	if isAbsent(err) {
+		return fmt.Errorf("%s is missing", batchPath(dir, batch))
+	} else if err != nil {
+		return err
+	}
+	defer file.close()
+	for {
+		found, err := file.next()
+		switch {
+		case err != nil:
+			return err
+		case found.records == 0 && file.record != ticks+2:
+			return file.damaged(found.offset, errors.New("the batch is sealed before its end"))
+		case found.records == 0:
+			return nil
+		}
+		if err := file.readPacked(found); err != nil {
+			return err
+		}
+	}
+}
+
 // ReadBatch passes a batch's records to visit, in order. Each has passed its checksum and a
 // [Checker]. A tick record is valid only during the call.
 func ReadBatch(dir string, batch uint64, visit func(*pb.TapeRecord) error) error {

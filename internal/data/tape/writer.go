@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -20,11 +21,15 @@ func Create(dir string, header *pb.TapeHeader) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	path := filepath.Join(dir, headerName)
-	if err := os.WriteFile(path+partialSuffix, frame, 0o666); err != nil {
+	file, err := create(filepath.Join(dir, headerName))
+	if err != nil {
 		return err
 	}
-	return os.Rename(path+partialSuffix, path)
+	if err := file.Append(frame); err != nil {
+		file.Abandon()
+		return err
+	}
+	return file.Commit()
 }
 
 // RemoveFrom deletes a batch and all later ones, whole or not.
@@ -42,27 +47,30 @@ func RemoveFrom(dir string, first uint64) error {
 	return err
 }
 
-// Remove deletes a tape's files, and its folder unless something else is in it.
-func Remove(dir string) error {
-	entries, err := os.ReadDir(dir)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	foreign := false
+// Files lists the names of a tape's files, whole or not, and no others.
+func Files(dir string) (names []string) {
+	entries, _ := os.ReadDir(dir) // a run need not have a tape
 	for _, entry := range entries {
 		name := strings.TrimSuffix(entry.Name(), partialSuffix)
-		if ours := name == headerName || strings.HasPrefix(name, batchPrefix) && strings.HasSuffix(name, extension); !ours {
-			foreign = true
-		} else if err := os.Remove(filepath.Join(dir, entry.Name())); err != nil {
+		if name == headerName || strings.HasPrefix(name, batchPrefix) && strings.HasSuffix(name, extension) {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
+// Remove deletes a tape's files, and its folder unless something else is in it.
+func Remove(dir string) error {
+	names := Files(dir)
+	for _, name := range names {
+		if err := os.Remove(filepath.Join(dir, name)); err != nil {
 			return err
 		}
 	}
-	if foreign {
-		return nil
+	if info, err := os.Lstat(dir); err == nil && info.IsDir() {
+		_ = os.Remove(dir)
 	}
-	return os.Remove(dir)
+	return nil
 }
 
 // BatchFile is a batch being written. It takes its real name only when it is whole.
@@ -73,7 +81,11 @@ type BatchFile struct {
 
 // CreateBatch starts a batch's file.
 func CreateBatch(dir string, batch uint64) (*BatchFile, error) {
-	path := batchPath(dir, batch)
+	return create(batchPath(dir, batch))
+}
+
+func create(path string) (*BatchFile, error) {
+	_ = os.Remove(path + partialSuffix) // one that was left behind may be a link to another file
 	file, err := os.Create(path + partialSuffix)
 	if err != nil {
 		return nil, err
@@ -87,9 +99,13 @@ func (b *BatchFile) Append(chunk []byte) error {
 	return err
 }
 
-// Commit makes the batch part of the tape.
+// Commit puts the batch on disk, where the file system can, and makes it part of the tape.
 func (b *BatchFile) Commit() error {
-	if err := b.file.Close(); err != nil {
+	err := b.file.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		err = nil
+	}
+	if err := errors.Join(err, b.file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(b.file.Name(), b.path)

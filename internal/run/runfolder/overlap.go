@@ -12,11 +12,14 @@ import (
 // an input folder, or whose earlier result has a file of an input. An input may sit in dir beside the
 // result. Files are compared by identity, so links and other spellings of a path hide nothing.
 func CheckApart(dir string, layout Layout, inputs ...string) error {
+	if dir == "" {
+		return nil
+	}
 	var replaced []string
 	for _, name := range layout(dir) {
 		replaced = append(replaced, filepath.Join(dir, name))
 	}
-	return checkApart(dir, append(replaced, filepath.Join(dir, Stage), filepath.Join(dir, swapping)), inputs)
+	return checkApart(dir, append(replaced, filepath.Join(dir, Stage), filepath.Join(dir, swapping), filepath.Join(dir, scratch)), inputs)
 }
 
 // CheckFileApart is CheckApart for an output that is one file.
@@ -33,6 +36,9 @@ func checkApart(out string, replaced, inputs []string) error {
 		if name, found := read.find(path); found {
 			return input.Errorf("cannot write to %s, which would change %s, an input of this command; choose another --out", out, name)
 		}
+	}
+	if len(read.files) == 0 {
+		return nil
 	}
 	var gone fileSet
 	for _, path := range replaced {

@@ -19,6 +19,8 @@ import (
 const (
 	Stage    = "replacement.partial"
 	swapping = "replacement.whole"
+	// scratch is a stage that is being copied or deleted, and so must not be resumed.
+	scratch = "replacement.scratch"
 	// outdatedList names the old files, until they are all gone.
 	outdatedList = "outdated.txt"
 )
@@ -81,10 +83,22 @@ func lockAndSettle(dir string) (unlock func(), err error) {
 }
 
 func makeEmpty(dir string) error {
-	if err := os.RemoveAll(dir); err != nil {
+	if err := discard(dir); err != nil {
 		return err
 	}
 	return os.Mkdir(dir, 0o777)
+}
+
+// discard deletes a stage, if there is one, so that it is never seen half gone.
+func discard(stage string) error {
+	aside := filepath.Join(filepath.Dir(stage), scratch)
+	if err := os.RemoveAll(aside); err != nil || !exists(stage) {
+		return err
+	}
+	if err := os.Rename(stage, aside); err != nil {
+		return err
+	}
+	return os.RemoveAll(aside)
 }
 
 // swap puts the whole result in dir's Stage in the place of dir's own.

@@ -2,12 +2,14 @@
 package runfolder
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -23,7 +25,8 @@ const (
 	Sizes         = "sizes.csv"
 	Conditional   = "conditional.csv"
 	VarianceRatio = "variance_ratio.csv"
-	Claims        = "claims.csv" // marks a finished run of the paper
+	Checkpoint    = "checkpoint.pb.zst" // from which a run is resumed
+	Claims        = "claims.csv"        // marks a finished run of the paper
 	Sweep         = "sweep.csv"
 	Points        = "points" // a sweep's run folders
 	Report        = "report.html"
@@ -37,68 +40,79 @@ var results = []string{Summary, Impact, Imbalance, Sizes, Conditional, VarianceR
 // mark tells a run's experiment file from one that a user wrote.
 const mark = "# Written by impactsim, with every default filled in.\n"
 
-// Claim makes dir a run's folder by writing its experiment file. Other files in dir are left alone.
-func Claim(dir string, experiment []byte, overwrite bool) error {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return fmt.Errorf("cannot make the run folder: %w", err)
-	}
+// Run is the kind of a run, a sweep or a replay.
+var Run = Kind{
+	Name: "run", Holds: HoldsRun, Files: runFiles, Results: Named(results...),
+	Names: Named(append([]string{Experiment, Tape, Checkpoint}, results...)...),
+}
+
+// HoldsRun reports whether a run has begun in dir.
+func HoldsRun(dir string) bool {
 	path := filepath.Join(dir, Experiment)
-	isRun := HoldsRun(dir)
-	if isRun && overwrite {
-		if err := Clear(dir); err != nil {
-			return err
-		}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return false
 	}
-	for _, name := range append([]string{Experiment, Tape}, results...) {
-		if _, err := os.Lstat(filepath.Join(dir, name)); err != nil || (name == Tape && isRun && overwrite) {
-			continue
-		}
-		if isRun {
-			return fmt.Errorf("%s already holds a run; choose another --out, continue it with --resume, or replace it with --overwrite", dir)
-		}
-		return fmt.Errorf("%s has its own %s that is not from a run; choose another --out", dir, name)
-	}
-	// Of two runs that start on one folder at once, only one can create this.
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return fmt.Errorf("cannot claim the run folder: %w", err)
-	}
-	_, err = file.Write(append([]byte(mark), experiment...))
-	return errors.Join(err, file.Close())
+	experiment, _ := os.ReadFile(path)
+	return bytes.HasPrefix(experiment, []byte(mark))
 }
 
-// Clear deletes the files of the run in dir, and no others.
-func Clear(dir string) error {
-	if err := removeFiles(dir, append(results, Checkpoint)...); err != nil {
-		return err
-	}
-	if err := tape.Remove(filepath.Join(dir, Tape)); err != nil {
-		return err
-	}
-	if err := ClearAll(filepath.Join(dir, Points)); err != nil {
-		return err
-	}
-	return os.Remove(filepath.Join(dir, Experiment))
+// CanResume reports whether a run or a sweep has left work in dir to continue from.
+func CanResume(dir string) bool {
+	latest := Run.Latest(dir)
+	isUnfinished := latest != dir || !exists(dir, Summary)
+	return isUnfinished && HoldsRun(latest) && (exists(latest, Checkpoint) || exists(latest, Points))
 }
 
-// ClearAll deletes the runs in the folders under parent, and each folder that this leaves empty.
-func ClearAll(parent string) error {
-	entries, _ := os.ReadDir(parent) // most runs have no such folder
+// WriteExperiment makes dir a run's folder.
+func WriteExperiment(dir string, experiment []byte) error {
+	return Write(dir, Experiment, append([]byte(mark), experiment...))
+}
+
+// runFiles ends with the experiment file, so that a folder is a run's for as long as any is left.
+func runFiles(dir string) []string {
+	if !HoldsRun(dir) {
+		return nil
+	}
+	names := Named(append(slices.Clone(results), Checkpoint)...)(dir)
+	for _, name := range tape.Files(filepath.Join(dir, Tape)) {
+		names = append(names, filepath.Join(Tape, name))
+	}
+	entries, _ := os.ReadDir(filepath.Join(dir, Points)) // most runs have no such folder
 	for _, entry := range entries {
-		dir := filepath.Join(parent, entry.Name())
-		if entry.IsDir() && HoldsRun(dir) {
-			if err := Clear(dir); err != nil {
-				return err
+		names = append(names, RunUnder(dir, filepath.Join(Points, entry.Name()))...)
+	}
+	return append(names, Experiment)
+}
+
+// RunUnder lists the files of the run in a subfolder of dir, and of its replacement, relative to dir.
+func RunUnder(dir, subfolder string) (names []string) {
+	for _, name := range runFiles(filepath.Join(dir, subfolder)) {
+		names = append(names, filepath.Join(subfolder, name))
+	}
+	for _, replacement := range []string{Stage, swapping} {
+		_ = fs.WalkDir(os.DirFS(dir), filepath.ToSlash(filepath.Join(subfolder, replacement)), func(name string, entry fs.DirEntry, err error) error {
+			if err == nil && !entry.IsDir() {
+				names = append(names, filepath.FromSlash(name))
 			}
-		}
-		if entry.IsDir() {
-			_ = os.Remove(dir) // it stays if the user has files in it
-		}
+			return nil // most runs have none
+		})
 	}
-	if len(entries) > 0 {
-		_ = os.Remove(parent)
+	return names
+}
+
+// TapeInputs are the paths that a command which reads the tape in dir must leave alone: a run's tape
+// and its other files, or any other folder whole.
+func TapeInputs(dir string) []string {
+	inputs := []string{dir}
+	if resolved, err := filepath.EvalSymlinks(dir); err == nil && filepath.Base(resolved) == Tape {
+		dir = filepath.Dir(resolved)
+	} else if exists(dir, Tape) {
+		inputs = []string{filepath.Join(dir, Tape)}
 	}
-	return nil
+	for _, name := range runFiles(dir) {
+		inputs = append(inputs, filepath.Join(dir, name))
+	}
+	return inputs
 }
 
 // Fresh makes a new folder under parent that is named after an experiment: name, name-2, name-3.

@@ -46,7 +46,18 @@ func (f files) check(t *testing.T, dir string) {
 	}
 }
 
-func TestClaimRefusesAndTouchesNothing(t *testing.T) {
+// runIn is a run that writes only its experiment file.
+func runIn(t *testing.T, dir string, overwrite bool) error {
+	t.Helper()
+	folder, err := Run.Take(dir, overwrite, false)
+	if err != nil {
+		return err
+	}
+	defer folder.Release()
+	return folder.Finish(t.Context(), func(dir string) error { return WriteExperiment(dir, []byte("new")) })
+}
+
+func TestTakeRefusesAndTouchesNothing(t *testing.T) {
 	for name, c := range map[string]struct {
 		before    files
 		overwrite bool
@@ -60,7 +71,7 @@ func TestClaimRefusesAndTouchesNothing(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := c.before.create(t)
-			if err := Claim(dir, []byte("new"), c.overwrite); err == nil || !strings.Contains(err.Error(), c.message) {
+			if err := runIn(t, dir, c.overwrite); err == nil || !strings.Contains(err.Error(), c.message) {
 				t.Errorf("got %v, want an error with %q", err, c.message)
 			}
 			c.before.check(t, dir)
@@ -70,7 +81,7 @@ func TestClaimRefusesAndTouchesNothing(t *testing.T) {
 
 func TestOverwriteKeepsTheUsersFiles(t *testing.T) {
 	dir := files{Experiment: mark + "old", Impact: "1", Report: "2", Summary: "3", "notes": "mine", Tape + "/notes": "mine"}.create(t)
-	if err := Claim(dir, []byte("new"), true); err != nil {
+	if err := runIn(t, dir, true); err != nil {
 		t.Fatal(err)
 	}
 	files{Experiment: mark + "new", "notes": "mine", Tape + "/notes": "mine"}.check(t, dir)
@@ -83,7 +94,7 @@ func TestRunsThatStartAtOnceGetAFolderEach(t *testing.T) {
 	var group sync.WaitGroup
 	for range runs {
 		group.Go(func() {
-			if Claim(shared, nil, false) == nil {
+			if runIn(t, shared, false) == nil {
 				claims.Add(1)
 			}
 			if _, err := Fresh(parent, "same"); err != nil {

@@ -5,21 +5,18 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 
-	"github.com/impactsim/impactsim/experiment"
-	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 // The names in the folder.
 const (
-	ClaimsFile        = "claims.csv"
+	ClaimsFile        = runfolder.Claims
 	experimentsFolder = "experiments"
 	figuresFolder     = "figures"
 	runsFolder        = "runs"
@@ -31,84 +28,71 @@ func figureFile(index int, extension string) string {
 
 func experimentFile(name string) string { return filepath.Join(experimentsFolder, name+".yaml") }
 
+func runDir(dir, name string) string { return filepath.Join(dir, runsFolder, name) }
+
+// removeEmptyRuns relies on Remove to leave a folder that has anything in it.
+func removeEmptyRuns(dir string, names []string) {
+	if dir == "" {
+		return
+	}
+	for _, name := range names {
+		_ = os.Remove(runDir(dir, name))
+	}
+	_ = os.Remove(filepath.Join(dir, runsFolder))
+}
+
 func exists(path ...string) bool {
 	_, err := os.Lstat(filepath.Join(path...))
 	return err == nil
 }
 
-// HoldsPaper reports whether a reproduction has begun in dir.
-func HoldsPaper(dir string) bool {
+// Folder is the kind of folder that a reproduction fills.
+var Folder = runfolder.Kind{Name: "run of the paper", Holds: holdsPaper, Files: paperFiles, Results: resultFiles, Names: ownNames}
+
+func allExperiments() []string {
 	_, all, _ := Request{}.plan()
-	return slices.ContainsFunc(all, func(name string) bool {
+	return all
+}
+
+func holdsPaper(dir string) bool {
+	return slices.ContainsFunc(allExperiments(), func(name string) bool {
 		return exists(dir, experimentFile(name)) && exists(dir, runsFolder, name)
 	})
 }
 
-// takeFolder touches no file but those that a reproduction writes.
-func takeFolder(options experiment.Options, names []string) (release func(), err error) {
-	if options.Dir == "" {
-		return func() {}, nil
-	}
-	if options.Resume && !HoldsPaper(options.Dir) {
-		return nil, badInput("%s holds no run of the paper to resume", options.Dir)
-	}
-	if release, err = runfolder.Lock(options.Dir); err != nil {
-		return nil, input.Fault(err)
-	}
-	if err = clearFolder(options); err == nil {
-		err = writeExperiments(options.Dir, names)
-	}
-	if err != nil {
-		release()
-		return nil, err
-	}
-	return release, nil
+// CanResume reports whether an unfinished reproduction is in dir.
+func CanResume(dir string) bool {
+	return Folder.Begun(dir) && (Folder.Latest(dir) != dir || !exists(dir, ClaimsFile))
 }
 
-func clearFolder(options experiment.Options) error {
-	dir, own := options.Dir, []string{ClaimsFile, runfolder.Report}
+func resultFiles(dir string) []string {
+	names := []string{ClaimsFile, runfolder.Report}
 	for i := range figures {
-		own = append(own, figureFile(i, "svg"), figureFile(i, "png"))
+		names = append(names, figureFile(i, "svg"), figureFile(i, "png"))
 	}
-	_, all, _ := Request{}.plan()
-	if options.Resume {
-		all = nil
+	return runfolder.Named(names...)(dir)
+}
+
+func ownNames(dir string) []string {
+	names := resultFiles(dir)
+	for _, name := range allExperiments() {
+		names = append(names, runfolder.Named(experimentFile(name), filepath.Join(runsFolder, name))(dir)...)
 	}
-	for _, name := range all {
-		own = append(own, experimentFile(name))
+	return names
+}
+
+func paperFiles(dir string) []string {
+	names := resultFiles(dir)
+	for _, name := range allExperiments() {
+		names = slices.Concat(names, runfolder.RunUnder(dir, filepath.Join(runsFolder, name)), runfolder.Named(experimentFile(name))(dir))
 	}
-	if held := HoldsPaper(dir); held && !options.Overwrite && !options.Resume {
-		return badInput("%s already holds a run of the paper; choose another --out, continue it with --resume, or replace it with --overwrite", dir)
-	} else if !held {
-		for _, name := range all {
-			own = append(own, filepath.Join(runsFolder, name))
-		}
-		if i := slices.IndexFunc(own, func(name string) bool { return exists(dir, name) }); i >= 0 {
-			return badInput("%s has its own %s that is not from a run of the paper; choose another --out", dir, own[i])
-		}
-		return nil
-	}
-	for _, name := range own {
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-	}
-	for _, name := range all {
-		run := filepath.Join(dir, runsFolder, name)
-		if runfolder.HoldsRun(run) {
-			if err := runfolder.Clear(run); err != nil {
-				return err
-			}
-		}
-		_ = os.Remove(run) // it stays if the user has files in it
-	}
-	return nil
+	return names
 }
 
 // writeExperiments leaves a file as it is when a run is resumed.
 func writeExperiments(dir string, names []string) error {
 	for _, name := range names {
-		err := errors.Join(os.MkdirAll(filepath.Join(dir, experimentsFolder), 0o777), os.MkdirAll(filepath.Join(dir, runsFolder, name), 0o777))
+		err := errors.Join(os.MkdirAll(filepath.Join(dir, experimentsFolder), 0o777), os.MkdirAll(runDir(dir, name), 0o777))
 		if err == nil && !exists(dir, experimentFile(name)) {
 			err = runfolder.Write(dir, experimentFile(name), fileOf(name))
 		}

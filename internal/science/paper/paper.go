@@ -5,12 +5,14 @@ package paper
 import (
 	"context"
 	"embed"
+	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 
 	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/data/input"
+	runs "github.com/impactsim/impactsim/internal/run"
+	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
@@ -68,10 +70,6 @@ func badInput(format string, args ...any) error {
 	return input.Fault(fmt.Errorf(format, args...))
 }
 
-type inputError struct{ error }
-
-func (inputError) Is(target error) bool { return target == experiment.ErrInput }
-
 // plan returns the claims to judge, and the experiments that it takes.
 func (r Request) plan() (numbers []int, names []string, err error) {
 	for _, number := range r.Claims {
@@ -103,44 +101,88 @@ func Run(ctx context.Context, request Request, options experiment.Options) (*Out
 	if err != nil {
 		return nil, err
 	}
-	experiments, total := map[string]experiment.Experiment{}, int64(0)
-	for _, name := range names {
-		e, err := experiment.Parse(fileOf(name), append([]string{"name=" + name}, request.Overrides...)...)
-		if err != nil {
-			return nil, fmt.Errorf("%s.yaml: %w", name, err)
-		}
-		experiments[name], total = e, total+plannedTrades(e)
-	}
-	release, err := takeFolder(options, names)
+	experiments, err := interrupt.Await(ctx, func() ([]experiment.Experiment, error) { return request.parse(names) })
 	if err != nil {
 		return nil, err
 	}
-	defer release()
+	if err := runs.CheckApart(ctx, experiments, runs.Options(options), Folder.Files); err != nil {
+		return nil, err
+	}
+	folder, err := Folder.Take(options.Dir, options.Overwrite, options.Resume)
+	if err != nil {
+		return nil, err
+	}
+	defer folder.Release()
+	if options.Resume {
+		if err := folder.Reopen(false); err != nil {
+			return nil, err
+		}
+	}
 
 	outcome := &Outcome{request: request, names: names, results: results{}}
-	var done int64
+	options.Dir, options.Overwrite = folder.Dir, false
+	if err := outcome.run(ctx, experiments, options); err != nil {
+		// One that was refused, or could not even start, should not bar the next try.
+		if ctx.Err() == nil && (options.Resume && errors.Is(err, input.Err) || !runfolder.HoldsRun(runDir(folder.Dir, names[0]))) {
+			if !options.Resume {
+				removeEmptyRuns(folder.Dir, names)
+			}
+			folder.Undo()
+		}
+		return nil, err
+	}
+	outcome.Verdicts, err = interrupt.Await(ctx, func() (verdicts []Verdict, _ error) {
+		for _, number := range numbers {
+			c := claims[number-1]
+			verdicts = append(verdicts, Verdict{number, c.says, c.checks(outcome.results)})
+		}
+		return verdicts, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return outcome, folder.Finish(ctx, outcome.write)
+}
+
+func (r Request) parse(names []string) (experiments []experiment.Experiment, err error) {
 	for _, name := range names {
+		e, err := experiment.Parse(fileOf(name), append([]string{"name=" + name}, r.Overrides...)...)
+		if err != nil {
+			return nil, fmt.Errorf("%s.yaml: %w", name, err)
+		}
+		experiments = append(experiments, e)
+	}
+	return experiments, nil
+}
+
+// run takes the experiments in the order of the outcome's names.
+func (o *Outcome) run(ctx context.Context, experiments []experiment.Experiment, options experiment.Options) error {
+	if options.Dir != "" {
+		if err := writeExperiments(options.Dir, o.names); err != nil {
+			return err
+		}
+	}
+	var done, total int64
+	for _, e := range experiments {
+		total += plannedTrades(e)
+	}
+	for i, name := range o.names {
 		one := options
 		if one.Tape = experiment.TapeNone; options.Dir != "" {
-			one.Dir = filepath.Join(options.Dir, runsFolder, name)
+			one.Dir = runDir(options.Dir, name)
 		}
-		one.Resume = options.Resume && runfolder.HoldsRun(one.Dir)
+		one.Resume = options.Resume && runfolder.Run.Begun(one.Dir)
+		one.AllowChangedAgents = options.AllowChangedAgents && one.Resume
 		if options.Progress != nil {
 			one.Progress = func(trades, _ int64) { options.Progress(done+trades, max(total, done+trades)) }
 		}
-		if outcome.results[name], err = experiment.Run(ctx, experiments[name], one); err != nil {
-			return nil, fmt.Errorf("%s.yaml: %w", name, err)
+		result, err := experiment.Run(ctx, experiments[i], one)
+		if err != nil {
+			return fmt.Errorf("%s.yaml: %w", name, err)
 		}
-		done += outcome.results[name].Summary.Trades
+		o.results[name], done = result, done+result.Summary.Trades
 	}
-	for _, number := range numbers {
-		c := claims[number-1]
-		outcome.Verdicts = append(outcome.Verdicts, Verdict{number, c.says, c.checks(outcome.results)})
-	}
-	if options.Dir == "" {
-		return outcome, nil
-	}
-	return outcome, outcome.write(options.Dir)
+	return nil
 }
 
 func plannedTrades(e experiment.Experiment) int64 {

@@ -513,6 +513,14 @@ type Checkpoint struct {
 	Run string `protobuf:"bytes,7,opt,name=run,proto3" json:"run,omitempty"`
 	// The version of impactsim that made the sums.
 	WriterVersion string `protobuf:"bytes,8,opt,name=writer_version,json=writerVersion,proto3" json:"writer_version,omitempty"`
+	// Its build. Another build, or another architecture, runs the batches again.
+	Build string `protobuf:"bytes,9,opt,name=build,proto3" json:"build,omitempty"`
+	// The architecture that it ran on.
+	Architecture string `protobuf:"bytes,10,opt,name=architecture,proto3" json:"architecture,omitempty"`
+	// The checksums of the files that the agents' commands run, by "agent: file".
+	AgentFiles map[string]string `protobuf:"bytes,11,rep,name=agent_files,json=agentFiles,proto3" json:"agent_files,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Whether the sums mix batches from before and after a change to those files.
+	AgentsChanged bool `protobuf:"varint,12,opt,name=agents_changed,json=agentsChanged,proto3" json:"agents_changed,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -603,6 +611,34 @@ func (x *Checkpoint) GetWriterVersion() string {
 	return ""
 }
 
+func (x *Checkpoint) GetBuild() string {
+	if x != nil {
+		return x.Build
+	}
+	return ""
+}
+
+func (x *Checkpoint) GetArchitecture() string {
+	if x != nil {
+		return x.Architecture
+	}
+	return ""
+}
+
+func (x *Checkpoint) GetAgentFiles() map[string]string {
+	if x != nil {
+		return x.AgentFiles
+	}
+	return nil
+}
+
+func (x *Checkpoint) GetAgentsChanged() bool {
+	if x != nil {
+		return x.AgentsChanged
+	}
+	return false
+}
+
 var File_impactsim_v1_cluster_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_cluster_proto_rawDesc = "" +
@@ -642,7 +678,7 @@ const file_impactsim_v1_cluster_proto_rawDesc = "" +
 	"\x06Status\x12+\n" +
 	"\x03run\x18\x01 \x01(\v2\x17.impactsim.v1.RunStatusH\x00R\x03run\x127\n" +
 	"\areplica\x18\x02 \x01(\v2\x1b.impactsim.v1.ReplicaStatusH\x00R\areplicaB\x04\n" +
-	"\x02of\"\x9b\x02\n" +
+	"\x02of\"\x86\x04\n" +
 	"\n" +
 	"Checkpoint\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12\x1e\n" +
@@ -655,7 +691,16 @@ const file_impactsim_v1_cluster_proto_rawDesc = "" +
 	"tapeOption\x12%\n" +
 	"\x0etaped_episodes\x18\x06 \x01(\x03R\rtapedEpisodes\x12\x10\n" +
 	"\x03run\x18\a \x01(\tR\x03run\x12%\n" +
-	"\x0ewriter_version\x18\b \x01(\tR\rwriterVersionB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x0ewriter_version\x18\b \x01(\tR\rwriterVersion\x12\x14\n" +
+	"\x05build\x18\t \x01(\tR\x05build\x12\"\n" +
+	"\farchitecture\x18\n" +
+	" \x01(\tR\farchitecture\x12I\n" +
+	"\vagent_files\x18\v \x03(\v2(.impactsim.v1.Checkpoint.AgentFilesEntryR\n" +
+	"agentFiles\x12%\n" +
+	"\x0eagents_changed\x18\f \x01(\bR\ragentsChanged\x1a=\n" +
+	"\x0fAgentFilesEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_cluster_proto_rawDescOnce sync.Once
@@ -669,7 +714,7 @@ func file_impactsim_v1_cluster_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_cluster_proto_rawDescData
 }
 
-var file_impactsim_v1_cluster_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_impactsim_v1_cluster_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_impactsim_v1_cluster_proto_goTypes = []any{
 	(*Ticket)(nil),        // 0: impactsim.v1.Ticket
 	(*Claim)(nil),         // 1: impactsim.v1.Claim
@@ -679,7 +724,8 @@ var file_impactsim_v1_cluster_proto_goTypes = []any{
 	(*Status)(nil),        // 5: impactsim.v1.Status
 	(*Checkpoint)(nil),    // 6: impactsim.v1.Checkpoint
 	nil,                   // 7: impactsim.v1.ReplicaStatus.QueueFaultsEntry
-	(*BatchSums)(nil),     // 8: impactsim.v1.BatchSums
+	nil,                   // 8: impactsim.v1.Checkpoint.AgentFilesEntry
+	(*BatchSums)(nil),     // 9: impactsim.v1.BatchSums
 }
 var file_impactsim_v1_cluster_proto_depIdxs = []int32{
 	3, // 0: impactsim.v1.RunStatus.build:type_name -> impactsim.v1.Build
@@ -687,12 +733,13 @@ var file_impactsim_v1_cluster_proto_depIdxs = []int32{
 	7, // 2: impactsim.v1.ReplicaStatus.queue_faults:type_name -> impactsim.v1.ReplicaStatus.QueueFaultsEntry
 	2, // 3: impactsim.v1.Status.run:type_name -> impactsim.v1.RunStatus
 	4, // 4: impactsim.v1.Status.replica:type_name -> impactsim.v1.ReplicaStatus
-	8, // 5: impactsim.v1.Checkpoint.sums:type_name -> impactsim.v1.BatchSums
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	9, // 5: impactsim.v1.Checkpoint.sums:type_name -> impactsim.v1.BatchSums
+	8, // 6: impactsim.v1.Checkpoint.agent_files:type_name -> impactsim.v1.Checkpoint.AgentFilesEntry
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_cluster_proto_init() }
@@ -711,7 +758,7 @@ func file_impactsim_v1_cluster_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_cluster_proto_rawDesc), len(file_impactsim_v1_cluster_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
