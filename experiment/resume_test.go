@@ -134,8 +134,8 @@ func TestPrecisionGivesUpOnlyOnAnImpactOfZero(t *testing.T) {
 		warning  string
 	}{
 		"maker.prob_buy: 1\nexecutor.side: buy":                                      {114_688, "cannot be told from zero"},
-		"executor.rate: 0\ntwin: false":                                              {114_688, "cannot be told from zero"},
-		"executor.rate: 0\nepisodes: 140_000":                                        {140_000, "within the limit"},
+		"maker.prob_buy: 1\ntwin: false":                                             {114_688, "cannot be told from zero"},
+		"maker.prob_buy: 1\nepisodes: 140_000":                                       {140_000, "within the limit"},
 		"executor.rate: 1e-3\nmaker: {kind: known, rate: 0.5}\nmarket.volatility: 0": {0, ""},
 	} {
 		var log strings.Builder
