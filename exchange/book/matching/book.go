@@ -47,7 +47,9 @@ func New(limits Limits) *Book {
 // Reset empties the book and sets its clock to zero. It keeps its limits, and its memory for reuse.
 func (b *Book) Reset() {
 	b.now = 0
-	b.ladders[0], b.ladders[1] = b.ladders[0][:0], b.ladders[1][:0]
+	for i := range b.ladders {
+		b.ladders[i].reset()
+	}
 	b.orders.reset()
 	b.expiries = expiries{heap: b.expiries.heap[:0]}
 }
@@ -56,7 +58,7 @@ func (b *Book) Reset() {
 func (b *Book) CopyFrom(other *Book) {
 	b.limits, b.now = other.limits, other.now
 	for i := range b.ladders {
-		b.ladders[i] = append(b.ladders[i][:0], other.ladders[i]...)
+		b.ladders[i].copyFrom(&other.ladders[i])
 	}
 	b.orders.copyFrom(&other.orders)
 	b.expiries = expiries{append(b.expiries.heap[:0], other.expiries.heap...), other.expiries.added}
@@ -165,7 +167,7 @@ func (b *Book) enter(events []Event, order *Order) []Event {
 		return b.report(events, Dropped, Unfilled, order, order.Size, 0)
 	}
 	for opposite.reaches(worst) {
-		events = b.meet(events, order, *opposite)
+		events = b.meet(events, order, opposite.atDepth(0))
 		if order.Size == 0 {
 			return events
 		}
@@ -177,10 +179,9 @@ func (b *Book) enter(events []Event, order *Order) []Event {
 	return b.report(events, Rested, 0, order, order.Size, order.Size)
 }
 
-// meet has an incoming order meet the first order of the opposite side.
-func (b *Book) meet(events []Event, order *Order, opposite ladder) []Event {
-	best := len(opposite) - 1
-	at := opposite[best].first
+// meet has an incoming order meet the first order of the opposite side's best level.
+func (b *Book) meet(events []Event, order *Order, best *level) []Event {
+	at := best.first
 	resting := &b.orders.nodes[at].Order
 	if isSelfTrade(order, resting) {
 		return b.remove(events, at, SelfTrade)
@@ -220,7 +221,7 @@ func (b *Book) remove(events []Event, at slot, reason Reason) []Event {
 // rest puts an order at the back of the queue at its price.
 func (b *Book) rest(order *Order) {
 	at := b.orders.add(order)
-	queue := b.ladder(order.Side).open(rank(order.Side, order.Price))
+	queue := b.levelOf(order)
 	queue.size += order.Size
 	queue.push(b.orders.nodes, atPrice, at)
 	if order.Expiry != 0 {
@@ -228,11 +229,9 @@ func (b *Book) rest(order *Order) {
 	}
 }
 
-// take takes units from a resting order, which is in that level of its ladder. With none left it is gone.
-func (b *Book) take(at slot, level int, size int64) {
+// take takes units from a resting order, which is in that queue. With none left it is gone.
+func (b *Book) take(at slot, queue *level, size int64) {
 	order := &b.orders.nodes[at]
-	side := b.ladder(order.Side)
-	queue := &(*side)[level]
 	queue.size -= size
 	order.Size -= size
 	if order.Size > 0 {
@@ -240,7 +239,7 @@ func (b *Book) take(at slot, level int, size int64) {
 	}
 	queue.unlink(b.orders.nodes, atPrice, at)
 	if queue.count == 0 {
-		side.close(level)
+		b.ladder(order.Side).close(queue.rank)
 	}
 	if order.Expiry != 0 {
 		b.expiries.remove(b.orders.nodes, at)
@@ -251,6 +250,6 @@ func (b *Book) take(at slot, level int, size int64) {
 // ladder is a valid side's levels.
 func (b *Book) ladder(side Side) *ladder { return &b.ladders[side>>1&1] }
 
-func (b *Book) levelOf(order *Order) int {
-	return b.ladder(order.Side).search(rank(order.Side, order.Price))
+func (b *Book) levelOf(order *Order) *level {
+	return b.ladder(order.Side).open(rank(order.Side, order.Price))
 }

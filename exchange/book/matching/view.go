@@ -11,11 +11,10 @@ type Level struct {
 // Level returns a side's level with that many better ones, so 0 is the best quote. Prices at which
 // nothing rests do not count. It reports false if the side has no such level.
 func (b *Book) Level(side Side, depth int) (Level, bool) {
-	levels := b.levels(side)
-	if depth < 0 || depth >= len(levels) {
+	if depth < 0 || depth >= b.countLevels(side) {
 		return Level{}, false
 	}
-	l := &levels[len(levels)-1-depth]
+	l := b.ladder(side).atDepth(depth)
 	return Level{rank(side, l.rank), l.size, int(l.count)}, true
 }
 
@@ -43,9 +42,8 @@ func (b *Book) Ahead(owner Owner, id uint64) (units int64, isResting bool) {
 // change meanwhile.
 func (b *Book) Orders(side Side) iter.Seq[Order] {
 	return func(yield func(Order) bool) {
-		levels := b.levels(side)
-		for i := len(levels) - 1; i >= 0; i-- {
-			if !b.walk(levels[i].list, atPrice, yield) {
+		for depth := range b.countLevels(side) {
+			if !b.walk(b.ladder(side).atDepth(depth).list, atPrice, yield) {
 				return
 			}
 		}
@@ -67,10 +65,10 @@ func (b *Book) walk(l list, t thread, yield func(Order) bool) bool {
 	return true
 }
 
-// levels is empty for a side that is not valid.
-func (b *Book) levels(side Side) ladder {
+// countLevels is zero for a side that is not valid.
+func (b *Book) countLevels(side Side) int {
 	if !side.isValid() {
-		return nil
+		return 0
 	}
-	return *b.ladder(side)
+	return len(b.ladder(side).rungs)
 }
