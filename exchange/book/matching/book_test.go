@@ -116,6 +116,17 @@ func TestCancelTouchesOnlyTheOwnersRestingOrder(t *testing.T) {
 	expect(t, book.CancelAll(nil, 1), "order 10 of owner 1 removed: sell 4 at 0 (cancelled)")
 }
 
+// So many owners that some share a bucket.
+func TestOwnersMayUseTheSameID(t *testing.T) {
+	book, owners := New(Limits{}), rand.New(rand.NewPCG(0, 0)).Perm(1 << 16)[:200]
+	for _, owner := range owners {
+		book.Submit(nil, order(Owner(owner), 7, Buy, 1, 0))
+	}
+	for _, owner := range owners {
+		expect(t, book.Cancel(nil, Owner(owner), 7), fmt.Sprintf("order 7 of owner %d removed: buy 1 at 0 (cancelled)", owner))
+	}
+}
+
 func TestOrdersExpireByTimeAndThenByAge(t *testing.T) {
 	book := bookOf(order(1, 3, Buy, 1, 0).until(8), order(2, 2, Buy, 1, 1).until(8), order(3, 1, Sell, 1, 5).until(6), order(4, 0, Buy, 1, 0))
 	expect(t, book.Advance(nil, 5))
@@ -124,7 +135,7 @@ func TestOrdersExpireByTimeAndThenByAge(t *testing.T) {
 		"order 1 of owner 3 removed: sell 1 at 5 (expired)",
 		"order 3 of owner 1 removed: buy 1 at 0 (expired)",
 		"order 2 of owner 2 removed: buy 1 at 1 (expired)")
-	if events[0].Time != 6 || events[2].Time != 8 {
+	if !t.Failed() && (events[0].Time != 6 || events[2].Time != 8) {
 		t.Errorf("at times %d and %d, want 6 and 8", events[0].Time, events[2].Time)
 	}
 	expect(t, book.Submit(nil, order(9, 90, Sell, 1, 0).until(8)), "order 90 of owner 9 dropped: sell 1 at 0 (expired)")
@@ -206,7 +217,7 @@ func TestSteadyStateAllocatesNothing(t *testing.T) {
 	}
 }
 
-// BenchmarkManyBooks plays a tick, or many, of each book in turn. A book holds about 110 orders.
+// BenchmarkManyBooks, whose times are by the wall clock, plays a tick, or many, of each book in turn. A book holds about 110 orders.
 func BenchmarkManyBooks(b *testing.B) {
 	const books = 4096
 	liveBytes := func() float64 {
