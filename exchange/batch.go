@@ -78,6 +78,7 @@ func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants)
 		MetaOrders:   o.metaOrders,
 		Mechanism:    job.GetMechanism(),
 		Accounts:     accountNames(job),
+		Rivals:       b.markets[0].rivals,
 	}}})
 }
 

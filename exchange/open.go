@@ -63,7 +63,7 @@ func newOpener(ctx context.Context, job *pb.RunBatch, participants Participants)
 	executor, metaOrders, err := participants.OpenExecutor(ctx,
 		&pb.OpenExecutor{Episodes: job.GetEpisodes(), Key: job.GetExecutorKey(), Spec: job.GetExecutor(), Mechanism: job.GetMechanism()})
 	if err == nil {
-		err = column.CheckNumbers("rate", metaOrders.GetRate(), o.lanes())
+		err = column.CheckMetaOrders(metaOrders, o.lanes(), job.GetTicks())
 	}
 	if err != nil {
 		return nil, market.Blame("executor", nil, err)
@@ -96,6 +96,7 @@ type openMarket struct {
 	matcher      market.Matcher
 	openingPrice float64
 	previous     *pb.Trades
+	rivals       []*pb.Rival
 }
 
 // openMaker returns a market that has its maker and no trader.
@@ -131,10 +132,13 @@ func (o *opener) open(ctx context.Context, isTwin bool) (*openMarket, error) {
 	for _, p := range m.Participants() {
 		// Keyed by name, so that another trader's coming or going changes no draw.
 		p.Priority = random.FromKey(o.job.GetContentionKey()).Sub(names[p.Account])
-		if p.Seat == nil {
-			continue
+		switch {
+		case p.Seat.GetRival() != nil:
+			err = o.openRival(ctx, p, m)
+		case p.Seat != nil:
+			err = o.openAgent(ctx, p, m.openingPrice)
 		}
-		if err := o.openAgent(ctx, p, m.openingPrice); err != nil {
+		if err != nil {
 			return nil, p.Blame(err)
 		}
 	}
@@ -147,6 +151,22 @@ func planned(p *market.Participant, queue *orderQueue) *market.Participant {
 		return queue.at(ctx, int(request.GetTick()), p.Unfilled)
 	}
 	return p
+}
+
+// openRival has an executor of its own work a rival's order.
+func (o *opener) openRival(ctx context.Context, p *market.Participant, m *openMarket) error {
+	open := &pb.OpenExecutor{Episodes: o.job.GetEpisodes(), Key: p.Seat.GetKey(), Spec: p.Seat.GetRival(), Mechanism: o.job.GetMechanism()}
+	if side := p.Seat.GetRivalSide(); side > 0 {
+		open.Buy = o.metaOrders.GetBuy()
+	} else if side < 0 {
+		open.Buy = column.Not(o.metaOrders.GetBuy(), o.lanes())
+	}
+	planner, orders, err := o.participants.OpenExecutor(ctx, open)
+	queue := newOrderQueue(planner, o.job, o.mechanism)
+	queue.hearsUnfilled = orders.GetSize() > 0
+	planned(p, queue)
+	m.rivals = append(m.rivals, &pb.Rival{Account: p.Account, MetaOrders: orders, Reverses: open.GetSpec().GetAfter() == pb.After_AFTER_REVERSE})
+	return err
 }
 
 func (o *opener) openAgent(ctx context.Context, p *market.Participant, openingPrice float64) error {

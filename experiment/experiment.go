@@ -21,24 +21,28 @@ type (
 	Draw       = spec.Draw
 	Leg        = spec.Leg
 	Agent      = spec.Agent
+	Recorder   = spec.Recorder
+	Bins       = spec.Bins
 	Axis       = spec.Axis
 )
 
 // What a run measures.
 type (
-	Result       = result.Result
-	Point        = result.Point
-	ImbalanceBin = result.ImbalanceBin
-	SizeBin      = result.SizeBin
-	Summary      = result.Summary
-	Estimate     = result.Estimate
-	Peak         = result.Peak
-	Exponent     = result.Exponent
-	SizeLaw      = result.SizeLaw
-	Cost         = result.Cost
-	AgentSummary = result.AgentSummary
-	RealFlow     = result.RealFlow
-	PointSummary = result.PointSummary
+	Result           = result.Result
+	Point            = result.Point
+	ImbalanceBin     = result.ImbalanceBin
+	SizeBin          = result.SizeBin
+	ConditionalPoint = result.ConditionalPoint
+	VarianceRatio    = result.VarianceRatio
+	Summary          = result.Summary
+	Estimate         = result.Estimate
+	Peak             = result.Peak
+	Exponent         = result.Exponent
+	SizeLaw          = result.SizeLaw
+	Cost             = result.Cost
+	AgentSummary     = result.AgentSummary
+	RealFlow         = result.RealFlow
+	PointSummary     = result.PointSummary
 )
 
 // ErrInput matches, through [errors.Is], every error that the caller's input caused: a bad

@@ -21,10 +21,10 @@ import (
 
 // lane is one episode of a tape.
 type lane struct {
-	side, rate   float64
-	duration     int
-	fundamental  []float64
-	market, twin []exchange.Trade
+	side, rate      float64
+	start, duration int
+	fundamental     []float64
+	market, twin    []exchange.Trade
 }
 
 func lanesOf(t *testing.T, file string) (lanes []lane) {
@@ -35,7 +35,7 @@ func lanesOf(t *testing.T, file string) (lanes []lane) {
 		if start := record.GetStart(); start != nil {
 			view = tape.ViewOf(start)
 			for i, rate := range start.GetMetaOrders().GetRate() {
-				lanes = append(lanes, lane{side: column.Sign(start.GetMetaOrders().GetBuy(), i), rate: rate})
+				lanes = append(lanes, lane{side: column.Sign(start.GetMetaOrders().GetBuy(), i), rate: rate, start: column.Start(start.GetMetaOrders(), i)})
 			}
 			for i, duration := range start.GetMetaOrders().GetDuration() {
 				lanes[i].duration = int(duration)

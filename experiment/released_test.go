@@ -27,6 +27,12 @@ func readCSV(t *testing.T, from io.Reader) [][]string {
 	return rows
 }
 
+// isCorrection allows for the two corrections of that release's results: an error bar that misled is
+// withheld, and lambda's theory is now of the slope that is measured.
+func isCorrection(column, cell string) bool {
+	return column == "theory_kyle_lambda" || cell == "" && (strings.HasSuffix(column, "_se") || column == "kyle_lambda")
+}
+
 func TestEveryExampleGivesTheBytesThatItGave(t *testing.T) {
 	t.Parallel()
 	if version.Architecture() != "amd64" {
@@ -62,7 +68,7 @@ func TestEveryExampleGivesTheBytesThatItGave(t *testing.T) {
 			}
 			for row := range then {
 				for column, was := range then[row] { // later columns follow these
-					if now[row][column] != was {
+					if is := now[row][column]; is != was && !isCorrection(then[0][column], is) {
 						t.Fatalf("%s in line %d was %q, and is %q", then[0][column], row+1, was, now[row][column])
 					}
 				}

@@ -80,6 +80,9 @@ func TestEveryVariantAgreesWithItsTheory(t *testing.T) {
 					"spread":        {p.Spread, p.SpreadSE, p.TheorySpread},
 					"rate_estimate": {p.RateEstimate, p.RateEstimateSE, p.TheoryRateEstimate},
 				} {
+					if column == "rate_estimate" && strings.Contains(overrides, " noise.kind=stable") { // it has no variance, and so no error bar
+						continue
+					}
 					if agrees := math.Abs(c[0]-c[2]) <= maxStandardErrors*c[1]+roundingTolerance; !agrees && !math.IsNaN(c[2]) {
 						t.Errorf("t = %d: %s is %.6g ± %.2g, but the theory is %.6g", tick, column, c[0], c[1], c[2])
 					}

@@ -1,52 +1,51 @@
 package recorder
 
 import (
-	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
-	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 // columns is the one place where a column of impact.csv is registered. Its mean and standard error
 // go to the fields of result.Point that have its name.
 var columns = []outputColumn{
-	{sums.Impact, func(r *row) stats.Moments {
-		return signedSum(r.sides, r.prices, r.tick.GetFundamental(), 1, r.start.GetOpeningPrice())
+	{name: sums.Impact, sample: (*instant).impacts, shortcut: func(at *instant) stats.Moments {
+		if at.startsLate {
+			return stats.Of(at.impacts())
+		}
+		return signedSum(at.sides, at.prices(), at.tick.GetFundamental(), 1, at.start.GetOpeningPrice())
 	}},
-	{sums.Paired, func(r *row) stats.Moments {
-		if !r.start.GetTwin() {
+	{name: sums.Paired, sample: (*instant).paired, shortcut: func(at *instant) stats.Moments {
+		if !at.start.GetTwin() {
 			return stats.Moments{}
 		}
-		return signedSum(r.sides, r.prices, r.twinPrices, -1, 0)
+		return signedSum(at.sides, at.prices(), at.twinPrices(), -1, 0)
 	}},
-	{"spread", func(r *row) stats.Moments { return r.spread }},
-	{"rate estimate", func(r *row) stats.Moments { return r.estimate }},
+	{
+		name:     "spread",
+		sample:   func(at *instant) []float64 { return at.view.Spreads(at.tick.GetMarket()) },
+		shortcut: func(at *instant) stats.Moments { return at.spread },
+	},
+	{
+		name:     "rate estimate",
+		sample:   func(at *instant) []float64 { return at.view.Estimates(at.tick.GetMarket()) },
+		shortcut: func(at *instant) stats.Moments { return at.estimate },
+	},
 }
 
 // outputColumn is a quantity that is averaged over the episodes at every row.
 type outputColumn struct {
 	name string
-	// measure has a count of 0 where the column does not apply.
-	measure func(*row) stats.Moments
+	// sample is its value in every lane, until the next call. It is empty where the column does not apply.
+	sample func(*instant) []float64
+	// shortcut, if there is one, gives the moments of that sample for less, once the tick has been surveyed.
+	shortcut func(*instant) stats.Moments
 }
 
-// row is one tick of every lane, as the columns see it.
-type row struct {
-	start *pb.BatchStart
-	view  exchange.View
-	sides []float64 // of the meta-orders: +1 or -1
-
-	tick               *pb.Tick
-	prices, twinPrices []float64 // as offsets from the fundamental
-	spread, estimate   stats.Moments
-}
-
-func (r *row) read(tick *pb.Tick) {
-	r.tick = tick
-	r.spread, r.estimate = r.view.Survey(r.prices, tick.GetMarket())
-	if r.start.GetTwin() {
-		r.view.Prices(r.twinPrices, tick.GetTwin())
+func (c outputColumn) moments(at *instant) stats.Moments {
+	if c.shortcut != nil {
+		return c.shortcut(at)
 	}
+	return stats.Of(c.sample(at))
 }
 
 // signedSum returns the moments of side × (price + sign × other - origin), without storing that sample.

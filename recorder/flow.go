@@ -2,10 +2,13 @@ package recorder
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/sums"
-	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+	"github.com/impactsim/impactsim/internal/data/tape"
 )
 
 // The bins are even in asinh(imbalance / scale): an eighth of the scale wide around zero, and ever
@@ -23,37 +26,67 @@ var distanceBins = func() (bins []uint8) {
 	return bins
 }()
 
-// flow sets the price against each lane's public order flow, at the plan's probes.
+// flow sets the price against each lane's public order flow since the start, at the plan's probes.
 type flow struct {
 	exchange.Tally
-	view    exchange.View
-	opening float64
-	probes  []int // still to come
-	scales  []float64
+	at     *instant
+	plan   sums.Plan
+	scales []float64
+	before probe    // just before the start
+	probes []*probe // by row
 }
 
-func (f *flow) add(tick *pb.Tick, into *sums.Sums) {
+// probe is each lane's state at one of its ticks. Its prices are offsets from the fundamental.
+type probe struct{ net, prices, fundamental, estimates []float64 }
+
+func newFlow(at *instant, plan sums.Plan, scales []float64) *flow {
+	lanes := len(at.sides)
+	f := &flow{Tally: tape.MechanismOf(at.start).NewTally(lanes), at: at, plan: plan, scales: scales, probes: make([]*probe, len(plan.Rows))}
+	f.before = probe{net: make([]float64, lanes), prices: slices.Repeat([]float64{at.start.GetOpeningPrice()}, lanes), fundamental: make([]float64, lanes)}
+	for _, tick := range plan.Probes {
+		f.probes[plan.RowAt(tick)] = &probe{}
+	}
+	return f
+}
+
+func (f *flow) add(all, due []*cohort) {
+	tick := f.at.tick
 	f.Add(tick.GetMarket().GetTrades())
-	if len(f.probes) > 0 && f.probes[0] == int(tick.GetTick()) {
-		f.probe(tick, into)
-		f.probes, f.scales = f.probes[1:], f.scales[1:]
+	var net, estimates []float64
+	take := func(c *cohort, into *probe) {
+		if net == nil {
+			net, _ = f.Totals()
+			estimates = f.at.view.Estimates(tick.GetMarket())
+		}
+		c.take(&into.net, net)
+		c.take(&into.prices, f.at.prices())
+		c.take(&into.fundamental, tick.GetFundamental())
+		c.take(&into.estimates, estimates)
+	}
+	if next, starts := slices.BinarySearchFunc(all, int(tick.GetTick())+1, func(c *cohort, start int) int { return c.start - start }); starts {
+		take(all[next], &f.before)
+	}
+	for _, c := range due {
+		if into := f.probes[c.row]; into != nil {
+			take(c, into)
+		}
 	}
 }
 
-func (f *flow) probe(tick *pb.Tick, into *sums.Sums) {
-	imbalances, _ := f.Totals()
-	lanes := len(imbalances)
-	bins, moves, responses := make([]uint8, lanes), make([]float64, lanes), make([]float64, lanes)
-	f.view.Prices(responses, tick.GetMarket())
-	steps, lastStep := stepsPerUnit/f.scales[0], float64(len(distanceBins)-1)
-	for lane, imbalance := range imbalances {
-		responses[lane] -= f.opening
-		moves[lane] = responses[lane] + tick.Fundamental[lane]
-		step := math.Abs(imbalance * steps)
-		if inTable := step < lastStep; !inTable {
-			step = lastStep
+func (f *flow) finish(into *sums.Sums) {
+	lanes, lastStep := len(f.at.sides), float64(len(distanceBins)-1)
+	bins, moves := make([]uint8, lanes), make([]float64, lanes)
+	for i, tick := range f.plan.Probes {
+		p, steps := f.probes[f.plan.RowAt(tick)], stepsPerUnit/f.scales[i]
+		imbalances, responses := floats.SubTo(p.net, p.net, f.before.net), floats.SubTo(p.prices, p.prices, f.before.prices)
+		for lane, imbalance := range imbalances {
+			moves[lane] = responses[lane] + (p.fundamental[lane] - f.before.fundamental[lane])
+			step := math.Abs(imbalance * steps)
+			if inTable := step < lastStep; !inTable {
+				step = lastStep
+			}
+			bins[lane] = uint8(binsPerSide + math.Copysign(float64(distanceBins[int(step)]), imbalance))
 		}
-		bins[lane] = uint8(binsPerSide + math.Copysign(float64(distanceBins[int(step)]), imbalance))
+		into.AddBins(sums.ImbalancesAt(tick), bins, imbalances, moves, responses, p.estimates)
 	}
-	into.AddBins(sums.ImbalancesAt(int(tick.GetTick())), bins, imbalances, moves, responses, f.view.Estimates(tick.GetMarket()))
 }

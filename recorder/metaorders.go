@@ -2,139 +2,169 @@ package recorder
 
 import (
 	"math"
+	"slices"
 
-	"github.com/impactsim/impactsim/exchange"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-const (
-	// The bins of size cover 1e-12 to 1e3.
-	sizeBinsPerDecade, lowestDecade, sizeBins = 8, -12, 15 * sizeBinsPerDecade
-	// Realised volatility is taken over this many returns: finer ones would be mostly the bounce
-	// between bid and ask.
-	returns = 100
-	// sizeRounding is the share of a size that counts as nothing left.
-	sizeRounding = 1e-9
-)
+// sizeRounding is the share of a size that counts as nothing left.
+const sizeRounding = 1e-9
 
 // order is one lane's meta-order so far. Fills are scattered over the lanes, so what one of them
 // touches is kept together.
 type order struct {
-	side, position, volume, shortfall float64
-	ended                             bool
+	side, position, volume float64
+	paid                   float64 // beyond the opening price
+	firstFill, end         uint32  // ticks; 0 until they have come
 }
 
-// book adds a fill at a price that is measured from the opening, and returns how much is done.
-func (o *order) book(bought, price float64) float64 {
-	o.position += bought
-	o.volume += math.Abs(bought)
-	o.shortfall += bought * price
-	return o.side * o.position
-}
+// ending is one lane's meta-order as it ended.
+type ending struct{ filled, impact, paired, crowd float64 }
 
-// metaOrders follows each lane's meta-order to its end, as a study of a broker's records would.
+// metaOrders follows each lane's order of the executor or of a rival, as a study of a broker's records would.
 type metaOrders struct {
-	start  *pb.BatchStart
-	view   exchange.View
-	orders []order
-	size   float64          // at which a meta-order ends
-	ending map[uint32][]int // the lanes that end at a tick, if not before
-	active int
+	at *instant
+	*pb.Rival
+	orders  []order
+	endings []ending
+	origins []float64 // the price just before each start
+	size    float64   // at which an order ends
+	// By tick: the lanes that start at the next, and those that end at it if not before.
+	starting, closing map[uint32][]int
+	open              int // orders
 
-	impact, paired []float64
-
-	sampled         int // returns so far
-	prices, earlier []float64
-	squares         []float64
+	crowd, volumes []float64 // the noise's net volume since each start, if that is asked for; scratch
 }
 
-func newMetaOrders(start *pb.BatchStart, view exchange.View, sides []float64) *metaOrders {
-	lanes, orders := len(sides), start.GetMetaOrders()
-	m := &metaOrders{start: start, view: view, orders: make([]order, lanes), size: math.Inf(1), ending: map[uint32][]int{}, active: lanes}
-	for _, values := range []*[]float64{&m.impact, &m.paired, &m.prices, &m.earlier, &m.squares} {
-		*values = make([]float64, lanes)
+func newMetaOrders(at *instant, of *pb.Rival) *metaOrders {
+	lanes, orders, ticks := len(at.sides), of.GetMetaOrders(), at.start.GetTicks()
+	m := &metaOrders{
+		at: at, Rival: of, orders: make([]order, lanes), endings: make([]ending, lanes), size: math.Inf(1), open: lanes,
+		origins: slices.Repeat([]float64{at.start.GetOpeningPrice()}, lanes), starting: map[uint32][]int{}, closing: map[uint32][]int{},
 	}
 	if orders.GetSize() > 0 {
 		m.size = orders.GetSize() * (1 - sizeRounding)
 	}
 	for lane := range lanes {
-		end := start.GetTicks()
+		before, end := uint32(column.Start(orders, lane)-1), ticks
 		if len(orders.GetDuration()) > 0 {
-			end = min(max(1, orders.GetDuration()[lane]), end)
+			end = before + min(max(1, orders.GetDuration()[lane]), ticks-before)
 		}
-		m.orders[lane].side = sides[lane]
-		m.ending[end], m.earlier[lane] = append(m.ending[end], lane), start.GetOpeningPrice()
+		m.orders[lane].side = column.Sign(orders.GetBuy(), lane)
+		m.starting[before], m.closing[end] = append(m.starting[before], lane), append(m.closing[end], lane)
 	}
 	return m
 }
 
-func (m *metaOrders) add(tick *pb.Tick) {
+func (m *metaOrders) followCrowd(wanted bool) {
+	if wanted {
+		m.crowd, m.volumes = make([]float64, len(m.orders)), make([]float64, len(m.orders))
+	}
+}
+
+func (m *metaOrders) add() {
+	tick := m.at.tick
+	if m.crowd != nil && m.open > 0 {
+		m.addCrowd(tick.GetMarket())
+	}
 	for _, fills := range tick.GetMarket().GetFills() {
-		if m.active > 0 && fills.GetAccount() == exchange.ExecutorAccount {
-			m.addFills(tick, fills)
+		if fills.GetAccount() == m.GetAccount() && (m.open > 0 || !m.GetReverses()) {
+			m.addFills(fills)
 		}
 	}
-	for _, lane := range m.ending[tick.GetTick()] {
-		m.end(tick, lane)
+	for _, lane := range m.closing[tick.GetTick()] {
+		m.end(lane)
 	}
-	if due := int(tick.GetTick()) * returns / int(m.start.GetTicks()); due > m.sampled {
-		m.sampled = due
-		m.view.Prices(m.prices, tick.GetMarket())
-		prices, earlier, squares := m.prices, m.earlier[:len(m.prices)], m.squares[:len(m.prices)]
-		for lane, fundamental := range tick.GetFundamental()[:len(prices)] {
-			price := prices[lane] + fundamental
-			squares[lane] += (price - earlier[lane]) * (price - earlier[lane])
-			earlier[lane] = price
+	for _, lane := range m.starting[tick.GetTick()] {
+		m.origins[lane] = m.at.price(lane)
+		if m.crowd != nil {
+			m.crowd[lane] = 0
 		}
 	}
 }
 
-func (m *metaOrders) addFills(tick *pb.Tick, fills *pb.Fills) {
-	fundamental, opening := tick.GetFundamental(), m.start.GetOpeningPrice()
-	lanes, bought, prices := m.view.Fills(tick.GetMarket(), fills)
+// addCrowd takes for the noise's what is nobody else's.
+func (m *metaOrders) addCrowd(market *pb.MarketTick) {
+	tape.MechanismOf(m.at.start).NetVolumes(m.volumes, market.GetTrades())
+	for _, fills := range market.GetFills() {
+		lanes, bought, _ := m.at.view.Fills(market, fills)
+		for i, lane := range lanes {
+			m.volumes[lane] -= bought[i]
+		}
+	}
+	floats.Add(m.crowd, m.volumes)
+}
+
+// addFills counts every fill, however late, unless the order is over and its executor has turned round.
+func (m *metaOrders) addFills(fills *pb.Fills) {
+	tick, opening, reverses := m.at.tick, m.at.start.GetOpeningPrice(), m.GetReverses()
+	lanes, bought, prices := m.at.view.Fills(tick.GetMarket(), fills)
 	for i, lane := range lanes {
-		if o := &m.orders[lane]; !o.ended && o.book(bought[i], prices[i]+fundamental[lane]-opening) >= m.size {
-			m.end(tick, int(lane))
-		}
-	}
-}
-
-func (m *metaOrders) end(tick *pb.Tick, lane int) {
-	o := &m.orders[lane]
-	if o.ended {
-		return
-	}
-	price := m.view.Price(tick.GetMarket(), lane)
-	o.ended, m.active = true, m.active-1
-	m.impact[lane] = o.side * (price + tick.Fundamental[lane] - m.start.GetOpeningPrice())
-	if m.start.GetTwin() {
-		m.paired[lane] = o.side * (price - m.view.Price(tick.GetTwin(), lane))
-	}
-}
-
-// finish bins a meta-order by the size that was ordered. Binning by what happened to fill would
-// sort the episodes by their luck, and show the maker's linear response to that.
-func (m *metaOrders) finish(traded []float64, into *sums.Sums) {
-	orders, bins := m.start.GetMetaOrders(), make([]uint8, len(m.orders))
-	sizes, volumes, shortfalls := make([]float64, len(bins)), make([]float64, len(bins)), make([]float64, len(bins))
-	for lane, o := range m.orders {
-		volumes[lane], shortfalls[lane] = o.volume, o.shortfall
-		ordered, deviation := orders.GetSize(), math.Sqrt(m.squares[lane])
-		if len(orders.GetDuration()) > 0 {
-			ordered = orders.GetRate()[lane] * float64(orders.GetDuration()[lane])
-		}
-		share := ordered / traded[lane]
-		if measurable := deviation > 0 && share > 0 && !math.IsInf(share, 0); !measurable {
-			bins[lane] = sums.NoBin
+		o := &m.orders[lane]
+		if bought[i] == 0 || o.end != 0 && reverses {
 			continue
 		}
-		bins[lane] = uint8(min(max(0, sizeBinsPerDecade*(math.Log10(share)-lowestDecade)), sizeBins-1))
-		sizes[lane] = o.position * (o.side / traded[lane])
-		m.impact[lane] /= deviation
-		m.paired[lane] /= deviation
+		if o.firstFill == 0 {
+			o.firstFill = tick.Tick
+		}
+		o.position += bought[i]
+		o.volume += math.Abs(bought[i])
+		o.paid += bought[i] * (prices[i] + tick.Fundamental[lane] - opening)
+		if o.side*o.position >= m.size {
+			m.end(int(lane))
+		}
 	}
-	into.AddBins(sums.SizesName, bins, sizes, m.impact, m.paired)
-	into.CoMoments[sums.CostName] = stats.CoMomentsOf([][]float64{sums.CostVolume: volumes, sums.CostShortfall: shortfalls})
+}
+
+func (m *metaOrders) end(lane int) {
+	o, e, tick := &m.orders[lane], &m.endings[lane], m.at.tick
+	if o.end != 0 {
+		return
+	}
+	o.end, m.open = tick.GetTick(), m.open-1
+	price := m.at.view.Price(tick.GetMarket(), lane)
+	e.filled, e.impact = o.side*o.position, o.side*(price+tick.Fundamental[lane]-m.origins[lane])
+	if m.at.start.GetTwin() {
+		e.paired = o.side * (price - m.at.view.Price(tick.GetTwin(), lane))
+	}
+	if m.crowd != nil {
+		e.crowd = o.side * m.crowd[lane]
+	}
+}
+
+// byLane returns a new column.
+func byLane(lanes int, value func(lane int) float64) []float64 {
+	values := make([]float64, lanes)
+	for lane := range values {
+		values[lane] = value(lane)
+	}
+	return values
+}
+
+func (m *metaOrders) addCost(into *sums.Sums) {
+	lanes, opening := len(m.orders), m.at.start.GetOpeningPrice()
+	into.CoMoments[sums.CostOf(int(m.GetAccount()))] = stats.CoMomentsOf([][]float64{
+		sums.CostVolume:    byLane(lanes, func(i int) float64 { return m.orders[i].volume }),
+		sums.CostShortfall: byLane(lanes, func(i int) float64 { return m.orders[i].paid - m.orders[i].position*(m.origins[i]-opening) }),
+		sums.CostFilled:    byLane(lanes, func(i int) float64 { return m.orders[i].side * m.orders[i].position }),
+		sums.CostOrdered:   byLane(lanes, func(i int) float64 { return column.Ordered(m.GetMetaOrders(), i) }),
+		sums.CostAnyFill:   byLane(lanes, func(i int) float64 { return float64(min(1, m.orders[i].firstFill)) }),
+	})
+}
+
+func (m *metaOrders) firstFills(plan sums.Plan, lanes []int) []stats.Moments {
+	cells := make([]stats.Moments, len(plan.Rows))
+	for _, lane := range lanes {
+		o := m.orders[lane]
+		if row := plan.RowAt(int(o.firstFill) - column.Start(m.GetMetaOrders(), lane) + 1); o.firstFill != 0 && row < len(cells) {
+			cells[row].Count++
+		}
+	}
+	return cells
 }

@@ -5,6 +5,7 @@ package recorder
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/impactsim/impactsim/exchange"
@@ -54,17 +55,7 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	var whole *pb.BatchSums
 	switch body := record.GetRecord().(type) {
 	case *pb.TapeRecord_Start:
-		ticks, peak := body.Start.GetTicks(), r.open.GetPeakTick()
-		if peak < 1 || peak > ticks {
-			return fmt.Errorf("the meta-order ends at tick %d, but the episodes have %d", peak, ticks)
-		}
-		plan, scales := sums.NewPlan(int(ticks), int(peak)), r.open.GetImbalanceScales()
-		if len(scales) != len(plan.Probes) {
-			return fmt.Errorf("there are %d scales of the imbalance for %d ticks that measure it", len(scales), len(plan.Probes))
-		}
-		r.averages = newAverages(plan, body.Start, scales)
-		var err error
-		if r.stretches, err = newStretches(r.open, plan, body.Start, r.OpenMaker); err != nil {
+		if err := r.begin(body.Start); err != nil {
 			return err
 		}
 	case *pb.TapeRecord_Tick:
@@ -85,6 +76,28 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	}
 	r.delivered = time.Now()
 	return r.store.Deliver(ctx, &pb.Delivery{
-		Batch: r.averages.start.GetBatch(), Attempt: r.open.GetAttempt(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: whole,
+		Batch: r.averages.at.start.GetBatch(), Attempt: r.open.GetAttempt(), TicksDone: r.checker.Ticks(), Tape: chunk, Sums: whole,
 	})
+}
+
+func (r *Recorder) begin(start *pb.BatchStart) (err error) {
+	lastStart, peak := max(1, r.open.GetLastStart()), r.open.GetPeakTick()
+	if peak < 1 || uint64(lastStart)+uint64(peak)-1 > uint64(start.GetTicks()) {
+		return fmt.Errorf("a meta-order lasts %d ticks from tick %d, but the episodes have %d", peak, lastStart, start.GetTicks())
+	}
+	if starts := start.GetMetaOrders().GetStart(); len(starts) > 0 && slices.Max(starts) > lastStart {
+		return fmt.Errorf("a meta-order starts at tick %d, but the last start is at %d", slices.Max(starts), lastStart)
+	}
+	plan := sums.PlanOf(r.open, start.GetTicks())
+	if scales := r.open.GetImbalanceScales(); len(scales) != len(plan.Probes) {
+		return fmt.Errorf("there are %d scales of the imbalance for %d ticks that measure it", len(scales), len(plan.Probes))
+	}
+	for _, binning := range r.open.GetBy() {
+		if conditions[binning.GetCondition()] == nil || !slices.IsSorted(binning.GetEdges()) {
+			return fmt.Errorf("this impactsim cannot average by {%.200v}", binning)
+		}
+	}
+	r.averages = newAverages(r.open, plan, start, diffusionLanes(start.GetEpisodes()))
+	r.stretches, err = newStretches(r.open, plan, start, r.OpenMaker)
+	return err
 }

@@ -126,7 +126,7 @@ func (l *lastSums) Deliver(_ context.Context, delivery *pb.Delivery) error {
 
 func (b madeUp) record(t testing.TB) *pb.BatchSums {
 	ticks := int(b.start.GetTicks())
-	open, store := &pb.OpenRecorder{PeakTick: uint32(ticks+2) / 3}, &lastSums{}
+	open, store := &pb.OpenRecorder{PeakTick: uint32(ticks+2) / 3, Reverses: true}, &lastSums{}
 	for _, tick := range sums.Probes(ticks, int(open.PeakTick)) {
 		open.ImbalanceScales = append(open.ImbalanceScales, math.Sqrt(float64(tick)))
 	}
@@ -209,7 +209,7 @@ func TestTheSumsAreThoseOfAPlainCalculation(t *testing.T) {
 			}
 		}
 
-		imbalances, sizes, cost := merged(total.Imbalances(s.ticks)), merged(total.Sizes()), total.Cost()
+		imbalances, sizes, cost := merged(total.Imbalances(s.ticks)), merged(total.Sizes()), total.CoMoments[sums.CostOf(exchange.ExecutorAccount)]
 		for i, c := range []struct {
 			sample    stats.CoMoments
 			component int
@@ -254,7 +254,7 @@ func TestSumsSurviveACheckpointAndStayBounded(t *testing.T) {
 	if !proto.Equal(whole.Message(), resumed.Message()) {
 		t.Error("total that were saved after every batch differ from those that never were")
 	}
-	if most := len(sums.Probes(ticks, 9))*(2*binsPerSide+1) + sizeBins + 5; len(whole.CoMoments) > most {
+	if most := len(sums.Probes(ticks, 9))*(2*binsPerSide+1) + sizeBins + 10; len(whole.CoMoments) > most {
 		t.Errorf("there are %d covariances, and the bound is %d", len(whole.CoMoments), most)
 	}
 }

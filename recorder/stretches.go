@@ -3,6 +3,7 @@ package recorder
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/sums"
@@ -26,7 +27,7 @@ type stretches struct {
 type part struct {
 	stretch  int
 	name     string
-	plan     sums.Plan
+	begin    func(*pb.BatchStart) *averages
 	averages *averages
 	sums     *pb.BatchSums
 }
@@ -34,7 +35,7 @@ type part struct {
 func (p *part) Record(_ context.Context, record *pb.TapeRecord) error {
 	switch body := record.GetRecord().(type) {
 	case *pb.TapeRecord_Start:
-		p.averages = newAverages(p.plan, body.Start, nil)
+		p.averages = p.begin(body.Start)
 	case *pb.TapeRecord_Tick:
 		p.averages.addTick(body.Tick)
 	case *pb.TapeRecord_End:
@@ -58,16 +59,18 @@ func newStretches(open *pb.OpenRecorder, plan sums.Plan, start *pb.BatchStart, o
 	}
 	plan = plan.Thinned()
 	for stretch := range own {
-		newPart := func(name string) exchange.Feed {
-			s.parts = append(s.parts, &part{stretch: stretch, name: name, plan: plan})
+		newPart := func(name string, lanes []int) exchange.Feed {
+			diffusing, _ := slices.BinarySearch(lanes, diffusionLanes(start.GetEpisodes()))
+			begin := func(picked *pb.BatchStart) *averages { return newAverages(open, plan, picked, diffusing) }
+			s.parts = append(s.parts, &part{stretch: stretch, name: name, begin: begin})
 			return s.parts[len(s.parts)-1]
 		}
 		if own[stretch] != nil {
-			s.groups = append(s.groups, group{own[stretch], []exchange.Feed{newPart(sums.OwnPart)}})
+			s.groups = append(s.groups, group{own[stretch], []exchange.Feed{newPart(sums.OwnPart, own[stretch])}})
 		}
 		if len(makers) > 0 && samples[stretch] != nil {
-			nudged := exchange.Reprice(&pb.RunBatch{Maker: makers[stretch], Mechanism: start.GetMechanism()}, openMaker, newPart(sums.NudgedPart))
-			s.groups = append(s.groups, group{samples[stretch], []exchange.Feed{newPart(sums.SamplePart), nudged}})
+			nudged := exchange.Reprice(&pb.RunBatch{Maker: makers[stretch], Mechanism: start.GetMechanism()}, openMaker, newPart(sums.NudgedPart, samples[stretch]))
+			s.groups = append(s.groups, group{samples[stretch], []exchange.Feed{newPart(sums.SamplePart, samples[stretch]), nudged}})
 		}
 	}
 	return s, nil

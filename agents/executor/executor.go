@@ -20,7 +20,7 @@ import (
 const sizeRounding = 1e-9
 
 // Executor works one meta-order per lane. In the sequential mechanism its rate is the chance of a
-// child order at a tick, and in the batch mechanism the child order's volume.
+// child order at a tick, and in the auction the child order's volume.
 type Executor struct {
 	spec    *pb.ExecutorSpec
 	inUnits bool
@@ -39,11 +39,14 @@ type Executor struct {
 	remaining []float64 // of the size, if there is one
 	uniforms  []float64
 
-	// A schedule is worked out once for all the lanes of one duration.
-	durations  []uint32
-	paces      []float64 // by duration: the rate at the latest tick over the mean rate
-	durationOf []int     // each lane's index into both
+	// A schedule is worked out once for all the lanes of one period.
+	periods  []period
+	paces    []float64 // by period: the rate at the latest tick over the mean rate
+	periodOf []int32   // each lane's index into both
 }
+
+// period is when a meta-order runs. Its duration is 0 if it has a size.
+type period struct{ start, duration int }
 
 // New draws the meta-orders of one batch.
 func New(open *pb.OpenExecutor) (*Executor, error) {
@@ -58,7 +61,7 @@ func New(open *pb.OpenExecutor) (*Executor, error) {
 		stream:  random.FromKey(open.GetKey()),
 		first:   episodes.GetFirst(),
 		lanes:   int(episodes.GetLanes()),
-		alike:   IsFixed(spec.GetRate()) && IsFixed(spec.GetDuration()) && spec.GetSize() == 0,
+		alike:   IsFixed(spec.GetRate()) && IsFixed(spec.GetDuration()) && IsFixed(spec.GetStart()) && spec.GetSize() == 0,
 	}
 	e.rates, e.uniforms = make([]float64, e.lanes), make([]float64, e.lanes)
 	e.orders = &pb.MetaOrders{
@@ -66,22 +69,49 @@ func New(open *pb.OpenExecutor) (*Executor, error) {
 		Rate: e.draw("rate", spec.GetRate()),
 		Size: spec.GetSize(),
 	}
+	if buy := open.GetBuy(); len(buy) > 0 {
+		if err := column.CheckBits("buy", buy, e.lanes); err != nil {
+			return nil, err
+		}
+		e.orders.Buy = buy
+	}
 	for lane := range e.lanes {
 		e.sides = append(e.sides, column.Sign(e.orders.Buy, lane))
 	}
 	if spec.GetSize() > 0 {
 		e.remaining = slices.Repeat([]float64{spec.GetSize()}, e.lanes)
-		return e, nil
+	} else {
+		e.orders.Duration = e.drawTicks("duration", spec.GetDuration())
 	}
-	for _, duration := range e.draw("duration", spec.GetDuration()) {
-		e.orders.Duration = append(e.orders.Duration, uint32(math.Round(duration)))
+	if spec.GetStart() != nil {
+		e.orders.Start = e.drawTicks("start", spec.GetStart())
 	}
-	e.durations = slices.Compact(slices.Sorted(slices.Values(e.orders.Duration)))
-	e.paces, e.durationOf = make([]float64, len(e.durations)), make([]int, e.lanes)
-	for lane, duration := range e.orders.Duration {
-		e.durationOf[lane], _ = slices.BinarySearch(e.durations, duration)
-	}
+	e.groupPeriods()
 	return e, nil
+}
+
+func (e *Executor) groupPeriods() {
+	numbers := map[period]int32{}
+	for lane := range e.lanes {
+		p := period{start: column.Start(e.orders, lane)}
+		if e.remaining == nil {
+			p.duration = int(e.orders.Duration[lane])
+		}
+		number, seen := numbers[p]
+		if !seen {
+			number = int32(len(e.periods))
+			numbers[p], e.periods = number, append(e.periods, p)
+		}
+		e.periodOf = append(e.periodOf, number)
+	}
+	e.paces = make([]float64, len(e.periods))
+}
+
+func (e *Executor) drawTicks(name string, law *pb.Draw) (ticks []uint32) {
+	for _, value := range e.draw(name, law) {
+		ticks = append(ticks, uint32(math.Round(value)))
+	}
+	return ticks
 }
 
 func (e *Executor) draw(name string, law *pb.Draw) []float64 {
@@ -126,31 +156,33 @@ func (e *Executor) ordersAt(tick int) *pb.Orders {
 
 // setRates finds each lane's rate at a tick, and reports whether any may be other than 0.
 func (e *Executor) setRates(tick int) (active bool) {
-	rates := e.rates[:len(e.orders.Rate)]
-	if e.remaining != nil {
-		after, done := rateAfter(e.spec, 1), sizeRounding*e.orders.Size
-		for lane, rate := range e.orders.Rate {
-			if e.remaining[lane] <= done {
-				rate *= after
-			}
-			rates[lane], active = rate, active || rate != 0
-		}
-		return active
-	}
-	for i, duration := range e.durations {
-		e.paces[i] = RateAt(e.spec, 1, int(duration), tick)
+	for i, p := range e.periods {
+		e.paces[i] = RateAt(e.spec, 1, cmp.Or(p.duration, math.MaxInt32), tick-p.start+1)
 		active = active || e.paces[i] != 0
 	}
-	if active {
-		for lane, rate := range e.orders.Rate {
-			rates[lane] = rate * e.paces[e.durationOf[lane]]
+	if !active {
+		return false
+	}
+	rates, periodOf := e.rates[:len(e.orders.Rate)], e.periodOf[:len(e.orders.Rate)]
+	for lane, rate := range e.orders.Rate {
+		rates[lane] = rate * e.paces[periodOf[lane]]
+	}
+	if e.remaining == nil {
+		return true
+	}
+	active = false
+	after, done := rateAfter(e.spec, 1), sizeRounding*e.orders.Size
+	for lane, remaining := range e.remaining {
+		if remaining <= done {
+			rates[lane] *= after
 		}
+		active = active || rates[lane] != 0
 	}
 	return active
 }
 
 func (e *Executor) alikeOrders(tick int) *pb.Orders {
-	rate := RateAt(e.spec, e.orders.Rate[0], int(e.orders.Duration[0]), tick)
+	rate := RateAt(e.spec, e.orders.Rate[0], e.periods[0].duration, tick-e.periods[0].start+1)
 	switch {
 	case rate == 0:
 		return &pb.Orders{}

@@ -9,10 +9,12 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
-// RateAt is the rate at a tick of a meta-order with that mean rate and duration. It is negative
-// where the executor trades against the meta-order's side.
+// RateAt is the rate at a tick of a meta-order with that mean rate and duration. Its first tick is
+// tick 1. The rate is negative where the executor trades against the meta-order's side.
 func RateAt(spec *pb.ExecutorSpec, rate float64, duration, tick int) float64 {
-	if tick > duration {
+	if tick < 1 {
+		return 0
+	} else if tick > duration {
 		return rateAfter(spec, rate)
 	}
 	length, left := float64(duration), float64(duration-tick)
@@ -43,6 +45,9 @@ func checkKinds(spec *pb.ExecutorSpec) error {
 	kinds := []protoreflect.Enum{spec.GetSchedule(), spec.GetAfter(), spec.GetRate().GetLaw()}
 	if spec.GetSize() == 0 {
 		kinds = append(kinds, spec.GetDuration().GetLaw())
+	}
+	if spec.GetStart() != nil {
+		kinds = append(kinds, spec.GetStart().GetLaw())
 	}
 	for _, kind := range kinds {
 		if kind.Number() == 0 || kind.Descriptor().Values().ByNumber(kind.Number()) == nil {

@@ -24,6 +24,8 @@ func (view) Prices(prices []float64, tick *pb.MarketTick) { copy(prices, tick.Ge
 
 func (view) Estimates(tick *pb.MarketTick) []float64 { return tick.GetRateEstimate() }
 
+func (view) Spreads(*pb.MarketTick) []float64 { return nil }
+
 func (v view) Survey(prices []float64, tick *pb.MarketTick) (spread, estimate stats.Moments) {
 	v.Prices(prices, tick)
 	return stats.Moments{}, stats.Of(tick.GetRateEstimate())

@@ -3,6 +3,8 @@ package sequential
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/impactsim/impactsim/exchange/internal/market"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
@@ -13,7 +15,7 @@ type view struct {
 	table  []float64 // by level and side
 	trades []uint32  // at each of those
 
-	estimates      []float64
+	values         []float64 // by lane
 	lanes          []int32
 	bought, prices []float64
 }
@@ -45,9 +47,21 @@ func (v *view) Estimates(tick *pb.MarketTick) []float64 {
 		return nil
 	}
 	lanes := len(column.Levels(quotes.GetLevel()))
-	v.estimates = slices.Grow(v.estimates[:0], lanes)[:lanes]
-	v.lookUp(v.estimates, tick, quotes.GetRateAfterSale(), quotes.GetRateAfterBuy())
-	return v.estimates
+	v.values = slices.Grow(v.values[:0], lanes)[:lanes]
+	v.lookUp(v.values, tick, quotes.GetRateAfterSale(), quotes.GetRateAfterBuy())
+	return v.values
+}
+
+func (v *view) Spreads(tick *pb.MarketTick) []float64 {
+	quotes := tick.GetQuotes()
+	v.table = slices.Grow(v.table[:0], len(quotes.GetAsk()))[:len(quotes.GetAsk())]
+	floats.SubTo(v.table, quotes.GetAsk(), quotes.GetBid())
+	levels := column.Levels(quotes.GetLevel())
+	v.values = slices.Grow(v.values[:0], len(levels))[:len(levels)]
+	for lane, level := range levels {
+		v.values[lane] = v.table[level]
+	}
+	return v.values
 }
 
 // lookUp writes each lane's value, by its level and the side of its trade.

@@ -65,7 +65,7 @@ func readEpisodes(dir string, count uint64) ([]episode, error) {
 			for lane := range min(int(count)-first, int(start.GetEpisodes().GetLanes())) {
 				e := episode{side: column.Sign(start.GetMetaOrders().GetBuy(), lane)}
 				if durations := start.GetMetaOrders().GetDuration(); len(durations) > 0 {
-					e.end = float64(durations[lane])
+					e.end = float64(column.Start(start.GetMetaOrders(), lane) - 1 + int(durations[lane]))
 				}
 				episodes = append(episodes, e)
 			}
@@ -111,7 +111,7 @@ func (e episode) figures(number int) []report.Figure {
 			}
 			children.X, children.Y, children.Label = children.X[:kept], children.Y[:kept], fmt.Sprintf("child orders, 1 in %d", every)
 		}
-		return chart.Chart{XLabel: "tick t", YLabel: label, MarkX: e.end, Series: append(under, twin, price, children)}
+		return chart.Chart{XLabel: "tick of the episode", YLabel: label, MarkX: e.end, Series: append(under, twin, price, children)}
 	}
 	grey := color.NRGBA{170, 170, 170, 255}
 	fundamental := series("fundamental", grey, func(i int) (float64, bool) { return e.fundamental[i], true })

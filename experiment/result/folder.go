@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -32,12 +33,17 @@ func Write(r *Result, dir, tapeDir string, log io.Writer) error {
 		runfolder.Write(dir, runfolder.Impact, table.CSV(r.Curve, firstColumns...)),
 		runfolder.Write(dir, runfolder.Imbalance, table.CSV(r.Imbalance)),
 		runfolder.Write(dir, runfolder.Sizes, table.CSV(r.Sizes)),
+		runfolder.Write(dir, runfolder.VarianceRatio, table.CSV(r.VarianceRatios)),
 	)
+	if err == nil && r.Conditional != nil {
+		err = runfolder.Write(dir, runfolder.Conditional, table.CSV(r.Conditional))
+	}
 	if err != nil {
 		return err
 	}
 	content := r.report()
 	content.Sections = slices.Insert(content.Sections, len(content.Sections)-1, episodes...)
+	content.Sections = slices.Insert(content.Sections, 2, r.conditionalSections()...)
 	content.Sections = slices.Insert(content.Sections, 1, r.overlapSections()...)
 	return r.writeReport(dir, content)
 }
@@ -78,12 +84,22 @@ func Read(dir string) (*Result, error) {
 			table.Read(filepath.Join(dir, runfolder.Impact), &result.Curve),
 			table.Read(filepath.Join(dir, runfolder.Imbalance), &result.Imbalance),
 			table.Read(filepath.Join(dir, runfolder.Sizes), &result.Sizes),
+			ifThere(table.Read(filepath.Join(dir, runfolder.VarianceRatio), &result.VarianceRatios)),
+			ifThere(table.Read(filepath.Join(dir, runfolder.Conditional), &result.Conditional)),
 		)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return result, nil
+}
+
+// ifThere is for a table that not every run has.
+func ifThere(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
 }
 
 func (r *Result) readPoints(dir string) error {

@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/impactsim/impactsim/agents/executor"
 	"github.com/impactsim/impactsim/experiment/spec"
@@ -23,7 +24,7 @@ func (r *Result) report() report.Page {
 		Title:    r.Experiment.Name,
 		Subtitle: r.size(),
 		Sections: []report.Section{
-			{Title: "Findings", Text: "Each ± is one standard error. σ and V are an episode's realised volatility and volume.", Table: r.findingsTable()},
+			{Title: "Findings", Text: "Each ± is one standard error. σ and V are an episode's realised volatility and volume. " + strings.Join(r.Summary.Notes, " "), Table: r.findingsTable()},
 			{
 				Title:   "Curves",
 				Text:    "Bands and bars are 95% confidence intervals, point by point. " + r.ending() + " A dotted line marks it.",
@@ -108,7 +109,7 @@ func (r *Result) figures() []report.Figure {
 		},
 		{
 			Title: "Aggregate impact", Chart: r.imbalanceChart(),
-			Caption: "The mean price move, less the fundamental's, among episodes with about the same net volume since the opening.",
+			Caption: "The mean price move, less the fundamental's, among episodes with about the same net volume since the meta-order started.",
 		},
 		{
 			Title: "Kyle's lambda", Chart: plot("price per unit of net volume", true, probes.exact("exact theory", "kyle_lambda"), lambda),
@@ -118,7 +119,23 @@ func (r *Result) figures() []report.Figure {
 			Title: "Peak impact against size", Chart: r.sizesChart(),
 			Caption: "Each meta-order's impact as it ends, in the units of an empirical study.",
 		},
+		{
+			Title: "Are prices diffusive?", Chart: r.varianceRatioChart(),
+			Caption: "The variance ratio: the mean squared return over a lag, per tick, over that of one tick. It is flat where the price " +
+				"is a random walk, rises where the price trends, and falls where it reverts, as trades at two quotes do.",
+		},
 	}
+}
+
+func (r *Result) varianceRatioChart() chart.Chart {
+	lags := table.Column(r.VarianceRatios, "lag")
+	if len(lags) < 2 {
+		return chart.Chart{}
+	}
+	return chart.Chart{XLabel: "lag in ticks", YLabel: "variance ratio", LogX: true, Series: []chart.Series{
+		chart.Line("random walk", lags, chart.Black, func(float64) float64 { return 1 }),
+		{Label: "measured", X: lags, Y: table.Column(r.VarianceRatios, "ratio"), SE: table.Column(r.VarianceRatios, "ratio_se"), Color: chart.Blue, Dots: true},
+	}}
 }
 
 // imbalanceChart shows the last tick, and two more that are each at least four times earlier.
@@ -145,7 +162,7 @@ func (r *Result) sizesChart() chart.Chart {
 	c := chart.Chart{XLabel: "size Q/V", YLabel: "peak impact / σ", LogX: true, LogY: true}
 	bins := slices.DeleteFunc(slices.Clone(r.Sizes), func(b SizeBin) bool { return b.Episodes < fewestInBin })
 	sizes := table.Column(bins, "size")
-	if len(sizes) < 3 || slices.Max(sizes) < 2*slices.Min(sizes) {
+	if len(sizes) < 3 || math.IsNaN(r.Summary.SizeLaws[0].Exponent.Value) {
 		return c
 	}
 	dots := func(curve string, colour color.NRGBA) chart.Series {

@@ -13,17 +13,20 @@ import (
 // Where the noise is a real tape, the standard error of every measurement allows for that, unless
 // its field is tagged as holding for any tape.
 type Result struct {
-	Experiment spec.Experiment // with every default filled in, unless it is a sweep
-	Curve      []Point         // the rows of impact.csv
-	Imbalance  []ImbalanceBin  `tape:"any"` // of imbalance.csv
-	Sizes      []SizeBin       // of sizes.csv
-	Summary    Summary
+	Experiment     spec.Experiment    // with every default filled in, unless it is a sweep
+	Curve          []Point            // the rows of impact.csv
+	Imbalance      []ImbalanceBin     `tape:"any"` // of imbalance.csv
+	Sizes          []SizeBin          // of sizes.csv
+	Conditional    []ConditionalPoint // of conditional.csv
+	VarianceRatios []VarianceRatio    // of variance_ratio.csv
+	Summary        Summary
 	// Points are a sweep's results, in the order of Summary.Points; it has no rows of its own.
 	// Once a million rows are in memory, a run leaves Curve and Imbalance to the points' folders.
 	Points []*Result
 }
 
-// Point is one row of impact.csv. G is the meta-order's side, and p0 the opening price.
+// Point is one row of impact.csv. G is the meta-order's side, and p0 the price just before
+// its start. T counts from that start.
 type Point struct {
 	T                            int
 	Impact, ImpactSE             float64 // the mean of G (price - p0)
@@ -42,7 +45,8 @@ type Point struct {
 	TheoryKyleLambda   float64 // the exact slope
 }
 
-// ImbalanceBin is one row of imbalance.csv: the episodes with about the same order flow up to tick T.
+// ImbalanceBin is one row of imbalance.csv: the episodes with about the same order flow from
+// the start up to T.
 type ImbalanceBin struct {
 	T                            int
 	Imbalance                    float64 // their mean net volume bought
@@ -65,3 +69,25 @@ type SizeBin struct {
 var firstColumns = strings.Fields(`t impact impact_se paired paired_se variance spread spread_se theory_exact theory_asymptotic
 	variance_se rate_estimate rate_estimate_se kyle_lambda kyle_lambda_se
 	theory_paired theory_variance theory_spread theory_rate_estimate theory_kyle_lambda`)
+
+// ConditionalPoint is one row of conditional.csv: the impact at one tick, among the episodes in one
+// of the bins that recorder.by asks for.
+type ConditionalPoint struct {
+	By               string  // what is binned
+	Low, High        float64 // the bin holds Low and what is below High; NaN where it is open
+	Mean             float64 // of what is binned
+	Episodes         int64
+	T                int
+	Impact, ImpactSE float64
+	Paired, PairedSE float64
+	// The same as each meta-order ends. They are the bin's, whatever T.
+	Peak, PeakSE             float64
+	PairedPeak, PairedPeakSE float64
+}
+
+// VarianceRatio is one row of variance_ratio.csv.
+type VarianceRatio struct {
+	Lag int
+	// Ratio is the mean squared return over Lag ticks, over Lag times that over one. A random walk has 1.
+	Ratio, RatioSE float64
+}

@@ -26,7 +26,9 @@ type Summary struct {
 	Cost       Cost           `json:"cost,omitzero"`
 	Agents     []AgentSummary `json:"agents,omitzero"`
 	RealFlow   RealFlow       `json:"real_flow,omitzero"`
-	Points     []PointSummary `json:"points,omitzero"`
+	// Notes say why a number or an error bar is missing.
+	Notes  []string       `json:"notes,omitzero"`
+	Points []PointSummary `json:"points,omitzero"`
 }
 
 // PointSummary is one point of a sweep.
@@ -45,12 +47,13 @@ type SizeLaw struct {
 	RootPrefactor Estimate `json:"root_prefactor"`
 }
 
-// Cost is what the executor paid beyond the arrival price, which is the opening price, until its
-// meta-order ended.
+// Cost is what the executor paid beyond the arrival price, which is the price just before the
+// start. Every fill counts, except those after it has turned round.
 type Cost struct {
 	Volume    Estimate `json:"volume"`    // traded, per episode
 	Shortfall Estimate `json:"shortfall"` // per episode
 	PerUnit   Estimate `json:"per_unit"`  // the one over the other
+	Completed Estimate `json:"completed"` // the share of what was ordered that was filled
 }
 
 // Peak is the impact as the meta-order ends.
@@ -77,6 +80,9 @@ type AgentSummary struct {
 	Fills    Estimate `json:"fills"`
 	Position Estimate `json:"position"` // at the end, counted positive on the meta-order's side
 	Profit   Estimate `json:"profit"`   // at the asset's true value
+	// Only the executor and the rivals have these, as in [Cost].
+	CostPerUnit Estimate `json:"cost_per_unit,omitzero"`
+	Completed   Estimate `json:"completed,omitzero"`
 }
 
 // Estimate is a measurement, its standard error and what the exact theory expects of it.

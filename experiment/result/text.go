@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
@@ -49,6 +50,9 @@ func (r *Result) String() string {
 		}
 		text.WriteString("\n")
 	}
+	for _, note := range r.Summary.Notes {
+		fmt.Fprintln(&text, note)
+	}
 	if overlap := r.overlapWords(); overlap != "" {
 		fmt.Fprintf(&text, "\n%s\n", strings.ReplaceAll(overlap, ". ", ".\n"))
 	}
@@ -59,10 +63,35 @@ func (r *Result) String() string {
 }
 
 func (r *Result) ending() string {
-	if x := r.Experiment.Executor; x.Size > 0 || x.DurationDraw.Law != "" {
-		return fmt.Sprintf("A typical meta-order ends at t = %s.", words.Count(r.Summary.Peak.T))
+	x, start := r.Experiment.Executor, ""
+	if x.StartDraw.Law != "" {
+		start = "t counts from each meta-order's own start. "
+	} else if x.Start > 1 {
+		start = fmt.Sprintf("t counts from the meta-order's start, at tick %s. ", words.Count(x.Start))
 	}
-	return fmt.Sprintf("The meta-order ends at t = %s.", words.Count(r.Summary.Peak.T))
+	if x.Size > 0 || x.DurationDraw.Law != "" {
+		return fmt.Sprintf("%sA typical meta-order ends at t = %s.", start, words.Count(r.Summary.Peak.T))
+	}
+	return fmt.Sprintf("%sThe meta-order ends at t = %s.", start, words.Count(r.Summary.Peak.T))
+}
+
+// participants has the costs too, if there is a rival to compare.
+func (r *Result) participants() [][]string {
+	hasRival := slices.ContainsFunc(r.Experiment.Agents, func(a spec.Agent) bool { return a.Kind == "rival" })
+	rows := [][]string{{"Participant", "Fills", "Final position", "Profit"}}
+	if hasRival {
+		rows[0] = append(rows[0], "Cost per unit")
+	}
+	for _, agent := range r.Summary.Agents {
+		row := []string{agent.Name, agent.Fills.words(), agent.Position.words(), agent.Profit.words()}
+		if hasRival && agent.CostPerUnit == (Estimate{}) {
+			row = append(row, "")
+		} else if hasRival {
+			row = append(row, agent.CostPerUnit.words())
+		}
+		rows = append(rows, row)
+	}
+	return rows
 }
 
 func (r *Result) size() string {
@@ -103,6 +132,9 @@ func (r *Result) findings(laws int) []finding {
 			finding{"Y in peak impact = Y σ √(Q/V), " + curve, law.RootPrefactor})
 	}
 	findings = append(findings, finding{"Cost per unit against the arrival price", s.Cost.PerUnit})
+	if math.Abs(s.Cost.Completed.Value-1) > 1e-9 && s.Cost.Completed != (Estimate{}) {
+		findings = append(findings, finding{"Share of the order that was filled", s.Cost.Completed})
+	}
 	if i := slices.IndexFunc(r.Curve, func(p Point) bool { return p.T == s.Peak.T }); i >= 0 {
 		p, at := r.Curve[i], " at t = "+words.Count(s.Peak.T)
 		findings = append(findings,
@@ -112,20 +144,12 @@ func (r *Result) findings(laws int) []finding {
 	return slices.DeleteFunc(findings, func(f finding) bool { return math.IsNaN(f.Value) })
 }
 
-func (r *Result) participants() [][]string {
-	rows := [][]string{{"Participant", "Fills", "Final position", "Profit"}}
-	for _, agent := range r.Summary.Agents {
-		rows = append(rows, []string{agent.Name, agent.Fills.words(), agent.Position.words(), agent.Profit.words()})
-	}
-	return rows
-}
-
 // landmarks are the rows at each power of ten, the peak, twice that and the end.
 func (r *Result) landmarks() []Point {
 	var points []Point
 	decade, peak := 1, r.Summary.Peak.T
 	for _, point := range r.Curve {
-		if point.T >= decade || point.T == peak || point.T == 2*peak || point.T == r.Summary.Ticks {
+		if point.T >= decade || point.T == peak || point.T == 2*peak || point.T == r.Curve[len(r.Curve)-1].T {
 			points = append(points, point)
 		}
 		if point.T >= decade {

@@ -21,7 +21,7 @@ import (
 type Agent struct {
 	Name     string
 	Role     string         // "trader", or the role that it replaces: "maker", "executor" or "noise"
-	Kind     string         // a built-in trader: "momentum" or "contrarian"
+	Kind     string         // a built-in trader: "momentum", "contrarian" or "rival"
 	Command  []string       // the program that the run starts, and its arguments
 	Dir      string         // the folder in which Command runs
 	Params   map[string]any // for the agent, as JSON
@@ -55,7 +55,7 @@ func (a *Agent) keys() []key {
 	return []key{
 		{name: "name", field: nameField(&a.Name)},
 		{name: "role", field: choiceField(&a.Role, append([]string{"trader"}, builtInRoles...)...), optional: true},
-		{name: "kind", field: choiceField(&a.Kind, strategy.Kinds()...), optional: true},
+		{name: "kind", field: choiceField(&a.Kind, append(strategy.Kinds(), rivalKind)...), optional: true},
 		{name: "command", field: commandField(&a.Command), optional: true, needs: own},
 		{name: "dir", field: pathField(&a.Dir), optional: true, needs: when(given("command", a.Command != nil))},
 		{name: "params", field: paramsField(&a.Params), optional: true},
@@ -192,6 +192,10 @@ func (e Experiment) faultOf(a Agent, taken map[string]bool) string {
 		return fmt.Sprintf("two replace the %s", a.Role)
 	case replaces && !a.isUsers():
 		return fmt.Sprintf("%q is a built-in trader, so it cannot replace the %s", a.Name, a.Role)
+	case a.Kind == rivalKind:
+		if _, _, err := e.rivalOf(a); err != nil {
+			return fmt.Sprintf("the params of the rival %q are an executor's keys: %v", a.Name, err)
+		}
 	case !a.isUsers():
 		oneLane := &pb.OpenTrader{Kind: a.Kind, Mechanism: e.mechanism(), Setup: &pb.AgentSetup{Episodes: &pb.Episodes{Lanes: 1}, Params: a.paramsJSON()}}
 		if _, err := strategy.New(oneLane); err != nil {
@@ -227,10 +231,15 @@ func (e Experiment) agentsYAML() []byte {
 func (e Experiment) seats() []*pb.Seat {
 	var seats []*pb.Seat
 	for _, a := range e.Agents {
-		seats = append(seats, &pb.Seat{
+		seat := &pb.Seat{
 			Name: a.Name, Role: enumValue[pb.AgentRole](a.Role), Kind: a.Kind, Params: a.paramsJSON(),
 			Key: random.New(e.Seed, "agents").Sub(a.Name).Key(), MaxOrder: cmp.Or(a.MaxOrder, maxScale*maxScale), TimeoutSeconds: a.Timeout,
-		})
+		}
+		if a.Kind == rivalKind {
+			rival, side, _ := e.rivalOf(a) // which has been checked
+			seat.Rival, seat.RivalSide = rival.filled().executorSpec(), side
+		}
+		seats = append(seats, seat)
 	}
 	return seats
 }

@@ -25,6 +25,8 @@ type Executor struct {
 	Schedule     string  // "constant", "front-loaded" or "almgren-chriss"
 	Urgency      float64 // of the Almgren-Chriss schedule; 0 is the default
 	Legs         []Leg   // in place of a rate, a duration and a schedule
+	Start        int     // the tick of its first chance to trade; 0 is 1
+	StartDraw    Draw    // in place of Start, if it has a law
 }
 
 // Draw is the law of a number that each episode draws for itself.
@@ -48,7 +50,7 @@ const (
 
 func (x Executor) filled(ticks int) Executor {
 	if x.DurationDraw.Law == "" && x.Size == 0 && len(x.Legs) == 0 {
-		x.Duration = cmp.Or(x.Duration, min(ticks, defaultDuration))
+		x.Duration = cmp.Or(x.Duration, max(1, min(ticks-x.lastStart()+1, defaultDuration)))
 	}
 	if x.Schedule == "almgren-chriss" {
 		x.Urgency = cmp.Or(x.Urgency, defaultUrgency)
@@ -82,8 +84,16 @@ func (e *Experiment) executorKeys() []key {
 				needs: when(is("executor.schedule", x.Schedule, "almgren-chriss")),
 			},
 			{name: "executor.legs", field: legsField(&x.Legs), optional: true},
-		})
+			{name: "executor.start", field: countField(&x.Start, 1, tape.MaxTicks), optional: true, needs: when(absent("executor.start.law", x.StartDraw.Law == ""))},
+		},
+		x.StartDraw.keys("executor.start.", 1, tape.MaxTicks))
 }
+
+// lastStart is the latest tick at which a meta-order may start.
+func (x Executor) lastStart() int { return max(1, x.Start, int(math.Round(x.StartDraw.Max))) }
+
+// span is how many ticks every episode has from the start of its meta-order.
+func (e Experiment) span() int { return e.Ticks - e.Executor.lastStart() + 1 }
 
 // rateField checks the sequential mechanism's bound later, since the mechanism may be given later.
 func (e *Experiment) rateField() field {
@@ -160,15 +170,24 @@ func (e Experiment) extent() extent {
 }
 
 func (b *builder) checkExecutor() {
-	if !b.checkDraw("executor.rate.", b.experiment.Executor.RateDraw) || !b.checkDraw("executor.duration.", b.experiment.Executor.DurationDraw) {
+	e := b.experiment.filled()
+	if !b.checkDraw("executor.rate.", e.Executor.RateDraw) || !b.checkDraw("executor.duration.", e.Executor.DurationDraw) ||
+		!b.checkDraw("executor.start.", e.Executor.StartDraw) {
 		return
 	}
-	e := b.experiment.filled()
+	startKey := "executor.start"
+	if e.Executor.StartDraw.Law != "" {
+		startKey += ".max"
+	}
 	switch x := e.extent(); {
+	case e.Executor.lastStart() > 1 && e.span() <= 1:
+		b.contradict(startKey, "must be before the last tick, to leave time to measure an impact", "ticks")
+	case x.longest > e.span() && x.longest <= e.Ticks:
+		b.contradict(x.durationKey, fmt.Sprintf("must be at most the %d ticks that are left from the start", e.span()), startKey)
 	case x.longest > e.Ticks:
 		b.contradict(x.durationKey, "must be at most ticks", "ticks")
-	case e.Executor.Size > x.fastest*float64(e.Ticks)*(1+1e-9):
-		b.contradict("executor.size", fmt.Sprintf("must be at most what its rate trades in an episode, %.6g", x.fastest*float64(e.Ticks)), "ticks")
+	case e.Executor.Size > x.fastest*float64(e.span())*(1+1e-9):
+		b.contradict("executor.size", fmt.Sprintf("must be at most what its rate trades in an episode, %.6g", x.fastest*float64(e.span())), "ticks")
 	case e.Precision > 0 && x.fastest == 0:
 		b.contradict("precision", "cannot be reached without a meta-order", x.rateKey)
 	}
@@ -213,13 +232,13 @@ func (x Executor) typicalRate() float64 {
 	return executor.Quantile(x.RateDraw.spec(x.Rate), 0.5)
 }
 
-// peakTick is where a typical meta-order ends.
+// peakTick is where a typical meta-order ends, counted from its start.
 func (e Experiment) peakTick() int {
 	end := executor.Quantile(e.executorSpec().GetDuration(), 0.5)
 	if e.Executor.Size > 0 {
 		end = math.Ceil(e.Executor.Size/e.Executor.typicalRate() - 1e-6)
 	}
-	return int(min(max(1, math.Round(end)), float64(e.Ticks)))
+	return int(min(max(1, math.Round(end)), float64(e.span())))
 }
 
 func (e Experiment) executorSpec() *pb.ExecutorSpec {
@@ -236,6 +255,9 @@ func (e Experiment) executorSpec() *pb.ExecutorSpec {
 		spec.Schedule, spec.Rate, spec.Duration = pb.Schedule_SCHEDULE_LEGS, Draw{}.spec(rate), Draw{}.spec(float64(ticks))
 	} else if x.Size == 0 {
 		spec.Duration = x.DurationDraw.spec(float64(x.Duration))
+	}
+	if x.lastStart() > 1 {
+		spec.Start = x.StartDraw.spec(float64(x.Start))
 	}
 	for _, leg := range x.Legs {
 		spec.Legs = append(spec.Legs, &pb.Leg{Ticks: uint32(leg.Ticks), Rate: leg.Rate})

@@ -24,6 +24,7 @@ type Experiment struct {
 	Maker     Maker
 	Noise     Noise
 	Executor  Executor
+	Recorder  Recorder
 	Agents    []Agent
 	Sweep     []Axis // keys that take several values, each in a run of its own
 }

@@ -3,7 +3,6 @@ package spec
 import (
 	"math"
 
-	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/numeric/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -51,13 +50,4 @@ func (f Filled) volatility() (volatility float64, followsRate bool) {
 	}
 	// The rate counts in units of the noise's scale.
 	return f.Market.Alpha * f.Market.Theta / math.Sqrt(f.noiseScale()), true
-}
-
-func (f Filled) recorderSpec() *pb.OpenRecorder {
-	open, summed := &pb.OpenRecorder{PeakTick: uint32(f.peakTick())}, f.summedNoise()
-	for _, tick := range sums.Probes(f.Ticks, f.peakTick()) {
-		open.ImbalanceScales = append(open.ImbalanceScales, summed(tick))
-	}
-	f.askForStretches(open)
-	return open
 }

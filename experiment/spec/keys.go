@@ -86,7 +86,7 @@ func (e *Experiment) keys() []key {
 		{name: "market.theta", field: numberField(&market.Theta, 1/maxScale, maxScale)},
 		{name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale), needs: when(absent("market.volatility", market.Volatility == nil))},
 		{name: "market.volatility", field: pointerField(&market.Volatility, 0, maxScale), optional: true},
-	}, e.makerKeys(), e.noiseKeys(), e.executorKeys())
+	}, e.makerKeys(), e.noiseKeys(), e.executorKeys(), e.recorderKeys())
 }
 
 func (e *Experiment) key(name string) (key, bool) {

@@ -66,6 +66,8 @@ type View interface {
 	Survey(prices []float64, tick *pb.MarketTick) (spread, estimate stats.Moments)
 	// Estimates are each lane's estimate of the rate, or nil if the maker has none.
 	Estimates(tick *pb.MarketTick) []float64
+	// Spreads are each lane's ask less its bid, or nil if there are no quotes.
+	Spreads(tick *pb.MarketTick) []float64
 	// Fills lists, ascending, the lanes in which one trader may have traded, with what it bought there.
 	Fills(tick *pb.MarketTick, fills *pb.Fills) (lanes []int32, bought, prices []float64)
 	// Trade is all that happened in one lane.

@@ -147,6 +147,7 @@ func (t *Table) metaOrders() {
 	b := &t.block
 	episode, side, rate := b.add("episode", integer), b.add("meta_side", integer), b.add("rate", number)
 	duration, size, opening, value := b.add("duration", number), b.add("size", number), b.add("opening_price", number), b.add("true_value", number)
+	start := b.add("start", integer)
 	t.addEnd = func(end *pb.BatchEnd) {
 		orders := t.start.GetMetaOrders()
 		for lane := t.from; lane < t.to; lane++ {
@@ -162,6 +163,7 @@ func (t *Table) metaOrders() {
 			}
 			opening.addNumber(t.start.GetOpeningPrice())
 			value.addNumber(t.trueValue(end, lane))
+			start.addInteger(int64(column.Start(orders, lane)))
 		}
 	}
 }

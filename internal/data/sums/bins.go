@@ -74,8 +74,8 @@ func (s *Sums) Imbalances(tick int) []stats.CoMoments {
 	return s.bins(ImbalancesAt(tick), imbalanceEnd)
 }
 
-// The names of the family of bins by size, and of the covariances of the cost.
-const SizesName, CostName = "size", "cost"
+// SizesName is that of the family of bins by size.
+const SizesName = "size"
 
 // The components of a bin of [Sums.Sizes]. σ and V are the episode's own realised volatility and volume.
 const (
@@ -85,14 +85,5 @@ const (
 	sizeEnd           // how many there are
 )
 
-// The components of [Sums.Cost].
-const (
-	CostVolume    = iota // the volume that the executor traded until the meta-order ended
-	CostShortfall        // what it paid for that, beyond the opening price
-)
-
 // Sizes returns the bins of meta-orders by size, ascending.
 func (s *Sums) Sizes() []stats.CoMoments { return s.bins(SizesName, sizeEnd) }
-
-// Cost returns the executor's volume and shortfall.
-func (s *Sums) Cost() stats.CoMoments { return s.CoMoments[CostName] }

@@ -21,8 +21,8 @@ func (s *Sums) Nudged(plan Plan, stretch, stretches int, share float64) *Sums {
 		if strings.HasPrefix(table, partPrefix) {
 			continue
 		}
-		// A table by account has every cell in each part, and one by row only the thinned rows.
-		byRow := table != Fills && table != Position && table != Profit
+		// A table by row has only the thinned rows in each part, and any other has every cell.
+		byRow := table != Fills && table != Position && table != Profit && !strings.HasPrefix(table, conditionalPrefix)
 		part := func(name string) []stats.Moments {
 			padded := make([]stats.Moments, max(len(thin.Rows), len(s.Accounts)))
 			copy(padded, s.Moments[PartName(stretch, name, table)])

@@ -3,6 +3,8 @@ package sums
 import (
 	"math"
 	"slices"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 const (
@@ -12,7 +14,8 @@ const (
 	decayPoints   = 8
 )
 
-// Plan says at which ticks the recorder measures. It depends on the experiment alone.
+// Plan says at which ticks the recorder measures. They count from each episode's own start,
+// and depend on the experiment alone.
 type Plan struct {
 	// Rows are the ticks of impact.csv, ascending.
 	Rows []int
@@ -36,7 +39,12 @@ const (
 	Decay  = "decay"  // from the peak to the end
 )
 
-// NewPlan returns the plan for episodes of that many ticks.
+// PlanOf returns the plan of a recorder, for episodes of that many ticks.
+func PlanOf(open *pb.OpenRecorder, ticks uint32) Plan {
+	return NewPlan(int(ticks)+1-int(max(1, open.GetLastStart())), int(open.GetPeakTick()))
+}
+
+// NewPlan returns the plan for episodes that have that many ticks from the start of their meta-order.
 func NewPlan(ticks, peakTick int) Plan {
 	probes := Probes(ticks, peakTick)
 	rows := append([]int{min(2*peakTick, ticks)}, probes...)

@@ -73,12 +73,16 @@ func (c *Checker) checkStart(start *pb.BatchStart) error {
 		return err
 	}
 	c.start, c.mechanism = start, mechanism
-	if orders := start.GetMetaOrders(); !(orders.GetSize() > 0 && len(orders.GetDuration()) == 0) && len(orders.GetDuration()) != c.lanes() {
-		return errors.New("the meta-orders have neither a size nor a duration in each lane")
+	for _, rival := range start.GetRivals() {
+		if account := int(rival.GetAccount()); account < minAccounts || account >= len(start.GetAccounts()) || len(start.GetRivals()) > maxAccounts {
+			return fmt.Errorf("no rival can have account %d", account)
+		}
+		if err := column.CheckMetaOrders(rival.GetMetaOrders(), c.lanes(), start.GetTicks()); err != nil {
+			return err
+		}
 	}
 	return cmp.Or(
-		column.CheckNumbers("the meta-orders' rate", start.GetMetaOrders().GetRate(), c.lanes()),
-		column.CheckBits("the meta-orders' side", start.GetMetaOrders().GetBuy(), c.lanes()),
+		column.CheckMetaOrders(start.GetMetaOrders(), c.lanes(), start.GetTicks()),
 		column.CheckNumbers("opening price and theta", []float64{start.GetOpeningPrice(), start.GetTheta()}, 2),
 	)
 }

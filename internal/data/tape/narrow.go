@@ -3,8 +3,6 @@ package tape
 import (
 	"slices"
 
-	"google.golang.org/protobuf/proto"
-
 	"github.com/impactsim/impactsim/internal/data/column"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -30,11 +28,11 @@ func (n *Narrower) Narrow(record *pb.TapeRecord) *pb.TapeRecord {
 	}
 	switch body := record.GetRecord().(type) {
 	case *pb.TapeRecord_Start:
-		start := proto.CloneOf(body.Start)
-		start.Episodes.Lanes = uint32(lanes)
-		orders := start.GetMetaOrders()
-		orders.Buy, orders.Rate, orders.Duration = headBits(orders.GetBuy(), lanes), head(orders.GetRate(), lanes), head(orders.GetDuration(), lanes)
-		return &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: start}}
+		first := make([]int, lanes)
+		for lane := range first {
+			first[lane] = lane
+		}
+		return Pick(record, first)
 	case *pb.TapeRecord_Tick:
 		return &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{
 			Tick:        body.Tick.GetTick(),

@@ -11,14 +11,16 @@ import (
 func Pick(record *pb.TapeRecord, lanes []int) *pb.TapeRecord {
 	switch body := record.GetRecord().(type) {
 	case *pb.TapeRecord_Start:
-		start, orders := body.Start, body.Start.GetMetaOrders()
-		return &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: &pb.BatchStart{
-			Batch: start.GetBatch(), Episodes: &pb.Episodes{Lanes: uint32(len(lanes))}, Ticks: start.GetTicks(), Twin: start.GetTwin(),
-			OpeningPrice: start.GetOpeningPrice(), Theta: start.GetTheta(), Mechanism: start.GetMechanism(), Accounts: slices.Clone(start.GetAccounts()),
-			MetaOrders: &pb.MetaOrders{
-				Buy: pickBits(orders.GetBuy(), lanes), Rate: pick(orders.GetRate(), lanes), Duration: pick(orders.GetDuration(), lanes), Size: orders.GetSize(),
-			},
-		}}}
+		start := body.Start
+		picked := &pb.BatchStart{
+			Batch: start.GetBatch(), Episodes: &pb.Episodes{First: start.GetEpisodes().GetFirst(), Lanes: uint32(len(lanes))}, Ticks: start.GetTicks(),
+			Twin: start.GetTwin(), OpeningPrice: start.GetOpeningPrice(), Theta: start.GetTheta(), Mechanism: start.GetMechanism(),
+			Accounts: slices.Clone(start.GetAccounts()), MetaOrders: pickMetaOrders(start.GetMetaOrders(), lanes),
+		}
+		for _, r := range start.GetRivals() {
+			picked.Rivals = append(picked.Rivals, &pb.Rival{Account: r.GetAccount(), MetaOrders: pickMetaOrders(r.GetMetaOrders(), lanes), Reverses: r.GetReverses()})
+		}
+		return &pb.TapeRecord{Record: &pb.TapeRecord_Start{Start: picked}}
 	case *pb.TapeRecord_Tick:
 		return &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{
 			Tick: body.Tick.GetTick(), Fundamental: pick(body.Tick.GetFundamental(), lanes),
@@ -31,6 +33,13 @@ func Pick(record *pb.TapeRecord, lanes []int) *pb.TapeRecord {
 				&pb.Account{Name: a.GetName(), Cash: pick(a.GetCash(), lanes), Position: pick(a.GetPosition(), lanes), Fills: pick(a.GetFills(), lanes)})
 		}
 		return &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}}
+	}
+}
+
+func pickMetaOrders(orders *pb.MetaOrders, lanes []int) *pb.MetaOrders {
+	return &pb.MetaOrders{
+		Buy: pickBits(orders.GetBuy(), lanes), Rate: pick(orders.GetRate(), lanes), Duration: pick(orders.GetDuration(), lanes),
+		Size: orders.GetSize(), Start: pick(orders.GetStart(), lanes),
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/impactsim/impactsim/exchange"
+	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/input"
 	"github.com/impactsim/impactsim/internal/data/tape"
@@ -47,10 +48,16 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 		return nil, input.Errorf("%w", err)
 	}
 
+	e, err := spec.Parse([]byte(header.GetExperiment()))
+	if err != nil {
+		return nil, fmt.Errorf("the header of the tape in %s: %w", stored, err)
+	}
+	span := e.Ticks + 1 - int(spec.Fill(e, nil).Job(0).GetRecorder().GetLastStart())
+
 	f := &Flow{Simulated: true}
 	full := false
 	for batch := uint64(0); !full && uint64(len(f.Sessions)) < header.GetEpisodes() && tape.HasBatch(stored, batch); batch++ {
-		reader := batchReader{ctx: ctx, flow: f, room: maxTrades - f.Orders}
+		reader := batchReader{ctx: ctx, flow: f, span: span, room: maxTrades - f.Orders}
 		if err := tape.ReadBatch(stored, batch, reader.read); ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		} else if err != nil {
@@ -59,7 +66,7 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 		for _, s := range reader.sessions {
 			f.add(s)
 		}
-		full = maxTrades-f.Orders < int(reader.start.GetTicks())
+		full = maxTrades-f.Orders < span
 	}
 	if len(f.Sessions) == 0 {
 		return nil, input.Errorf("the tape in %s is cut off before the end of its first batch", dir)
@@ -71,7 +78,7 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 		}
 		f.Warnings = append(f.Warnings, fmt.Sprintf("only the first %s of the tape's %s were read; %s", words.Count(read), words.Plural(header.GetEpisodes(), "episode"), cause))
 	}
-	f.Notes = []string{fmt.Sprintf("%s of %s, each tick one order. Windows begin with the episode.", words.Plural(len(f.Sessions), "simulated episode"), words.Plural(len(f.Sessions[0].Sign), "tick"))}
+	f.Notes = []string{fmt.Sprintf("%s of %s, each tick one order. Windows begin with the meta-order.", words.Plural(len(f.Sessions), "simulated episode"), words.Plural(len(f.Sessions[0].Sign), "tick"))}
 	return f, nil
 }
 
@@ -80,6 +87,7 @@ type batchReader struct {
 	ctx     context.Context
 	flow    *Flow
 	room    int // in trades
+	span    int // the ticks that every episode has from the start of its meta-order
 	checker tape.Checker
 
 	start    *pb.BatchStart
@@ -106,7 +114,7 @@ func (b *batchReader) read(record *pb.TapeRecord) error {
 }
 
 func (b *batchReader) begin(start *pb.BatchStart) {
-	lanes, ticks := int(start.GetEpisodes().GetLanes()), int(start.GetTicks())
+	lanes, ticks := int(start.GetEpisodes().GetLanes()), b.span
 	b.start, b.view = start, tape.ViewOf(start)
 	b.flow.UnitSizes = tape.MechanismOf(start).TradesUnits()
 	for lane := range min(lanes, max(1, b.room/ticks)) {
@@ -122,9 +130,16 @@ func (b *batchReader) begin(start *pb.BatchStart) {
 }
 
 func (b *batchReader) addTick(tick *pb.Tick) {
-	i := int(tick.GetTick()) - 1
 	for lane, s := range b.sessions {
+		i := int(tick.GetTick()) - column.Start(b.start.GetMetaOrders(), lane)
+		if i < -1 || i >= b.span {
+			continue
+		}
 		trade := b.view.Trade(tick.GetMarket(), tick.GetFundamental(), lane)
+		if i == -1 {
+			s.Price[0] = trade.Price
+			continue
+		}
 		s.Price[i+1], s.Executed[i] = trade.Price, float32(trade.Executed)
 		if trade.Volume > 0 {
 			s.Sign[i], s.Size[i] = 1, trade.Volume

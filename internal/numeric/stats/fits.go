@@ -145,6 +145,12 @@ func polynomialSlope(samples []CoMoments, x, degree int) []float64 {
 // many crossings of a noisy curve it takes the one at which the area under it is greatest, which is
 // neither early nor late. before is the last point above zero, or -1 if there is no crossing.
 func Crossing(x, y []float64) (at, slope float64, before int) {
+	y = slices.Clone(y)
+	for i := 1; i < len(y); i++ {
+		if math.Abs(y[i]) < 1e-12*y[0] { // it touches zero, to within rounding
+			y[i] = 0
+		}
+	}
 	var area, greatest float64
 	for i := 1; i < len(y); i++ {
 		if area += y[i] * (x[i] - x[i-1]); area > greatest {

@@ -112,3 +112,7 @@ func (m Moments) Estimate() (mean, se float64) {
 	}
 	return m.Mean, m.SE()
 }
+
+// Contributors is about how many members of the sample make up its variance: a third of a normal
+// sample, and of one that is zero but for some rare events, their number.
+func (m Moments) Contributors() float64 { return m.M2 * m.M2 / m.M4 }

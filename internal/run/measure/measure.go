@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/experiment/result"
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/sums"
@@ -24,7 +25,7 @@ func measuredOnly(value, se float64) result.Estimate {
 
 // PlanOf says at which ticks a job's recorder measures.
 func PlanOf(job *pb.RunBatch) sums.Plan {
-	return sums.NewPlan(int(job.GetTicks()), int(job.GetRecorder().GetPeakTick()))
+	return sums.PlanOf(job.GetRecorder(), job.GetTicks())
 }
 
 // Result adds the measurements to a curve from [Predict].
@@ -36,6 +37,7 @@ func Result(e spec.Filled, curve []result.Point, total *sums.Sums) *result.Resul
 	if e.Flow != nil {
 		m.allowForOverlap(e.Flow)
 	}
+	m.withholdWhatMisleads()
 	return m.Result
 }
 
@@ -61,7 +63,7 @@ func (m *measurer) measure() {
 		m.addImbalances(&m.Curve[m.plan.RowAt(m.plan.Probes[i])], scale)
 	}
 
-	e, peak, cost := m.Experiment, m.Curve[m.plan.Peak], m.total.Cost()
+	e, peak := m.Experiment, m.Curve[m.plan.Peak]
 	m.Summary = result.Summary{
 		Version:  version.Number,
 		Name:     e.Name,
@@ -75,20 +77,17 @@ func (m *measurer) measure() {
 		},
 		Exponents:  m.exponents(),
 		ReturnTime: m.returnTime(),
-		Cost: result.Cost{
-			Volume:    measuredOnly(cost.Mean[sums.CostVolume], cost.MeanSE(sums.CostVolume)),
-			Shortfall: measuredOnly(cost.Mean[sums.CostShortfall], cost.MeanSE(sums.CostShortfall)),
-			PerUnit:   measuredOnly(cost.Ratio(sums.CostShortfall, sums.CostVolume)),
-		},
+		Cost:       m.cost(exchange.ExecutorAccount, m.job.GetExecutor()),
 	}
 	if e.Twin {
 		m.Summary.TwinTrades = m.Summary.Trades
 	}
 	m.addSizes(m.total.Sizes())
-	for i, name := range m.total.Accounts {
-		mean := func(of string) result.Estimate { return measuredOnly(m.total.Moments[of][i].Estimate()) }
-		m.Summary.Agents = append(m.Summary.Agents,
-			result.AgentSummary{Name: name, Fills: mean(sums.Fills), Position: mean(sums.Position), Profit: mean(sums.Profit)})
+	m.addAgents()
+	m.addConditional()
+	for lag := 1; m.total.CoMoments[sums.LagOf(lag)].Count > 0; lag *= 2 {
+		ratio, se := m.total.CoMoments[sums.LagOf(lag)].Ratio(sums.LagSquares, sums.TickSquares)
+		m.VarianceRatios = append(m.VarianceRatios, result.VarianceRatio{Lag: lag, Ratio: ratio, RatioSE: se})
 	}
 }
 
@@ -138,12 +137,22 @@ func (m *measurer) addSizes(bins []stats.CoMoments) {
 	}
 	for _, curve := range m.curves() {
 		impact := map[string]int{sums.Impact: sums.SizeImpact, sums.Paired: sums.SizePaired}[curve]
-		law := stats.FitLaw(bins, sums.Size, impact)
+		law := stats.FitLaw(nil, sums.Size, impact)
+		if m.sizesDiffer() {
+			law = stats.FitLaw(bins, sums.Size, impact)
+		}
 		m.Summary.SizeLaws = append(m.Summary.SizeLaws, result.SizeLaw{
 			Curve: curve, Exponent: measuredOnly(law.Exponent, law.ExponentSE), Prefactor: measuredOnly(law.Prefactor, law.PrefactorSE),
 			RootPrefactor: measuredOnly(stats.RootPrefactor(bins, sums.Size, impact)),
 		})
 	}
+}
+
+// sizesDiffer reports whether the sizes that are ordered span a factor of 2. Q/V varies with the
+// episodes' volumes too, and a law fitted to that would say nothing of size.
+func (m *measurer) sizesDiffer() bool {
+	x := m.job.GetExecutor()
+	return x.GetSize() == 0 && x.GetRate().GetMax()*x.GetDuration().GetMax() >= 2*x.GetRate().GetMin()*x.GetDuration().GetMin()
 }
 
 func (m *measurer) exponents() []result.Exponent {

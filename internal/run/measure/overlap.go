@@ -19,6 +19,9 @@ type measurement struct{ value, se *float64 }
 // beside it. So a new one needs no listing, and only a tag leaves one out.
 func measurements(part reflect.Value) (all []measurement) {
 	if estimate, ok := reflect.TypeAssert[*result.Estimate](part.Addr()); ok {
+		if *estimate == (result.Estimate{}) { // it does not apply
+			return nil
+		}
 		return []measurement{{&estimate.Value, &estimate.SE}}
 	}
 	if part.Kind() == reflect.Slice {

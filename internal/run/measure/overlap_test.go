@@ -19,7 +19,7 @@ func TestANewMeasurementGetsRealFlowErrorBarsUnasked(t *testing.T) {
 		Rows   []row
 		Nested struct{ Fees []result.Estimate }
 	}{Rows: make([]row, 2)}
-	future.Nested.Fees = make([]result.Estimate, 1)
+	future.Nested.Fees = []result.Estimate{{Value: 1}}
 	fee := &future.Nested.Fees[0]
 	want := []measurement{{&future.Rows[0].Depth, &future.Rows[0].DepthSE}, {&future.Rows[1].Depth, &future.Rows[1].DepthSE}, {&fee.Value, &fee.SE}}
 	if got := measurements(reflect.ValueOf(&future).Elem()); !slices.Equal(got, want) {

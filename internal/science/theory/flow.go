@@ -13,18 +13,19 @@ type stretch struct {
 	drift float64
 }
 
-// flow is the drift at every tick: a curved schedule, if there is one, and then stretches.
+// flow is the drift at every tick: none before the start, then a curved schedule, if there is one, and then stretches.
 type flow struct {
-	spec      *pb.ExecutorSpec
-	curved    int // ticks
-	stretches []stretch
+	spec         *pb.ExecutorSpec
+	lead, curved int // ticks
+	stretches    []stretch
 }
 
 // newFlow reports false if the drift differs between episodes.
 func newFlow(spec *pb.ExecutorSpec, inUnits bool) (flow, bool) {
 	f, rate, duration := flow{spec: spec}, spec.GetRate().GetMin(), int(spec.GetDuration().GetMin())
+	f.lead = max(0, int(spec.GetStart().GetMin())-1)
 	switch size := spec.GetSize(); {
-	case !executor.IsFixed(spec.GetRate()) || !executor.IsFixed(spec.GetDuration()) || size > 0 && inUnits:
+	case !executor.IsFixed(spec.GetStart()) || !executor.IsFixed(spec.GetRate()) || !executor.IsFixed(spec.GetDuration()) || size > 0 && inUnits:
 		return f, false
 	case size > 0:
 		whole := executor.TicksToFill(size, rate) - 1
@@ -44,6 +45,10 @@ func newFlow(spec *pb.ExecutorSpec, inUnits bool) (flow, bool) {
 
 // between lists the ticks after from, up to and including to.
 func (f flow) between(from, to int) (list []stretch) {
+	if from < min(to, f.lead) {
+		list = append(list, stretch{min(to, f.lead) - from, 0})
+	}
+	from, to = max(0, from-f.lead), max(0, to-f.lead)
 	for ; from < min(to, f.curved); from++ {
 		list = append(list, stretch{1, executor.RateAt(f.spec, f.spec.GetRate().GetMin(), f.curved, from+1)})
 	}
@@ -60,6 +65,7 @@ func (f flow) between(from, to int) (list []stretch) {
 
 // volume is the drift summed over the same ticks.
 func (f flow) volume(from, to int) (volume float64) {
+	from, to, f.lead = max(0, from-f.lead), max(0, to-f.lead), 0
 	if from < f.curved {
 		volume = f.left(from) - f.left(min(to, f.curved))
 	}

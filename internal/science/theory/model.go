@@ -52,11 +52,14 @@ type Model struct {
 	volatility float64
 	mechanism  mechanism // nil if there is no theory
 	sameFlow   bool      // whether every meta-order follows one schedule
+	startsLate bool
+	lead       int // the ticks before the meta-order starts
 }
 
 // New returns the theory of the market that a job describes.
 func New(job *pb.RunBatch) (*Model, error) {
 	m := &Model{maker: job.GetMaker(), probBuy: job.GetExecutor().GetProbBuy(), volatility: job.GetVolatility()}
+	m.startsLate = job.GetExecutor().GetStart() != nil
 	if len(job.GetSeats()) > 0 || job.GetNoise().GetWindows().GetSidesOnly() || job.GetNoise().GetKind() == pb.NoiseKind_NOISE_KIND_CROWD {
 		return m, nil
 	}
@@ -78,27 +81,33 @@ func New(job *pb.RunBatch) (*Model, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	m.mechanism, m.sameFlow = mechanism, sameFlow
+	m.mechanism, m.sameFlow, m.lead = mechanism, sameFlow, f.lead
 	return m, nil
 }
 
 // remembered is how many ticks lie within the maker's memory at a tick.
 func remembered(tick, memory int) int { return min(tick, cmp.Or(memory, tick)) }
 
-// Exact averages the maker's belief over the law of the flow, with no limit taken.
-func (m *Model) Exact(tick int) Prediction {
+// Exact averages the maker's belief over the law of the flow, with no limit taken. Here and
+// below, t counts from the start of the meta-order.
+func (m *Model) Exact(t int) Prediction {
 	if !m.sameFlow {
 		return unknown
 	}
+	tick := m.lead + t
 	mean, theta := m.overSides(tick, m.mechanism.exact), m.maker.GetTheta()
 	paired := mean.side
 	if lean := 2*m.probBuy - 1; lean != 0 && m.opening() != 0 { // otherwise the twins' moves cancel
 		paired -= lean * (m.mechanism.exact(tick, 0).side - m.opening())
 	}
+	variance := m.volatility*m.volatility*float64(tick-1) + theta*theta*max(0, mean.square-mean.side*mean.side)
+	if m.lead > 0 { // it would need the joint law of the prices at two ticks
+		variance = math.NaN()
+	}
 	return Prediction{
-		Impact:       theta * mean.side,
+		Impact:       theta * (mean.side - m.driftBefore(m.mechanism.exact)),
 		Paired:       theta * paired,
-		Variance:     m.volatility*m.volatility*float64(tick-1) + theta*theta*max(0, mean.square-mean.side*mean.side),
+		Variance:     variance,
 		Spread:       theta * mean.spread,
 		RateEstimate: mean.rate,
 	}
@@ -106,21 +115,30 @@ func (m *Model) Exact(tick int) Prediction {
 
 // Asymptotic is the paper's large-t impact, in which a sum of finite variance is normal.
 // With a flat prior and even odds that is θ erf(mean imbalance / 2√t).
-func (m *Model) Asymptotic(tick int) float64 {
+func (m *Model) Asymptotic(t int) float64 {
 	if !m.sameFlow {
 		return math.NaN()
 	}
-	return m.maker.GetTheta() * m.overSides(tick, m.mechanism.asymptotic).side
+	return m.maker.GetTheta() * (m.overSides(m.lead+t, m.mechanism.asymptotic).side - m.driftBefore(m.mechanism.asymptotic))
 }
 
 // Lambda is Kyle's: the slope, at zero, of the price against the net volume since the opening.
-// In the sequential mechanism it is taken between the nearest imbalances on either side of zero.
-// A maker that has begun to forget has none, since its price no longer follows from that volume.
+// There is none after a late start, or once the maker has begun to forget, since the price then no
+// longer follows from the volume that is measured.
 func (m *Model) Lambda(tick int) float64 {
-	if memory := int(m.maker.GetMemory()); m.mechanism == nil || memory > 0 && tick > memory {
+	if memory := int(m.maker.GetMemory()); m.mechanism == nil || m.startsLate || memory > 0 && tick > memory {
 		return math.NaN()
 	}
 	return m.maker.GetTheta() * m.mechanism.slope(tick)
+}
+
+// driftBefore is the mean of G (E[G] - opening) just before the start. Uneven odds make it other than 0.
+func (m *Model) driftBefore(given func(tick int, side float64) beliefs) float64 {
+	lean := 2*m.probBuy - 1
+	if m.lead == 0 || lean == 0 || m.opening() == 0 {
+		return 0
+	}
+	return lean * (given(m.lead, 0).side - m.opening())
 }
 
 func (m *Model) opening() float64 { return 2*m.maker.GetProbBuy() - 1 }

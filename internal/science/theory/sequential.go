@@ -89,7 +89,22 @@ func (s *sequential) asymptotic(tick int, side float64) beliefs {
 	return s.limit(root).average(symmetric.Normal, side*s.flow.volume(tick-trades, tick)/root, 1)
 }
 
+// slope is that of a smooth curve through the beliefs, as the measurement's is. It extrapolates the
+// chords across zero to no width, by Neville's scheme in the squared width, and is NaN unless that settles.
 func (s *sequential) slope(tick int) float64 {
-	above := tick/2 + 1
-	return (s.belief.Side(tick, above) - s.belief.Side(tick, tick-above)) / float64(2*(2*above-tick))
+	const chords, settled = 8, 1e-4
+	var squares, slopes []float64
+	for buys := tick/2 + 1; buys <= tick && len(slopes) < chords; buys++ {
+		imbalance := float64(2*buys - tick)
+		squares = append(squares, imbalance*imbalance)
+		slopes = append(slopes, (s.belief.Side(tick, buys)-s.belief.Side(tick, tick-buys))/(2*imbalance))
+		before, last := slopes[0], len(slopes)-1
+		for i := last - 1; i >= 0; i-- {
+			slopes[i] = (squares[last]*slopes[i] - squares[i]*slopes[i+1]) / (squares[last] - squares[i])
+		}
+		if last > 0 && math.Abs(slopes[0]-before) <= settled*math.Abs(before) {
+			return slopes[0]
+		}
+	}
+	return math.NaN()
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/mathext"
 	"google.golang.org/protobuf/encoding/prototext"
 
 	"github.com/impactsim/impactsim/agents/executor"
@@ -221,6 +222,12 @@ func TestTheJumpOfAMaximumLikelihoodIsIntegrated(t *testing.T) {
 	}
 }
 
+// smoothSlope differentiates the flat prior's belief, which is defined between whole counts too.
+func smoothSlope(trades float64) float64 {
+	const imbalance = 1e-4
+	return (1 - 2*mathext.RegIncBeta((trades+imbalance)/2+1, (trades-imbalance)/2+1, 0.5)) / imbalance
+}
+
 func TestKylesLambda(t *testing.T) {
 	t.Parallel()
 	const drawn = "rate {law: DRAW_LAW_UNIFORM max: 1} size: 3"
@@ -235,8 +242,10 @@ func TestKylesLambda(t *testing.T) {
 		{known + "prob_buy: 0.8 rate: 1e-9", gaussian, 50, 0.64 * 1e-9 / 4, 1e-5},
 		{plugIn + "prior: PRIOR_FLAT prob_buy: 0.8", gaussian, 50, 0.64 * math.Sqrt(2/(math.Pi*50)) / 2, 1e-7},
 		{mle + even, gaussian, 50, 0, 0},
-		{flat + even, "", 1, 0.5, 1e-12},
-		{flat + even, "", 2, 0.375, 1e-12},
+		{flat + even, "", 2, math.NaN(), 0},
+		{flat + even, "", 50, smoothSlope(50), 1e-4},
+		{flat + even, "", 21, smoothSlope(21), 1e-4},
+		{known + even + "rate: 0.1", "", 50, math.Atanh(0.1), 1e-4},
 		{flat + "prob_buy: 0.8", "", 10_001, 0.64 * math.Sqrt(2/(math.Pi*10_001)), 1e-3},
 		{flat + even + "memory: 49", gaussian, 50, math.NaN(), 0},
 	} {

@@ -103,8 +103,12 @@ type Seat struct {
 	MaxOrder float64 `protobuf:"fixed64,7,opt,name=max_order,json=maxOrder,proto3" json:"max_order,omitempty"`
 	// How long it may take over an answer. 0 is for ever.
 	TimeoutSeconds float64 `protobuf:"fixed64,8,opt,name=timeout_seconds,json=timeoutSeconds,proto3" json:"timeout_seconds,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// For a rival, which works a meta-order of its own: that order's law.
+	Rival *ExecutorSpec `protobuf:"bytes,9,opt,name=rival,proto3" json:"rival,omitempty"`
+	// For a rival: 1 if it takes the meta-order's side, -1 if the opposite one, and 0 if its law decides.
+	RivalSide     int32 `protobuf:"zigzag32,10,opt,name=rival_side,json=rivalSide,proto3" json:"rival_side,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Seat) Reset() {
@@ -189,6 +193,20 @@ func (x *Seat) GetMaxOrder() float64 {
 func (x *Seat) GetTimeoutSeconds() float64 {
 	if x != nil {
 		return x.TimeoutSeconds
+	}
+	return 0
+}
+
+func (x *Seat) GetRival() *ExecutorSpec {
+	if x != nil {
+		return x.Rival
+	}
+	return nil
+}
+
+func (x *Seat) GetRivalSide() int32 {
+	if x != nil {
+		return x.RivalSide
 	}
 	return 0
 }
@@ -378,7 +396,7 @@ var File_impactsim_v1_job_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_job_proto_rawDesc = "" +
 	"\n" +
-	"\x16impactsim/v1/job.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x1aimpactsim/v1/results.proto\"\xfe\x01\n" +
+	"\x16impactsim/v1/job.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x1aimpactsim/v1/results.proto\"\xcf\x02\n" +
 	"\x04Seat\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12+\n" +
 	"\x04role\x18\x02 \x01(\x0e2\x17.impactsim.v1.AgentRoleR\x04role\x12\x12\n" +
@@ -387,7 +405,11 @@ const file_impactsim_v1_job_proto_rawDesc = "" +
 	"\x06params\x18\x05 \x01(\tR\x06params\x12)\n" +
 	"\x03key\x18\x06 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x1b\n" +
 	"\tmax_order\x18\a \x01(\x01R\bmaxOrder\x12'\n" +
-	"\x0ftimeout_seconds\x18\b \x01(\x01R\x0etimeoutSeconds\"\xf9\x05\n" +
+	"\x0ftimeout_seconds\x18\b \x01(\x01R\x0etimeoutSeconds\x120\n" +
+	"\x05rival\x18\t \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\x05rival\x12\x1d\n" +
+	"\n" +
+	"rival_side\x18\n" +
+	" \x01(\x11R\trivalSide\"\xf9\x05\n" +
 	"\bRunBatch\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x122\n" +
 	"\bepisodes\x18\x02 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12\x14\n" +
@@ -434,32 +456,33 @@ var file_impactsim_v1_job_proto_goTypes = []any{
 	(*Seat)(nil),         // 1: impactsim.v1.Seat
 	(*RunBatch)(nil),     // 2: impactsim.v1.RunBatch
 	(*StreamKey)(nil),    // 3: impactsim.v1.StreamKey
-	(*Episodes)(nil),     // 4: impactsim.v1.Episodes
-	(Mechanism)(0),       // 5: impactsim.v1.Mechanism
-	(*MakerSpec)(nil),    // 6: impactsim.v1.MakerSpec
-	(*NoiseSpec)(nil),    // 7: impactsim.v1.NoiseSpec
-	(*ExecutorSpec)(nil), // 8: impactsim.v1.ExecutorSpec
+	(*ExecutorSpec)(nil), // 4: impactsim.v1.ExecutorSpec
+	(*Episodes)(nil),     // 5: impactsim.v1.Episodes
+	(Mechanism)(0),       // 6: impactsim.v1.Mechanism
+	(*MakerSpec)(nil),    // 7: impactsim.v1.MakerSpec
+	(*NoiseSpec)(nil),    // 8: impactsim.v1.NoiseSpec
 	(*OpenRecorder)(nil), // 9: impactsim.v1.OpenRecorder
 }
 var file_impactsim_v1_job_proto_depIdxs = []int32{
 	0,  // 0: impactsim.v1.Seat.role:type_name -> impactsim.v1.AgentRole
 	3,  // 1: impactsim.v1.Seat.key:type_name -> impactsim.v1.StreamKey
-	4,  // 2: impactsim.v1.RunBatch.episodes:type_name -> impactsim.v1.Episodes
-	5,  // 3: impactsim.v1.RunBatch.mechanism:type_name -> impactsim.v1.Mechanism
-	3,  // 4: impactsim.v1.RunBatch.fundamental_key:type_name -> impactsim.v1.StreamKey
-	3,  // 5: impactsim.v1.RunBatch.contention_key:type_name -> impactsim.v1.StreamKey
-	6,  // 6: impactsim.v1.RunBatch.maker:type_name -> impactsim.v1.MakerSpec
-	7,  // 7: impactsim.v1.RunBatch.noise:type_name -> impactsim.v1.NoiseSpec
-	3,  // 8: impactsim.v1.RunBatch.noise_key:type_name -> impactsim.v1.StreamKey
-	8,  // 9: impactsim.v1.RunBatch.executor:type_name -> impactsim.v1.ExecutorSpec
-	3,  // 10: impactsim.v1.RunBatch.executor_key:type_name -> impactsim.v1.StreamKey
-	1,  // 11: impactsim.v1.RunBatch.seats:type_name -> impactsim.v1.Seat
-	9,  // 12: impactsim.v1.RunBatch.recorder:type_name -> impactsim.v1.OpenRecorder
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	4,  // 2: impactsim.v1.Seat.rival:type_name -> impactsim.v1.ExecutorSpec
+	5,  // 3: impactsim.v1.RunBatch.episodes:type_name -> impactsim.v1.Episodes
+	6,  // 4: impactsim.v1.RunBatch.mechanism:type_name -> impactsim.v1.Mechanism
+	3,  // 5: impactsim.v1.RunBatch.fundamental_key:type_name -> impactsim.v1.StreamKey
+	3,  // 6: impactsim.v1.RunBatch.contention_key:type_name -> impactsim.v1.StreamKey
+	7,  // 7: impactsim.v1.RunBatch.maker:type_name -> impactsim.v1.MakerSpec
+	8,  // 8: impactsim.v1.RunBatch.noise:type_name -> impactsim.v1.NoiseSpec
+	3,  // 9: impactsim.v1.RunBatch.noise_key:type_name -> impactsim.v1.StreamKey
+	4,  // 10: impactsim.v1.RunBatch.executor:type_name -> impactsim.v1.ExecutorSpec
+	3,  // 11: impactsim.v1.RunBatch.executor_key:type_name -> impactsim.v1.StreamKey
+	1,  // 12: impactsim.v1.RunBatch.seats:type_name -> impactsim.v1.Seat
+	9,  // 13: impactsim.v1.RunBatch.recorder:type_name -> impactsim.v1.OpenRecorder
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_job_proto_init() }

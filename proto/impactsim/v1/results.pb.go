@@ -23,6 +23,75 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// What episodes can be sorted by.
+type Condition int32
+
+const (
+	// Not valid.
+	Condition_CONDITION_UNSPECIFIED Condition = 0
+	// The meta-order's mean rate.
+	Condition_CONDITION_RATE Condition = 1
+	// How many ticks it lasted.
+	Condition_CONDITION_DURATION Condition = 2
+	// The volume that was ordered.
+	Condition_CONDITION_SIZE Condition = 3
+	// 1 for a buy, and -1 for a sell.
+	Condition_CONDITION_SIDE Condition = 4
+	// The tick at which it started.
+	Condition_CONDITION_START Condition = 5
+	// The net volume of the noise traders while it lasted, counted positive on its side.
+	Condition_CONDITION_CROWD Condition = 6
+)
+
+// Enum value maps for Condition.
+var (
+	Condition_name = map[int32]string{
+		0: "CONDITION_UNSPECIFIED",
+		1: "CONDITION_RATE",
+		2: "CONDITION_DURATION",
+		3: "CONDITION_SIZE",
+		4: "CONDITION_SIDE",
+		5: "CONDITION_START",
+		6: "CONDITION_CROWD",
+	}
+	Condition_value = map[string]int32{
+		"CONDITION_UNSPECIFIED": 0,
+		"CONDITION_RATE":        1,
+		"CONDITION_DURATION":    2,
+		"CONDITION_SIZE":        3,
+		"CONDITION_SIDE":        4,
+		"CONDITION_START":       5,
+		"CONDITION_CROWD":       6,
+	}
+)
+
+func (x Condition) Enum() *Condition {
+	p := new(Condition)
+	*p = x
+	return p
+}
+
+func (x Condition) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Condition) Descriptor() protoreflect.EnumDescriptor {
+	return file_impactsim_v1_results_proto_enumTypes[0].Descriptor()
+}
+
+func (Condition) Type() protoreflect.EnumType {
+	return &file_impactsim_v1_results_proto_enumTypes[0]
+}
+
+func (x Condition) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Condition.Descriptor instead.
+func (Condition) EnumDescriptor() ([]byte, []int) {
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{0}
+}
+
 // Opens a session with the recorder, which then gets one batch's TapeRecords.
 type OpenRecorder struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -32,7 +101,7 @@ type OpenRecorder struct {
 	Attempt uint64 `protobuf:"varint,2,opt,name=attempt,proto3" json:"attempt,omitempty"`
 	// How many lanes, from lane 0, are kept on the stored tape.
 	TapedLanes uint32 `protobuf:"varint,3,opt,name=taped_lanes,json=tapedLanes,proto3" json:"taped_lanes,omitempty"`
-	// The tick at which the meta-order ends, where the peak is read and the growth fit stops.
+	// The tick, counted from its start, at which the meta-order ends, where the peak is read and the growth fit stops.
 	PeakTick uint32 `protobuf:"varint,4,opt,name=peak_tick,json=peakTick,proto3" json:"peak_tick,omitempty"`
 	// For each tick of imbalance.csv, the typical size of the summed noise, which sets the bins' width.
 	ImbalanceScales []float64 `protobuf:"fixed64,5,rep,packed,name=imbalance_scales,json=imbalanceScales,proto3" json:"imbalance_scales,omitempty"`
@@ -42,7 +111,13 @@ type OpenRecorder struct {
 	NudgedMakers []*MakerSpec `protobuf:"bytes,11,rep,name=nudged_makers,json=nudgedMakers,proto3" json:"nudged_makers,omitempty"`
 	// If present, the Ticks come without their fundamental, which the recorder draws again, and the
 	// executor's Fills come without their volume where it is that of its last ones.
-	Fundamental   *Walk `protobuf:"bytes,16,opt,name=fundamental,proto3" json:"fundamental,omitempty"`
+	Fundamental *Walk `protobuf:"bytes,16,opt,name=fundamental,proto3" json:"fundamental,omitempty"`
+	// The latest tick at which a meta-order may start; 0 is 1. Rows go as far as such an episode reaches.
+	LastStart uint32 `protobuf:"varint,17,opt,name=last_start,json=lastStart,proto3" json:"last_start,omitempty"`
+	// Whether the executor trades the other way once its order is complete, which is no part of its cost.
+	Reverses bool `protobuf:"varint,18,opt,name=reverses,proto3" json:"reverses,omitempty"`
+	// The bins of conditional.csv.
+	By            []*Binning `protobuf:"bytes,19,rep,name=by,proto3" json:"by,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -133,6 +208,82 @@ func (x *OpenRecorder) GetFundamental() *Walk {
 	return nil
 }
 
+func (x *OpenRecorder) GetLastStart() uint32 {
+	if x != nil {
+		return x.LastStart
+	}
+	return 0
+}
+
+func (x *OpenRecorder) GetReverses() bool {
+	if x != nil {
+		return x.Reverses
+	}
+	return false
+}
+
+func (x *OpenRecorder) GetBy() []*Binning {
+	if x != nil {
+		return x.By
+	}
+	return nil
+}
+
+// Bins of one condition.
+type Binning struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What is binned.
+	Condition Condition `protobuf:"varint,1,opt,name=condition,proto3,enum=impactsim.v1.Condition" json:"condition,omitempty"`
+	// Ascending. Each is the least value of a bin, and one more bin holds what is below the first.
+	Edges         []float64 `protobuf:"fixed64,2,rep,packed,name=edges,proto3" json:"edges,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Binning) Reset() {
+	*x = Binning{}
+	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Binning) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Binning) ProtoMessage() {}
+
+func (x *Binning) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Binning.ProtoReflect.Descriptor instead.
+func (*Binning) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Binning) GetCondition() Condition {
+	if x != nil {
+		return x.Condition
+	}
+	return Condition_CONDITION_UNSPECIFIED
+}
+
+func (x *Binning) GetEdges() []float64 {
+	if x != nil {
+		return x.Edges
+	}
+	return nil
+}
+
 // The law of the fundamental, a Gaussian random walk from 0.
 type Walk struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -148,7 +299,7 @@ type Walk struct {
 
 func (x *Walk) Reset() {
 	*x = Walk{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	mi := &file_impactsim_v1_results_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -160,7 +311,7 @@ func (x *Walk) String() string {
 func (*Walk) ProtoMessage() {}
 
 func (x *Walk) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[1]
+	mi := &file_impactsim_v1_results_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -173,7 +324,7 @@ func (x *Walk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Walk.ProtoReflect.Descriptor instead.
 func (*Walk) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{1}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Walk) GetKey() *StreamKey {
@@ -206,7 +357,7 @@ type OpenStore struct {
 
 func (x *OpenStore) Reset() {
 	*x = OpenStore{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[2]
+	mi := &file_impactsim_v1_results_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -218,7 +369,7 @@ func (x *OpenStore) String() string {
 func (*OpenStore) ProtoMessage() {}
 
 func (x *OpenStore) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[2]
+	mi := &file_impactsim_v1_results_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -231,7 +382,7 @@ func (x *OpenStore) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use OpenStore.ProtoReflect.Descriptor instead.
 func (*OpenStore) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{2}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{3}
 }
 
 // The next part of one batch's results.
@@ -253,7 +404,7 @@ type Delivery struct {
 
 func (x *Delivery) Reset() {
 	*x = Delivery{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[3]
+	mi := &file_impactsim_v1_results_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -265,7 +416,7 @@ func (x *Delivery) String() string {
 func (*Delivery) ProtoMessage() {}
 
 func (x *Delivery) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[3]
+	mi := &file_impactsim_v1_results_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -278,7 +429,7 @@ func (x *Delivery) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Delivery.ProtoReflect.Descriptor instead.
 func (*Delivery) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{3}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Delivery) GetBatch() uint64 {
@@ -331,7 +482,7 @@ type BatchSums struct {
 
 func (x *BatchSums) Reset() {
 	*x = BatchSums{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[4]
+	mi := &file_impactsim_v1_results_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -343,7 +494,7 @@ func (x *BatchSums) String() string {
 func (*BatchSums) ProtoMessage() {}
 
 func (x *BatchSums) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[4]
+	mi := &file_impactsim_v1_results_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -356,7 +507,7 @@ func (x *BatchSums) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchSums.ProtoReflect.Descriptor instead.
 func (*BatchSums) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{4}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *BatchSums) GetMoments() map[string]*Moments {
@@ -399,7 +550,7 @@ type Moments struct {
 
 func (x *Moments) Reset() {
 	*x = Moments{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[5]
+	mi := &file_impactsim_v1_results_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -411,7 +562,7 @@ func (x *Moments) String() string {
 func (*Moments) ProtoMessage() {}
 
 func (x *Moments) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[5]
+	mi := &file_impactsim_v1_results_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -424,7 +575,7 @@ func (x *Moments) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Moments.ProtoReflect.Descriptor instead.
 func (*Moments) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{5}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Moments) GetCount() []float64 {
@@ -477,7 +628,7 @@ type CoMoments struct {
 
 func (x *CoMoments) Reset() {
 	*x = CoMoments{}
-	mi := &file_impactsim_v1_results_proto_msgTypes[6]
+	mi := &file_impactsim_v1_results_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -489,7 +640,7 @@ func (x *CoMoments) String() string {
 func (*CoMoments) ProtoMessage() {}
 
 func (x *CoMoments) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_results_proto_msgTypes[6]
+	mi := &file_impactsim_v1_results_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -502,7 +653,7 @@ func (x *CoMoments) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CoMoments.ProtoReflect.Descriptor instead.
 func (*CoMoments) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{6}
+	return file_impactsim_v1_results_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *CoMoments) GetCount() float64 {
@@ -530,7 +681,7 @@ var File_impactsim_v1_results_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\xb5\x02\n" +
+	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\x97\x03\n" +
 	"\fOpenRecorder\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1f\n" +
@@ -541,7 +692,14 @@ const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\tstretches\x18\n" +
 	" \x01(\rR\tstretches\x12<\n" +
 	"\rnudged_makers\x18\v \x03(\v2\x17.impactsim.v1.MakerSpecR\fnudgedMakers\x124\n" +
-	"\vfundamental\x18\x10 \x01(\v2\x12.impactsim.v1.WalkR\vfundamental\"t\n" +
+	"\vfundamental\x18\x10 \x01(\v2\x12.impactsim.v1.WalkR\vfundamental\x12\x1d\n" +
+	"\n" +
+	"last_start\x18\x11 \x01(\rR\tlastStart\x12\x1a\n" +
+	"\breverses\x18\x12 \x01(\bR\breverses\x12%\n" +
+	"\x02by\x18\x13 \x03(\v2\x15.impactsim.v1.BinningR\x02by\"V\n" +
+	"\aBinning\x125\n" +
+	"\tcondition\x18\x01 \x01(\x0e2\x17.impactsim.v1.ConditionR\tcondition\x12\x14\n" +
+	"\x05edges\x18\x02 \x03(\x01R\x05edges\"t\n" +
 	"\x04Walk\x12)\n" +
 	"\x03key\x18\x01 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x1e\n" +
 	"\n" +
@@ -576,7 +734,15 @@ const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\tCoMoments\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x01R\x05count\x12\x12\n" +
 	"\x04mean\x18\x02 \x03(\x01R\x04mean\x12\x1a\n" +
-	"\bproducts\x18\x03 \x03(\x01R\bproductsB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\bproducts\x18\x03 \x03(\x01R\bproducts*\xa4\x01\n" +
+	"\tCondition\x12\x19\n" +
+	"\x15CONDITION_UNSPECIFIED\x10\x00\x12\x12\n" +
+	"\x0eCONDITION_RATE\x10\x01\x12\x16\n" +
+	"\x12CONDITION_DURATION\x10\x02\x12\x12\n" +
+	"\x0eCONDITION_SIZE\x10\x03\x12\x12\n" +
+	"\x0eCONDITION_SIDE\x10\x04\x12\x13\n" +
+	"\x0fCONDITION_START\x10\x05\x12\x13\n" +
+	"\x0fCONDITION_CROWD\x10\x06B?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_results_proto_rawDescOnce sync.Once
@@ -590,34 +756,39 @@ func file_impactsim_v1_results_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_results_proto_rawDescData
 }
 
-var file_impactsim_v1_results_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_impactsim_v1_results_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_impactsim_v1_results_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_impactsim_v1_results_proto_goTypes = []any{
-	(*OpenRecorder)(nil), // 0: impactsim.v1.OpenRecorder
-	(*Walk)(nil),         // 1: impactsim.v1.Walk
-	(*OpenStore)(nil),    // 2: impactsim.v1.OpenStore
-	(*Delivery)(nil),     // 3: impactsim.v1.Delivery
-	(*BatchSums)(nil),    // 4: impactsim.v1.BatchSums
-	(*Moments)(nil),      // 5: impactsim.v1.Moments
-	(*CoMoments)(nil),    // 6: impactsim.v1.CoMoments
-	nil,                  // 7: impactsim.v1.BatchSums.MomentsEntry
-	nil,                  // 8: impactsim.v1.BatchSums.CoMomentsEntry
-	(*MakerSpec)(nil),    // 9: impactsim.v1.MakerSpec
-	(*StreamKey)(nil),    // 10: impactsim.v1.StreamKey
+	(Condition)(0),       // 0: impactsim.v1.Condition
+	(*OpenRecorder)(nil), // 1: impactsim.v1.OpenRecorder
+	(*Binning)(nil),      // 2: impactsim.v1.Binning
+	(*Walk)(nil),         // 3: impactsim.v1.Walk
+	(*OpenStore)(nil),    // 4: impactsim.v1.OpenStore
+	(*Delivery)(nil),     // 5: impactsim.v1.Delivery
+	(*BatchSums)(nil),    // 6: impactsim.v1.BatchSums
+	(*Moments)(nil),      // 7: impactsim.v1.Moments
+	(*CoMoments)(nil),    // 8: impactsim.v1.CoMoments
+	nil,                  // 9: impactsim.v1.BatchSums.MomentsEntry
+	nil,                  // 10: impactsim.v1.BatchSums.CoMomentsEntry
+	(*MakerSpec)(nil),    // 11: impactsim.v1.MakerSpec
+	(*StreamKey)(nil),    // 12: impactsim.v1.StreamKey
 }
 var file_impactsim_v1_results_proto_depIdxs = []int32{
-	9,  // 0: impactsim.v1.OpenRecorder.nudged_makers:type_name -> impactsim.v1.MakerSpec
-	1,  // 1: impactsim.v1.OpenRecorder.fundamental:type_name -> impactsim.v1.Walk
-	10, // 2: impactsim.v1.Walk.key:type_name -> impactsim.v1.StreamKey
-	4,  // 3: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
-	7,  // 4: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
-	8,  // 5: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
-	5,  // 6: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
-	6,  // 7: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
-	8,  // [8:8] is the sub-list for method output_type
-	8,  // [8:8] is the sub-list for method input_type
-	8,  // [8:8] is the sub-list for extension type_name
-	8,  // [8:8] is the sub-list for extension extendee
-	0,  // [0:8] is the sub-list for field type_name
+	11, // 0: impactsim.v1.OpenRecorder.nudged_makers:type_name -> impactsim.v1.MakerSpec
+	3,  // 1: impactsim.v1.OpenRecorder.fundamental:type_name -> impactsim.v1.Walk
+	2,  // 2: impactsim.v1.OpenRecorder.by:type_name -> impactsim.v1.Binning
+	0,  // 3: impactsim.v1.Binning.condition:type_name -> impactsim.v1.Condition
+	12, // 4: impactsim.v1.Walk.key:type_name -> impactsim.v1.StreamKey
+	6,  // 5: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
+	9,  // 6: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
+	10, // 7: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
+	7,  // 8: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
+	8,  // 9: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_results_proto_init() }
@@ -632,13 +803,14 @@ func file_impactsim_v1_results_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_results_proto_rawDesc), len(file_impactsim_v1_results_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   9,
+			NumEnums:      1,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
 		GoTypes:           file_impactsim_v1_results_proto_goTypes,
 		DependencyIndexes: file_impactsim_v1_results_proto_depIdxs,
+		EnumInfos:         file_impactsim_v1_results_proto_enumTypes,
 		MessageInfos:      file_impactsim_v1_results_proto_msgTypes,
 	}.Build()
 	File_impactsim_v1_results_proto = out.File

@@ -249,7 +249,9 @@ type BatchStart struct {
 	Mechanism Mechanism `protobuf:"varint,8,opt,name=mechanism,proto3,enum=impactsim.v1.Mechanism" json:"mechanism,omitempty"`
 	// The names of the ledger's accounts: the maker, the noise traders, the executor, and then the
 	// other traders.
-	Accounts      []string `protobuf:"bytes,9,rep,name=accounts,proto3" json:"accounts,omitempty"`
+	Accounts []string `protobuf:"bytes,9,rep,name=accounts,proto3" json:"accounts,omitempty"`
+	// The other meta-orders that are worked in the market, and in its twin.
+	Rivals        []*Rival `protobuf:"bytes,10,rep,name=rivals,proto3" json:"rivals,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -347,6 +349,77 @@ func (x *BatchStart) GetAccounts() []string {
 	return nil
 }
 
+func (x *BatchStart) GetRivals() []*Rival {
+	if x != nil {
+		return x.Rivals
+	}
+	return nil
+}
+
+// A trader that works a meta-order of its own.
+type Rival struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The trader, as an index into BatchStart.accounts.
+	Account uint32 `protobuf:"varint,1,opt,name=account,proto3" json:"account,omitempty"`
+	// Each lane's order.
+	MetaOrders *MetaOrders `protobuf:"bytes,2,opt,name=meta_orders,json=metaOrders,proto3" json:"meta_orders,omitempty"`
+	// Whether it trades the other way once its order is complete.
+	Reverses      bool `protobuf:"varint,3,opt,name=reverses,proto3" json:"reverses,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Rival) Reset() {
+	*x = Rival{}
+	mi := &file_impactsim_v1_tape_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Rival) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Rival) ProtoMessage() {}
+
+func (x *Rival) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_tape_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Rival.ProtoReflect.Descriptor instead.
+func (*Rival) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Rival) GetAccount() uint32 {
+	if x != nil {
+		return x.Account
+	}
+	return 0
+}
+
+func (x *Rival) GetMetaOrders() *MetaOrders {
+	if x != nil {
+		return x.MetaOrders
+	}
+	return nil
+}
+
+func (x *Rival) GetReverses() bool {
+	if x != nil {
+		return x.Reverses
+	}
+	return false
+}
+
 // One tick of every lane.
 type Tick struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -364,7 +437,7 @@ type Tick struct {
 
 func (x *Tick) Reset() {
 	*x = Tick{}
-	mi := &file_impactsim_v1_tape_proto_msgTypes[3]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -376,7 +449,7 @@ func (x *Tick) String() string {
 func (*Tick) ProtoMessage() {}
 
 func (x *Tick) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_tape_proto_msgTypes[3]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -389,7 +462,7 @@ func (x *Tick) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tick.ProtoReflect.Descriptor instead.
 func (*Tick) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{3}
+	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Tick) GetTick() uint32 {
@@ -437,7 +510,7 @@ type MarketTick struct {
 
 func (x *MarketTick) Reset() {
 	*x = MarketTick{}
-	mi := &file_impactsim_v1_tape_proto_msgTypes[4]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -449,7 +522,7 @@ func (x *MarketTick) String() string {
 func (*MarketTick) ProtoMessage() {}
 
 func (x *MarketTick) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_tape_proto_msgTypes[4]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -462,7 +535,7 @@ func (x *MarketTick) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use MarketTick.ProtoReflect.Descriptor instead.
 func (*MarketTick) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{4}
+	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *MarketTick) GetQuotes() *Quotes {
@@ -508,7 +581,7 @@ type Fills struct {
 
 func (x *Fills) Reset() {
 	*x = Fills{}
-	mi := &file_impactsim_v1_tape_proto_msgTypes[5]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -520,7 +593,7 @@ func (x *Fills) String() string {
 func (*Fills) ProtoMessage() {}
 
 func (x *Fills) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_tape_proto_msgTypes[5]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -533,7 +606,7 @@ func (x *Fills) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fills.ProtoReflect.Descriptor instead.
 func (*Fills) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{5}
+	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Fills) GetAccount() uint32 {
@@ -570,7 +643,7 @@ type BatchEnd struct {
 
 func (x *BatchEnd) Reset() {
 	*x = BatchEnd{}
-	mi := &file_impactsim_v1_tape_proto_msgTypes[6]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -582,7 +655,7 @@ func (x *BatchEnd) String() string {
 func (*BatchEnd) ProtoMessage() {}
 
 func (x *BatchEnd) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_tape_proto_msgTypes[6]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -595,7 +668,7 @@ func (x *BatchEnd) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchEnd.ProtoReflect.Descriptor instead.
 func (*BatchEnd) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{6}
+	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *BatchEnd) GetFundamental() []float64 {
@@ -629,7 +702,7 @@ type Account struct {
 
 func (x *Account) Reset() {
 	*x = Account{}
-	mi := &file_impactsim_v1_tape_proto_msgTypes[7]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -641,7 +714,7 @@ func (x *Account) String() string {
 func (*Account) ProtoMessage() {}
 
 func (x *Account) ProtoReflect() protoreflect.Message {
-	mi := &file_impactsim_v1_tape_proto_msgTypes[7]
+	mi := &file_impactsim_v1_tape_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -654,7 +727,7 @@ func (x *Account) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Account.ProtoReflect.Descriptor instead.
 func (*Account) Descriptor() ([]byte, []int) {
-	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{7}
+	return file_impactsim_v1_tape_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Account) GetName() string {
@@ -706,7 +779,7 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\x05start\x18\x01 \x01(\v2\x18.impactsim.v1.BatchStartH\x00R\x05start\x12(\n" +
 	"\x04tick\x18\x02 \x01(\v2\x12.impactsim.v1.TickH\x00R\x04tick\x12*\n" +
 	"\x03end\x18\x03 \x01(\v2\x16.impactsim.v1.BatchEndH\x00R\x03endB\b\n" +
-	"\x06record\"\xc9\x02\n" +
+	"\x06record\"\xf6\x02\n" +
 	"\n" +
 	"BatchStart\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x122\n" +
@@ -718,7 +791,14 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\vmeta_orders\x18\a \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
 	"metaOrders\x125\n" +
 	"\tmechanism\x18\b \x01(\x0e2\x17.impactsim.v1.MechanismR\tmechanism\x12\x1a\n" +
-	"\baccounts\x18\t \x03(\tR\baccounts\"\x9c\x01\n" +
+	"\baccounts\x18\t \x03(\tR\baccounts\x12+\n" +
+	"\x06rivals\x18\n" +
+	" \x03(\v2\x13.impactsim.v1.RivalR\x06rivals\"x\n" +
+	"\x05Rival\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\rR\aaccount\x129\n" +
+	"\vmeta_orders\x18\x02 \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
+	"metaOrders\x12\x1a\n" +
+	"\breverses\x18\x03 \x01(\bR\breverses\"\x9c\x01\n" +
 	"\x04Tick\x12\x12\n" +
 	"\x04tick\x18\x01 \x01(\rR\x04tick\x12 \n" +
 	"\vfundamental\x18\x02 \x03(\x01R\vfundamental\x120\n" +
@@ -755,42 +835,45 @@ func file_impactsim_v1_tape_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_tape_proto_rawDescData
 }
 
-var file_impactsim_v1_tape_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
+var file_impactsim_v1_tape_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_impactsim_v1_tape_proto_goTypes = []any{
 	(*TapeHeader)(nil), // 0: impactsim.v1.TapeHeader
 	(*TapeRecord)(nil), // 1: impactsim.v1.TapeRecord
 	(*BatchStart)(nil), // 2: impactsim.v1.BatchStart
-	(*Tick)(nil),       // 3: impactsim.v1.Tick
-	(*MarketTick)(nil), // 4: impactsim.v1.MarketTick
-	(*Fills)(nil),      // 5: impactsim.v1.Fills
-	(*BatchEnd)(nil),   // 6: impactsim.v1.BatchEnd
-	(*Account)(nil),    // 7: impactsim.v1.Account
-	(*RealFlow)(nil),   // 8: impactsim.v1.RealFlow
-	(*Episodes)(nil),   // 9: impactsim.v1.Episodes
-	(*MetaOrders)(nil), // 10: impactsim.v1.MetaOrders
-	(Mechanism)(0),     // 11: impactsim.v1.Mechanism
-	(*Quotes)(nil),     // 12: impactsim.v1.Quotes
-	(*Trades)(nil),     // 13: impactsim.v1.Trades
+	(*Rival)(nil),      // 3: impactsim.v1.Rival
+	(*Tick)(nil),       // 4: impactsim.v1.Tick
+	(*MarketTick)(nil), // 5: impactsim.v1.MarketTick
+	(*Fills)(nil),      // 6: impactsim.v1.Fills
+	(*BatchEnd)(nil),   // 7: impactsim.v1.BatchEnd
+	(*Account)(nil),    // 8: impactsim.v1.Account
+	(*RealFlow)(nil),   // 9: impactsim.v1.RealFlow
+	(*Episodes)(nil),   // 10: impactsim.v1.Episodes
+	(*MetaOrders)(nil), // 11: impactsim.v1.MetaOrders
+	(Mechanism)(0),     // 12: impactsim.v1.Mechanism
+	(*Quotes)(nil),     // 13: impactsim.v1.Quotes
+	(*Trades)(nil),     // 14: impactsim.v1.Trades
 }
 var file_impactsim_v1_tape_proto_depIdxs = []int32{
-	8,  // 0: impactsim.v1.TapeHeader.real_flow:type_name -> impactsim.v1.RealFlow
+	9,  // 0: impactsim.v1.TapeHeader.real_flow:type_name -> impactsim.v1.RealFlow
 	2,  // 1: impactsim.v1.TapeRecord.start:type_name -> impactsim.v1.BatchStart
-	3,  // 2: impactsim.v1.TapeRecord.tick:type_name -> impactsim.v1.Tick
-	6,  // 3: impactsim.v1.TapeRecord.end:type_name -> impactsim.v1.BatchEnd
-	9,  // 4: impactsim.v1.BatchStart.episodes:type_name -> impactsim.v1.Episodes
-	10, // 5: impactsim.v1.BatchStart.meta_orders:type_name -> impactsim.v1.MetaOrders
-	11, // 6: impactsim.v1.BatchStart.mechanism:type_name -> impactsim.v1.Mechanism
-	4,  // 7: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
-	4,  // 8: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
-	12, // 9: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
-	13, // 10: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
-	5,  // 11: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
-	7,  // 12: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	4,  // 2: impactsim.v1.TapeRecord.tick:type_name -> impactsim.v1.Tick
+	7,  // 3: impactsim.v1.TapeRecord.end:type_name -> impactsim.v1.BatchEnd
+	10, // 4: impactsim.v1.BatchStart.episodes:type_name -> impactsim.v1.Episodes
+	11, // 5: impactsim.v1.BatchStart.meta_orders:type_name -> impactsim.v1.MetaOrders
+	12, // 6: impactsim.v1.BatchStart.mechanism:type_name -> impactsim.v1.Mechanism
+	3,  // 7: impactsim.v1.BatchStart.rivals:type_name -> impactsim.v1.Rival
+	11, // 8: impactsim.v1.Rival.meta_orders:type_name -> impactsim.v1.MetaOrders
+	5,  // 9: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
+	5,  // 10: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
+	13, // 11: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
+	14, // 12: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
+	6,  // 13: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
+	8,  // 14: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_tape_proto_init() }
@@ -812,7 +895,7 @@ func file_impactsim_v1_tape_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_tape_proto_rawDesc), len(file_impactsim_v1_tape_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   8,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
