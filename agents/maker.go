@@ -2,6 +2,7 @@ package agents
 
 import (
 	"context"
+	"math"
 
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
@@ -23,6 +24,9 @@ type Flow struct {
 	// before, and in the batch mechanism that of this tick, which is now to be priced.
 	LastVolume float64
 	Imbalance  float64 // the sum of every LastVolume so far
+
+	// Position and Cash are the maker's own, from 0, after the trades of every earlier tick.
+	Position, Cash float64
 
 	draws
 }
@@ -53,6 +57,7 @@ func NewMaker(start func(flow *Flow) (Maker, error)) Agent {
 		}
 		s := &makerSession{
 			setup: given, spec: open.GetSpec(), makers: make([]Maker, given.lanes), volumes: given.column(0), imbalances: given.column(0),
+			positions: given.column(0), cash: given.column(0),
 			quotes: &pb.Quotes{Bid: given.column(0), Ask: given.column(0), Level: make([]byte, 2*given.lanes)},
 		}
 		for lane := range s.makers {
@@ -70,6 +75,7 @@ type makerSession struct {
 	spec                *pb.MakerSpec
 	makers              []Maker
 	volumes, imbalances []float64
+	positions, cash     []float64
 	flow                Flow
 	quotes              *pb.Quotes
 }
@@ -80,6 +86,7 @@ func (s *makerSession) view(tick, lane int) *Flow {
 	f.tick, f.episode = tick, f.episode+uint64(lane)
 	f.Tick, f.Ticks, f.Episode, f.Mechanism, f.Params = tick, s.ticks, int64(f.episode), s.mechanism.Name(), s.params
 	f.Theta, f.ProbBuy, f.LastVolume, f.Imbalance = s.spec.GetTheta(), s.spec.GetProbBuy(), s.volumes[lane], s.imbalances[lane]
+	f.Position, f.Cash = s.positions[lane], s.cash[lane]
 	return f
 }
 
@@ -93,11 +100,24 @@ func (s *makerSession) ask(tick uint32) {
 	}
 }
 
+// settle books s.volumes, at the prices that s.quotes still holds.
+func (s *makerSession) settle(fundamental []float64) {
+	if len(fundamental) != s.lanes { // an older exchange sends none, so the cash is unknown
+		fundamental = s.column(math.NaN())
+	}
+	bySide := [2][]float64{s.quotes.GetAsk(), s.quotes.GetBid()}
+	for lane, sold := range s.volumes {
+		s.positions[lane] -= sold
+		s.cash[lane] += sold * (fundamental[lane] + bySide[math.Float64bits(sold)>>63][lane])
+	}
+}
+
 // Quote serves the sequential mechanism.
 func (s *makerSession) Quote(_ context.Context, request *pb.QuoteRequest) (_ *pb.Quotes, err error) {
 	defer reportPanic(&err)
 	if request.GetTick() > 1 {
 		s.mechanism.NetVolumes(s.volumes, request.GetPrevious())
+		s.settle(request.GetPreviousFundamental())
 	}
 	s.ask(request.GetTick())
 	return s.quotes, nil
@@ -106,11 +126,15 @@ func (s *makerSession) Quote(_ context.Context, request *pb.QuoteRequest) (_ *pb
 // Clear serves the auction.
 func (s *makerSession) Clear(_ context.Context, request *pb.ClearRequest) (_ *pb.Clearing, err error) {
 	defer reportPanic(&err)
+	if request.GetTick() > 1 {
+		s.settle(request.GetPreviousFundamental())
+	}
 	copy(s.volumes, request.GetVolume())
 	s.ask(request.GetTick())
 	prices := s.quotes.GetBid()
 	for lane, ask := range s.quotes.GetAsk() {
 		prices[lane] = (prices[lane] + ask) / 2
 	}
+	copy(s.quotes.GetAsk(), prices)
 	return &pb.Clearing{Price: prices}, nil
 }

@@ -16,6 +16,7 @@ func (e *everything) Trade(m *agents.Market) float64 {
 	order := m.MetaOrder
 	seen := m.LastPrice + 2*m.LastVolume + 3*m.Filled + 5*m.Position + 7*m.Cash + 11*m.Fundamental
 	seen += 13*order.Side + 17*order.Rate + float64(order.Duration)/19 + order.Size/23
+	seen += float64(order.Start)/31 + 37*m.ScheduledRate + m.Schedule.Urgency + float64(len(m.Schedule.Kind+m.Schedule.After))
 	seen += float64(m.Episode)/29 + float64(m.Tick)/float64(m.Ticks) + m.Uniform() + m.Normal()
 	if m.Mechanism == "sequential" {
 		seen += m.Bid - 2*m.Ask
@@ -30,6 +31,7 @@ func (e *everything) Trade(m *agents.Market) float64 {
 func (e *everything) Quote(f *agents.Flow) (bid, ask float64) {
 	e.memory = e.memory*e.Weight + f.LastVolume
 	middle := f.Theta*f.ProbBuy*(f.Imbalance+e.memory)/float64(f.Ticks) + float64(f.Episode+int64(f.Tick))/100
+	middle += math.Sin(f.Position+3*f.Cash) / 100
 	return middle - f.Uniform(), middle + f.Uniform()
 }
 
@@ -45,7 +47,7 @@ func TestGoAndPythonMakeTheSameTradesInEveryRole(t *testing.T) {
 		return e, f.Params.Decode(e)
 	})
 	for _, mechanism := range mechanisms {
-		e := small(t, "market.mechanism="+mechanism, "market.theta=2", "maker.prob_buy=0.6", `agents=[
+		e := small(t, "market.mechanism="+mechanism, "market.theta=2", "maker.prob_buy=0.6", "executor.schedule=almgren-chriss", `agents=[
 			{name: "é t.*", params: {weight: 0.5}}, {name: x, role: executor, params: {weight: 0.4}},
 			{name: n, role: noise, params: {weight: 1}}, {name: m, role: maker, params: {weight: 0.9}}]`)
 		want := runWith(t, e, map[string]agents.Agent{"é t.*": trader, "x": trader, "n": trader, "m": maker})

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"fmt"
 	"math"
 	"slices"
 
@@ -51,10 +50,11 @@ func (s setup) column(value float64) []float64 { return slices.Repeat([]float64{
 // traderSession keeps the books of one market of a batch, from the requests alone.
 type traderSession struct {
 	setup
-	trader  ColumnarTrader
-	markets Markets
-	shown   Markets // a copy, so that the trader cannot swap the slices
-	orders  []float64
+	trader    ColumnarTrader
+	markets   Markets
+	shown     Markets // a copy, so that the trader cannot swap the slices
+	orders    []float64
+	scheduler scheduler
 }
 
 func newTraderSession(open *pb.OpenTrader) (*traderSession, error) {
@@ -63,32 +63,13 @@ func newTraderSession(open *pb.OpenTrader) (*traderSession, error) {
 		return nil, err
 	}
 	metaOrders, err := readMetaOrders(open.GetMetaOrders(), s.lanes)
-	return &traderSession{setup: s, orders: s.column(0), markets: Markets{
+	return &traderSession{setup: s, orders: s.column(0), scheduler: newScheduler(open.GetExecutor(), metaOrders), markets: Markets{
 		Ticks: s.ticks, FirstEpisode: int64(s.draws.episode), Lanes: s.lanes, Mechanism: s.mechanism.Name(), Params: s.params,
 		Fundamental: s.column(0), Bid: s.column(math.NaN()), Ask: s.column(math.NaN()),
 		LastPrice: s.column(open.GetOpeningPrice()), LastVolume: s.column(0),
 		Filled: s.column(0), Position: s.column(0), Cash: s.column(0),
-		MetaOrders: metaOrders, draws: s.draws,
+		MetaOrders: metaOrders, Schedule: readSchedule(open.GetExecutor()), ScheduledRate: s.column(0), draws: s.draws,
 	}}, err
-}
-
-func readMetaOrders(given *pb.MetaOrders, lanes int) ([]MetaOrder, error) {
-	if given == nil {
-		return nil, nil
-	}
-	if err := cmp.Or(column.CheckBits("buy", given.GetBuy(), lanes), column.CheckNumbers("rate", given.GetRate(), lanes)); err != nil {
-		return nil, fmt.Errorf("the meta-orders: %w", err)
-	}
-	orders := make([]MetaOrder, lanes)
-	for lane, rate := range given.GetRate() {
-		order := MetaOrder{Side: column.Sign(given.GetBuy(), lane), Rate: rate, Size: given.GetSize()}
-		if lane < len(given.GetDuration()) {
-			order.Duration = int(given.GetDuration()[lane])
-			order.Size = rate * float64(order.Duration)
-		}
-		orders[lane] = order
-	}
-	return orders, nil
 }
 
 func (s *traderSession) view(tick int) *Markets {
@@ -112,6 +93,7 @@ func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *p
 	for lane, level := range column.Levels(request.GetQuotes().GetLevel()) {
 		m.Bid[lane], m.Ask[lane] = m.Fundamental[lane]+bids[level], m.Fundamental[lane]+asks[level]
 	}
+	s.scheduler.advance(m.ScheduledRate, tick, m.Filled)
 	clear(s.orders)
 	s.trader.Trade(s.view(tick), s.orders)
 	return s.mechanism.Orders(s.orders), nil

@@ -18,7 +18,12 @@ type Market struct {
 	Filled         float64 // what this trader bought at the tick before; negative if it sold
 	Position, Cash float64 // both start at 0
 
-	MetaOrder MetaOrder // zero unless the trader replaces the executor
+	// These are zero unless the trader replaces the executor.
+	MetaOrder MetaOrder
+	Schedule  Schedule
+	// ScheduledRate is the built-in executor's rate at this tick: its volume, or in the sequential
+	// mechanism its chance of an order. It is negative against the meta-order's side.
+	ScheduledRate float64
 
 	draws
 }
@@ -37,17 +42,11 @@ type Markets struct {
 	LastPrice, LastVolume  []float64
 	Filled, Position, Cash []float64
 
-	MetaOrders []MetaOrder // nil unless the trader replaces the executor
+	MetaOrders    []MetaOrder // nil unless the trader replaces the executor
+	Schedule      Schedule
+	ScheduledRate []float64
 
 	draws draws // lane 0's
-}
-
-// MetaOrder is what the experiment's executor keys ask for in one episode.
-type MetaOrder struct {
-	Side     float64 // +1 to buy, -1 to sell
-	Rate     float64 // its mean volume per tick
-	Duration int     // in ticks; 0 if the experiment gives a size instead
-	Size     float64 // that size, or else Rate × Duration
 }
 
 // Trader trades in one market. Trade returns the volume to buy at this tick, negative to sell.
@@ -112,7 +111,7 @@ func (l *laneByLane) view(all *Markets, lane int) *Market {
 	m.LastPrice, m.LastVolume = all.LastPrice[lane], all.LastVolume[lane]
 	m.Filled, m.Position, m.Cash = all.Filled[lane], all.Position[lane], all.Cash[lane]
 	if all.MetaOrders != nil {
-		m.MetaOrder = all.MetaOrders[lane]
+		m.MetaOrder, m.Schedule, m.ScheduledRate = all.MetaOrders[lane], all.Schedule, all.ScheduledRate[lane]
 	}
 	m.draws = all.draws
 	m.episode += uint64(lane)

@@ -101,7 +101,8 @@ type openMarket struct {
 
 // openMaker returns a market that has its maker and no trader.
 func openMaker(ctx context.Context, job *pb.RunBatch, mechanism Mechanism, lanes int, open MakerOpener) (*openMarket, error) {
-	m := &market.Market{FirstEpisode: job.GetEpisodes().GetFirst(), Lanes: lanes, MakerSeat: replacement(job, pb.AgentRole_AGENT_ROLE_MAKER)}
+	m := &market.Market{FirstEpisode: job.GetEpisodes().GetFirst(), Lanes: lanes, Theta: job.GetMaker().GetTheta()}
+	m.MakerSeat = replacement(job, pb.AgentRole_AGENT_ROLE_MAKER)
 	maker, err := open(ctx, m.MakerSeat,
 		&pb.OpenMaker{Lanes: uint32(lanes), Spec: job.GetMaker(), Mechanism: job.GetMechanism(), Setup: setupOf(job, m.MakerSeat)})
 	if err != nil {

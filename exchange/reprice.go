@@ -64,7 +64,7 @@ func (r *repricer) open(ctx context.Context, start *pb.BatchStart) error {
 
 func (r *repricer) step(ctx context.Context, tick *pb.Tick) error {
 	for i, m := range r.markets {
-		if err := m.matcher.Reprice(ctx, tick.GetTick(), []*pb.MarketTick{tick.GetMarket(), tick.GetTwin()}[i]); err != nil {
+		if err := m.matcher.Reprice(ctx, tick.GetTick(), tick.GetFundamental(), []*pb.MarketTick{tick.GetMarket(), tick.GetTwin()}[i]); err != nil {
 			return fmt.Errorf("tick %d: %w", tick.GetTick(), err)
 		}
 	}

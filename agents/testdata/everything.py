@@ -19,6 +19,7 @@ class Everything:
         order = m.meta_order
         seen = m.last_price + 2 * m.last_volume + 3 * m.filled + 5 * m.position + 7 * m.cash + 11 * m.fundamental
         seen += 13 * order.side + 17 * order.rate + order.duration / 19 + order.size / 23
+        seen += order.start / 31 + 37 * m.scheduled_rate + m.schedule.urgency + len(m.schedule.kind + m.schedule.after)
         seen += m.episode / 29 + m.tick / m.ticks + m.uniform() + m.normal()
         if m.mechanism == "sequential":
             seen += m.bid - 2 * m.ask
@@ -28,6 +29,7 @@ class Everything:
     def quote(self, f: impactsim.Flows) -> tuple[object, object]:
         self.memory = self.memory * self.weight + f.last_volume
         middle = f.theta * f.prob_buy * (f.imbalance + self.memory) / f.ticks + (f.episode + f.tick) / 100
+        middle += np.sin(f.position + 3 * f.cash) / 100
         return middle - f.uniform(), middle + f.uniform()
 
 

@@ -48,11 +48,13 @@ func (m *matcher) Match(ctx context.Context, request *pb.TradeRequest) (*pb.Mark
 			result.Fills = append(result.Fills, &pb.Fills{Account: p.Account, Volume: volumes})
 		}
 	}
-	return result, m.Reprice(ctx, request.GetTick(), result)
+	return result, m.Reprice(ctx, request.GetTick(), request.GetFundamental(), result)
 }
 
-func (m *matcher) Reprice(ctx context.Context, tick uint32, recorded *pb.MarketTick) error {
-	clearing, err := m.maker.Clear(ctx, &pb.ClearRequest{Tick: tick, Volume: recorded.GetTrades().GetVolume()})
+func (m *matcher) Reprice(ctx context.Context, tick uint32, fundamental []float64, recorded *pb.MarketTick) error {
+	clearing, err := m.maker.Clear(ctx, &pb.ClearRequest{
+		Tick: tick, Volume: recorded.GetTrades().GetVolume(), PreviousFundamental: m.market.PreviousFundamental(tick, fundamental),
+	})
 	if err == nil {
 		err = cmp.Or(column.CheckNumbers("price", clearing.GetPrice(), m.market.Lanes), column.CheckOptional("rate", clearing.GetRate(), m.market.Lanes))
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
@@ -27,16 +28,30 @@ func (mechanism) NewMatcher(m *market.Market) (market.Matcher, error) {
 	return &matcher{market: m, maker: maker}, nil
 }
 
-func (m *matcher) quote(ctx context.Context, tick uint32, previous *pb.Trades) (*pb.Quotes, error) {
-	quotes, err := m.maker.Quote(ctx, &pb.QuoteRequest{Tick: tick, Previous: previous})
+func (m *matcher) quote(ctx context.Context, tick uint32, fundamental []float64, previous *pb.Trades) (*pb.Quotes, error) {
+	quotes, err := m.maker.Quote(ctx, &pb.QuoteRequest{Tick: tick, Previous: previous, PreviousFundamental: m.market.PreviousFundamental(tick, fundamental)})
 	if err == nil {
 		err = column.CheckQuotes(quotes, m.market.Lanes)
+	}
+	if err == nil && m.market.MakerSeat != nil {
+		err = checkUncrossed(quotes, m.market.Theta)
 	}
 	return quotes, m.market.BlameMaker(err)
 }
 
-func (m *matcher) Reprice(ctx context.Context, tick uint32, recorded *pb.MarketTick) (err error) {
-	recorded.Quotes, err = m.quote(ctx, tick, m.repriced)
+func checkUncrossed(quotes *pb.Quotes, theta float64) error {
+	const rounding = 1e-9
+	for lane, level := range column.Levels(quotes.GetLevel()) {
+		bid, ask := quotes.GetBid()[level], quotes.GetAsk()[level]
+		if bid > ask && bid-ask > rounding*max(theta, math.Abs(bid)) {
+			return fmt.Errorf("its quotes are crossed in lane %d: the bid %g is above the ask %g", lane, bid, ask)
+		}
+	}
+	return nil
+}
+
+func (m *matcher) Reprice(ctx context.Context, tick uint32, fundamental []float64, recorded *pb.MarketTick) (err error) {
+	recorded.Quotes, err = m.quote(ctx, tick, fundamental, m.repriced)
 	m.repriced = proto.CloneOf(recorded.GetTrades())
 	return err
 }
@@ -48,7 +63,7 @@ type bidder struct {
 }
 
 func (m *matcher) Match(ctx context.Context, request *pb.TradeRequest) (*pb.MarketTick, error) {
-	quotes, err := m.quote(ctx, request.GetTick(), request.GetPrevious())
+	quotes, err := m.quote(ctx, request.GetTick(), request.GetFundamental(), request.GetPrevious())
 	if err != nil {
 		return nil, err
 	}

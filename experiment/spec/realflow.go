@@ -50,7 +50,7 @@ func (e Experiment) onFlow(flow *pb.RealFlow) Experiment {
 		return e
 	}
 	e.Noise.Checksum = flow.GetChecksum()
-	if assumed := &e.Maker.Noise; e.assumedNoiseKind() != tapeNoise {
+	if assumed := &e.Maker.Noise; e.assumesNoise().holds && e.assumedNoiseKind() != tapeNoise {
 		assumed.Scale = cmp.Or(assumed.Scale, realflow.Law(flow, 0, 0).GetScale())
 	}
 	return e

@@ -13,8 +13,21 @@ type Market struct {
 	// Maker is asked for whichever methods the mechanism needs.
 	Maker     any
 	MakerSeat *pb.Seat // nil for the built-in maker
+	Theta     float64  // the scale of its prices
 	Noise     *Participant
 	Traders   []*Participant // the executor first, where there is one
+
+	fundamentals [2][]float64 // of the latest two ticks, by parity
+}
+
+// PreviousFundamental is called at every tick, with that tick's fundamental. It returns that of the tick
+// before if the maker is an agent, which needs it to keep its cash, and otherwise nil.
+func (m *Market) PreviousFundamental(tick uint32, fundamental []float64) []float64 {
+	if m.MakerSeat == nil {
+		return nil
+	}
+	m.fundamentals[tick%2] = append(m.fundamentals[tick%2][:0], fundamental...)
+	return m.fundamentals[1-tick%2]
 }
 
 // Participants are the noise and then the other traders.

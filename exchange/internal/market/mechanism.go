@@ -45,7 +45,7 @@ type Matcher interface {
 	// Match asks the maker and the traders, and trades one tick.
 	Match(ctx context.Context, request *pb.TradeRequest) (*pb.MarketTick, error)
 	// Reprice replaces the prices of a recorded tick by those of the market's maker.
-	Reprice(ctx context.Context, tick uint32, recorded *pb.MarketTick) error
+	Reprice(ctx context.Context, tick uint32, fundamental []float64, recorded *pb.MarketTick) error
 }
 
 // Settlement books a market's trades, tick by tick.

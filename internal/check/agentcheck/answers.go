@@ -121,7 +121,10 @@ type notedMaker struct {
 
 func (m notedMaker) Quote(ctx context.Context, request *pb.QuoteRequest) (*pb.Quotes, error) {
 	if m.double != nil {
-		if _, err := m.double.(sequential.Quoter).Quote(ctx, &pb.QuoteRequest{Tick: request.GetTick(), Previous: opposite(request.GetPrevious(), m.heard.lanes)}); err != nil {
+		mirrored := &pb.QuoteRequest{
+			Tick: request.GetTick(), Previous: opposite(request.GetPrevious(), m.heard.lanes), PreviousFundamental: request.GetPreviousFundamental(),
+		}
+		if _, err := m.double.(sequential.Quoter).Quote(ctx, mirrored); err != nil {
 			return nil, err
 		}
 	}
@@ -138,7 +141,8 @@ func (m notedMaker) Quote(ctx context.Context, request *pb.QuoteRequest) (*pb.Qu
 
 func (m notedMaker) Clear(ctx context.Context, request *pb.ClearRequest) (*pb.Clearing, error) {
 	if m.double != nil {
-		if _, err := m.double.(auction.Clearer).Clear(ctx, &pb.ClearRequest{Tick: request.GetTick(), Volume: negated(request.GetVolume())}); err != nil {
+		mirrored := &pb.ClearRequest{Tick: request.GetTick(), Volume: negated(request.GetVolume()), PreviousFundamental: request.GetPreviousFundamental()}
+		if _, err := m.double.(auction.Clearer).Clear(ctx, mirrored); err != nil {
 			return nil, err
 		}
 	}

@@ -103,9 +103,11 @@ func doubles(message proto.Message, name protoreflect.Name) *[]float64 {
 	case *pb.Trades:
 		return columns{"volume": &m.Volume, "price": &m.Price}[name]
 	case *pb.Quotes:
-		return columns{"bid": &m.Bid, "ask": &m.Ask}[name]
+		return columns{"bid": &m.Bid, "ask": &m.Ask, "rate_after_sale": &m.RateAfterSale, "rate_after_buy": &m.RateAfterBuy}[name]
+	case *pb.QuoteRequest:
+		return columns{"previous_fundamental": &m.PreviousFundamental}[name]
 	case *pb.ClearRequest:
-		return columns{"volume": &m.Volume}[name]
+		return columns{"volume": &m.Volume, "previous_fundamental": &m.PreviousFundamental}[name]
 	case *pb.Clearing:
 		return columns{"price": &m.Price, "rate": &m.Rate}[name]
 	case *pb.TradeRequest:

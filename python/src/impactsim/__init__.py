@@ -5,7 +5,8 @@ The Gymnasium environments are in `impactsim.gym`.
 
 from impactsim._maker import Flow, Flows
 from impactsim._results import Results, load
+from impactsim._schedule import MetaOrder, Schedule
 from impactsim._serve import serve
-from impactsim._trader import Market, Markets, MetaOrder
+from impactsim._trader import Market, Markets
 
-__all__ = ["Flow", "Flows", "Market", "Markets", "MetaOrder", "Results", "load", "serve"]
+__all__ = ["Flow", "Flows", "Market", "Markets", "MetaOrder", "Results", "Schedule", "load", "serve"]

@@ -32,15 +32,19 @@ class Flow(LaneDraws):
     _stream: Stream = field(repr=False)
     _lane: int = field(repr=False)
     _draws: int = field(repr=False, default=0)
+    position: float = 0.0  # the maker's own, from 0, after the trades of every earlier tick
+    cash: float = 0.0
 
 
 class Flows(ColumnView):
-    """A `Flow` for every lane of a batch: `episode`, `last_volume` and `imbalance` are read-only arrays."""
+    """A `Flow` for every lane of a batch: what differs between lanes is a read-only array."""
 
     theta: float
     prob_buy: float
     last_volume: Column
     imbalance: Column
+    position: Column
+    cash: Column
 
 
 class Desk:
@@ -49,7 +53,9 @@ class Desk:
     def __init__(self, opening: wire.OpenMaker) -> None:
         self.setup = Setup(opening.setup, opening.mechanism)
         self._theta, self._prob_buy = opening.spec.theta, opening.spec.prob_buy
-        self._imbalance = columns.constant(0, self.setup.lanes)
+        zeros = columns.constant(0, self.setup.lanes)
+        self._imbalance = self._position = self._cash = zeros
+        self._volume = self._bids = self._asks = zeros  # of the latest tick
         self._levels = np.arange(self.setup.lanes).astype("<u2").tobytes()
 
     def opened(self) -> wire.Reply:
@@ -64,26 +70,46 @@ class Desk:
         else:
             flows.last_volume = columns.constant(0, flows.lanes)
         flows.imbalance = self._imbalance = columns.frozen(self._imbalance + flows.last_volume)
+        if flows.tick > 1:
+            sold = self._volume if self.setup.in_auction else flows.last_volume
+            self._settle(sold, request.clear.previous_fundamental or request.quote.previous_fundamental)
+        self._volume, flows.position, flows.cash = flows.last_volume, self._position, self._cash
         flows.theta, flows.prob_buy = self._theta, self._prob_buy
         return flows
 
+    def _settle(self, sold: Column, fundamental: bytes) -> None:
+        prices = np.where(sold > 0, self._asks, self._bids)
+        prices += columns.from_doubles(fundamental) if fundamental else np.nan  # an older exchange sends none
+        self._position, self._cash = columns.frozen(self._position - sold), columns.frozen(self._cash + sold * prices)
+
     def lanes(self, f: Flows) -> Iterator[Flow]:
-        rows = zip(f.episode.tolist(), f.last_volume.tolist(), f.imbalance.tolist(), strict=True)
-        stream = self.setup.stream
-        for lane, (episode, volume, imbalance) in enumerate(rows):
+        own = (f.episode, f.last_volume, f.imbalance, f.position, f.cash)
+        tick, ticks, mechanism, params, stream = f.tick, f.ticks, f.mechanism, f.params, self.setup.stream
+        for lane, (episode, volume, imbalance, position, cash) in enumerate(
+            zip(*(c.tolist() for c in own), strict=True)
+        ):
             yield Flow(
-                f.tick, f.ticks, episode, f.mechanism, f.params, f.theta, f.prob_buy, volume, imbalance, stream, lane
+                tick,
+                ticks,
+                episode,
+                mechanism,
+                params,
+                f.theta,
+                f.prob_buy,
+                volume,
+                imbalance,
+                stream,
+                lane,
+                0,
+                position,
+                cash,
             )
 
     def prices(self, bid: ArrayLike, ask: ArrayLike) -> wire.Reply:
-        bids, asks = (
-            columns.from_answer("bid", bid, self.setup.lanes),
-            columns.from_answer("ask", ask, self.setup.lanes),
-        )
+        bids = columns.to_doubles(columns.from_answer("bid", bid, self.setup.lanes))
+        asks = columns.to_doubles(columns.from_answer("ask", ask, self.setup.lanes))
+        self._bids, self._asks = columns.from_doubles(bids), columns.from_doubles(asks)
         if self.setup.in_auction:
-            return wire.Reply(
-                clearing=wire.Clearing(price=columns.to_doubles(np.add(bids, asks, dtype=np.float64) / 2))
-            )
-        return wire.Reply(
-            quotes=wire.Quotes(bid=columns.to_doubles(bids), ask=columns.to_doubles(asks), level=self._levels)
-        )
+            self._bids = self._asks = (self._bids + self._asks) / 2
+            return wire.Reply(clearing=wire.Clearing(price=columns.to_doubles(self._bids)))
+        return wire.Reply(quotes=wire.Quotes(bid=bids, ask=asks, level=self._levels))

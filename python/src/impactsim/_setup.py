@@ -8,7 +8,6 @@ import numpy as np
 from impactsim import _wire_pb2 as wire
 from impactsim._random import ColumnDraws, Stream
 
-
 _MECHANISMS: dict[int, str] = {wire.MECHANISM_SEQUENTIAL: "sequential", wire.MECHANISM_BATCH: "batch"}
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, repeat
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,19 +15,8 @@ from impactsim import _columns as columns
 from impactsim import _wire_pb2 as wire
 from impactsim._columns import Column, frozen
 from impactsim._random import LaneDraws, Stream
+from impactsim._schedule import MetaOrder, Schedule, Scheduler
 from impactsim._setup import ColumnView, Setup
-
-Value = TypeVar("Value", float, Column)
-
-
-@dataclass(frozen=True)
-class MetaOrder(Generic[Value]):
-    """What the experiment's executor keys ask for. It is all zero unless the trader replaces the executor."""
-
-    side: Value  # +1 to buy, -1 to sell
-    rate: Value  # its mean volume per tick
-    duration: Value  # in ticks; 0 if the experiment gives a size instead
-    size: Value  # that size, or else rate × duration
 
 
 @dataclass(slots=True)
@@ -51,6 +40,10 @@ class Market(LaneDraws):
     _stream: Stream = field(repr=False)
     _lane: int = field(repr=False)
     _draws: int = field(repr=False, default=0)
+    schedule: Schedule = field(default_factory=Schedule)
+    # The built-in executor's rate at this tick: its volume, or in the sequential mechanism its chance of
+    # an order. It is negative against the meta-order's side, and 0 unless the trader replaces the executor.
+    scheduled_rate: float = 0.0
 
 
 class _Prices:
@@ -106,7 +99,8 @@ class Markets(ColumnView):
 
     def __init__(self, books: Books, request: wire.TradeRequest) -> None:
         super().__init__(books.setup, request.tick)
-        self.meta_order = books.meta_orders
+        self.meta_order, self.schedule = books.meta_orders, books.scheduler.schedule
+        self._scheduler, self._left = books.scheduler, books.left
         self._opening_price = books.opening_price
         self._trades, self._filled = request.previous, request.filled
         self._prices, self._earlier = _Prices(request), books.prices
@@ -138,6 +132,10 @@ class Markets(ColumnView):
         return columns.from_doubles(self._trades.volume)
 
     @cached_property
+    def scheduled_rate(self) -> Column:
+        return self._scheduler.rates(self.tick, self._left)
+
+    @cached_property
     def filled(self) -> Column:
         if not self._filled:
             return columns.constant(0, self.lanes)
@@ -152,16 +150,9 @@ class Books:
         self.opening_price = opening.opening_price
         self.prices: _Prices | None = None
         self._zeros = self._volumes = self._position = self._cash = columns.constant(0, self.setup.lanes)
-        self.meta_orders = self._read_meta_orders(opening.meta_orders)
-
-    def _read_meta_orders(self, given: wire.MetaOrders) -> MetaOrder[Column]:
-        if not given.buy:
-            return MetaOrder(self._zeros, self._zeros, self._zeros, self._zeros)
-        side, rate = columns.signs(given.buy, self.setup.lanes), columns.from_doubles(given.rate)
-        if not given.duration:
-            return MetaOrder(side, rate, self._zeros, columns.constant(given.size, self.setup.lanes))
-        duration = frozen(np.array(given.duration, np.float64))
-        return MetaOrder(side, rate, duration, frozen(rate * duration))
+        self.scheduler = Scheduler(opening, self.setup.lanes)
+        self.meta_orders = self.scheduler.orders
+        self.left = self.meta_orders.size
 
     def view(self, request: wire.TradeRequest) -> Markets:
         """Books the tick before, and shows this one."""
@@ -172,6 +163,8 @@ class Books:
             self._cash = frozen(self._cash - self._volumes * markets.last_price)
         elif self.prices and request.filled.strip(b"\0"):
             self._book_units(request, self.prices)
+        if self.scheduler.has_size:
+            markets._left = self.left = self.scheduler.left_after(self.left, markets.filled)
         markets.position, markets.cash = self._position, self._cash
         self.prices = markets._prices
         return markets
@@ -199,7 +192,7 @@ class Books:
     @cached_property
     def _meta_order_by_lane(self) -> list[MetaOrder[float]]:
         given = self.meta_orders
-        parts = (given.side, given.rate, given.duration, given.size)
+        parts = (given.side, given.rate, given.duration, given.size, given.start)
         return list(map(MetaOrder, *(part.tolist() for part in parts)))
 
     def lanes(self, m: Markets) -> Iterator[Market]:
@@ -215,4 +208,7 @@ class Books:
             self._meta_order_by_lane,
             repeat(self.setup.stream),
             count(),
+            repeat(0),
+            repeat(m.schedule),
+            m.scheduled_rate.tolist(),
         )
