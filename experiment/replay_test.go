@@ -151,3 +151,28 @@ func TestTheReportPlotsSingleEpisodesFromATape(t *testing.T) {
 		}
 	}
 }
+
+func TestAReplayDerivesTheNewMakerAsAFreshRunDoes(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct{ file, override string }{
+		{"{market.mechanism: batch, noise.kind: student, noise.tail: 5, noise.scale: 2}", "maker.noise.kind=gaussian"},
+		{"{market.mechanism: batch, maker.noise.kind: gaussian, noise.kind: student, noise.tail: 5}", "maker.noise.kind=student"},
+		{"{market.mechanism: batch}", "maker.memory=600"}, // for which a fresh run has fewer lanes
+	} {
+		small := []string{"episodes=3", "ticks=610"}
+		if !strings.Contains(c.override, "memory") {
+			small[1] = "ticks=5"
+		}
+		recorded, dir := runInFolder(t, parsed(t, c.file, small...), experiment.Options{InProcess: true})
+		fresh, freshDir := runInFolder(t, parsed(t, c.file, append(small, c.override)...), experiment.Options{InProcess: true})
+		out := t.TempDir()
+		replayed, err := experiment.Replay(t.Context(), dir, experiment.Options{Dir: out}, c.override)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if replayed.Experiment.Maker.Noise != fresh.Experiment.Maker.Noise || replayed.Experiment.Lanes != recorded.Experiment.Lanes ||
+			contentOf(t, out, "impact.csv") != contentOf(t, freshDir, "impact.csv") {
+			t.Errorf("%s: the replay is\n%s\nand the fresh run\n%s", c.override, replayed.Experiment.YAML(), fresh.Experiment.YAML())
+		}
+	}
+}

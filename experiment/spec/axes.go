@@ -19,7 +19,11 @@ type Axis struct {
 	Values []string // each as YAML
 }
 
-const maxSweepPoints = 10_000
+const (
+	maxSweepPoints = 10_000
+	// Each point is checked, and holds its own copy of its keys.
+	maxSweepBytes = 128 << 20
+)
 
 // setSweep reads the axes under a path such as "executor.rate", which is empty for them all.
 func (b *builder) setSweep(path string, value *document.Node, at origin) {
@@ -113,7 +117,10 @@ func (b *builder) checkAxes() {
 }
 
 // Points returns the experiments of a valid sweep, in order.
-func Points(e Experiment) []Experiment { return newBuilder(e).points() }
+func Points(e Experiment) []Experiment {
+	e.forgetDerived()
+	return newBuilder(e).points()
+}
 
 // points returns a sweep's experiments, each of them checked. It stops at the first that is wrong.
 func (b *builder) points() []Experiment {
@@ -122,6 +129,11 @@ func (b *builder) points() []Experiment {
 		return nil
 	}
 	g := grid.Of(b.experiment.Sweep)
+	if bytes := b.experiment.bytesPerPoint(); int64(bytes)*int64(g.Size) > maxSweepBytes {
+		b.refuse(b.origins["sweep."+g.Keys[0]], "the sweep has %s points of %s bytes each, over the limit of %d MiB in all; put long values in a file of their own",
+			words.Count(g.Size), words.Count(bytes), maxSweepBytes>>20)
+		return nil
+	}
 	var points []Experiment
 	for point := 0; point < g.Size && b.problems == nil; point++ {
 		one := newBuilder(b.experiment)
@@ -131,6 +143,9 @@ func (b *builder) points() []Experiment {
 			at.swept = true
 			one.set(g.Keys[axis], value, at)
 		}
+		if slices.Contains(g.Keys, "episodes") {
+			one.experiment.hasOwnEpisodes = true
+		}
 		if one.problems == nil {
 			if one.check(); one.problems != nil {
 				one.problems = append(one.problems, fmt.Errorf("that is at the sweep's point %.200s", g.Label(point)))
@@ -139,6 +154,20 @@ func (b *builder) points() []Experiment {
 		b.problems, points = one.problems, append(points, one.experiment)
 	}
 	return points
+}
+
+// bytesPerPoint is the mean length of the values of a sweep's point, or 0 without a sweep.
+func (e Experiment) bytesPerPoint() (bytes int) {
+	if len(e.Sweep) == 0 {
+		return 0
+	}
+	for _, k := range e.keysWithAgents() {
+		bytes += len(k.text())
+	}
+	for _, axis := range e.Sweep {
+		bytes += len(strings.Join(axis.Values, "")) / len(axis.Values)
+	}
+	return bytes
 }
 
 // checkSweep checks the points, and not the experiment without them, which is never run. A value
@@ -182,7 +211,7 @@ func (e Experiment) sweepYAML() []byte {
 			keys = append(keys, k)
 		}
 	}
-	text := slices.Concat(keysYAML(keys), e.agentsYAML(), []byte("sweep:\n"))
+	text := slices.Concat(keysYAML(keys), e.derivedYAML(), e.agentsYAML(), []byte("sweep:\n"))
 	for _, axis := range e.Sweep {
 		values := slices.Clone(axis.Values)
 		for i, value := range values {

@@ -88,6 +88,10 @@ func (b *builder) override(setting string) {
 	}
 	name = strings.TrimSpace(name)
 	value, err := document.Parse([]byte(text))
+	if fault, ok := errors.AsType[*document.Error](err); ok && fault.TooLarge {
+		b.refuse(at, "%s", fault.Message)
+		return
+	}
 	// A name is text, whatever YAML would make of it.
 	if err != nil || name == "name" && !value.Quoted {
 		value = &document.Node{Kind: document.Scalar, Text: text}
@@ -111,6 +115,9 @@ func (b *builder) setGroup(prefix string, group *document.Node, at origin) {
 }
 
 func (b *builder) set(name string, value *document.Node, at origin) {
+	if len(b.problems) == maxProblems {
+		return
+	}
 	k, known := b.experiment.key(name)
 	earlier, given := b.origins[name]
 	if at.rank() == 1 {

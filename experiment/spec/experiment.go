@@ -27,6 +27,9 @@ type Experiment struct {
 	Recorder  Recorder
 	Agents    []Agent
 	Sweep     []Axis // keys that take several values, each in a run of its own
+
+	derived        []string // the "key=value" that were filled in; see derivedKey
+	hasOwnEpisodes bool     // Episodes was given, although it has its default value
 }
 
 // Market is the mechanism and the fundamental.

@@ -51,40 +51,59 @@ func parse(base Experiment, path string, data []byte, overrides []string) (Exper
 		b.refuse(origin{file: path}, "the experiment file is over the limit of 1 MiB")
 		return b.result()
 	}
+	var written Experiment
 	root, err := document.Parse(data)
 	if fault, ok := errors.AsType[*document.Error](err); ok {
 		b.refuse(origin{file: path, line: fault.Line}, "%s", fault.Message)
 	} else if err != nil {
 		b.refuse(origin{file: path}, "%v", err)
 	} else {
-		b.setGroup("", root, origin{file: path, line: root.Line})
+		written = b.setFile(root, origin{file: path, line: root.Line})
 	}
 	for _, override := range overrides {
 		b.override(override)
 	}
-	if _, limited := b.origins["episodes"]; !limited && (b.experiment.Precision > 0 || b.experiment.sweeps("precision")) {
-		b.experiment.Episodes = maxEpisodes
+	if _, given := b.origins["episodes"]; given {
+		b.experiment.hasOwnEpisodes = b.experiment.Episodes == b.experiment.defaultEpisodes()
+	} else {
+		b.experiment.Episodes = b.experiment.defaultEpisodes()
 	}
-	return b.result()
+	e, err := b.result()
+	switch {
+	case err != nil || len(written.derived) == 0 || len(e.Sweep) > 0:
+		return e, err
+	case e.Noise.Checksum != "" && len(overrides) == 0: // only a run can derive from the real tape again
+		written.Episodes, written.hasOwnEpisodes = e.Episodes, e.hasOwnEpisodes
+		return written, nil
+	default: // a file that was filled gives a filled experiment
+		return e.withDerived(nil), nil
+	}
 }
 
 // Validate reports what is wrong with an experiment that was built or changed in code.
 func (e Experiment) Validate() error {
-	_, err := newBuilder(e).result()
+	b := newBuilder(e)
+	if len(e.Sweep) == 0 {
+		b.checkValues() // derived ones too
+	}
+	b.experiment.forgetDerived()
+	_, err := b.result()
 	return err
 }
 
-// YAML returns the experiment as a file, with every default filled in.
+// YAML returns the experiment as a file, with every default filled in. Those that depend on other
+// keys are also listed under "derived", so that they follow an override when the file is loaded.
 func (e Experiment) YAML() []byte {
 	if len(e.Sweep) > 0 {
+		e.forgetDerived()
 		return e.sweepYAML()
 	}
-	e = e.filled()
+	e = e.withDerived(nil)
 	keys := slices.DeleteFunc(e.keys(), func(k key) bool {
 		_, unmet := k.unmet()
 		return unmet || k.unset()
 	})
-	return append(keysYAML(keys), e.agentsYAML()...)
+	return slices.Concat(keysYAML(keys), e.derivedYAML(), e.agentsYAML())
 }
 
 func keysYAML(keys []key) (text []byte) {

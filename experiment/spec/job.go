@@ -15,7 +15,7 @@ type Filled struct {
 }
 
 // Fill takes a valid experiment that is not a sweep. flow is nil unless its noise is a real tape.
-func Fill(e Experiment, flow *pb.RealFlow) Filled { return Filled{e.onFlow(flow).filled(), flow} }
+func Fill(e Experiment, flow *pb.RealFlow) Filled { return Filled{e.withDerived(flow), flow} }
 
 // Batches is how many batches its episodes make.
 func (f Filled) Batches() uint64 { return uint64((f.Episodes-1)/int64(f.Lanes) + 1) }

@@ -91,15 +91,16 @@ func recordedExperiment(stored *tape.Tape) (spec.Filled, error) {
 	if err != nil {
 		return spec.Filled{}, fmt.Errorf("the header of the tape in %s: %w", stored.Dir, err)
 	}
-	e := spec.Fill(given, nil)
+	var flow *pb.RealFlow
+	if given.Noise.Path != "" {
+		flow = stored.Header.GetRealFlow()
+		if err := realflow.Check(flow, given.Ticks); err != nil {
+			return spec.Filled{}, input.Errorf("the header of the tape in %s is damaged: %w", stored.Dir, err)
+		}
+	}
+	e := spec.Fill(given, flow)
 	for i := range e.Agents {
 		e.Agents[i].Command, e.Agents[i].Dir = nil, ""
-	}
-	if e.Noise.Path != "" {
-		e.Flow = stored.Header.GetRealFlow()
-		if err := realflow.Check(e.Flow, e.Ticks); err != nil {
-			return e, input.Errorf("the header of the tape in %s is damaged: %w", stored.Dir, err)
-		}
 	}
 	if e.Lanes != int(stored.Header.GetLanes()) || e.Ticks != int(stored.Header.GetTicks()) {
 		return e, input.Errorf("the header of the tape in %s is damaged: its experiment has another shape than its batches", stored.Dir)

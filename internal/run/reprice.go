@@ -25,7 +25,7 @@ func splitMaker(agents []spec.Agent) (maker, others []spec.Agent) {
 
 // override sets the replay's experiment: the recorded one, with any change that leaves its orders as they were.
 func (p *replay) override(recorded spec.Filled, overrides []string) error {
-	var namesAgents bool
+	var namesAgents, namesLanes bool
 	for _, setting := range overrides {
 		name, _, _ := strings.Cut(setting, "=")
 		switch group, _, _ := strings.Cut(strings.TrimSpace(name), "."); group {
@@ -33,6 +33,8 @@ func (p *replay) override(recorded spec.Filled, overrides []string) error {
 			p.reprices = true
 		case "agents":
 			p.reprices, namesAgents = true, true
+		case "lanes":
+			namesLanes = true
 		}
 	}
 	// The recorded traders stay whatever is said of agents, and a recorded maker only if it is named.
@@ -50,6 +52,9 @@ func (p *replay) override(recorded spec.Filled, overrides []string) error {
 		return input.Errorf("a replay takes no sweep; replay once for each maker")
 	}
 	e := spec.Fill(changed, recorded.Flow)
+	if !namesLanes { // another maker may have another default
+		e.Lanes = recorded.Lanes
+	}
 	maker, given := splitMaker(e.Agents)
 	for _, a := range given {
 		if !slices.ContainsFunc(traders, func(b spec.Agent) bool { return reflect.DeepEqual(a, b) }) {

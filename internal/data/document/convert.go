@@ -38,7 +38,7 @@ func (anchors converter) convert(source ast.Node) (*Node, error) {
 	case *ast.AliasNode:
 		name := source.Value.GetToken().Value
 		if anchors[name] == nil {
-			return nil, &Error{node.Line, fmt.Sprintf("no anchor is named %q; put text that begins with * in quotes", name)}
+			return nil, &Error{Line: node.Line, Message: fmt.Sprintf("no anchor is named %q; put text that begins with * in quotes", name)}
 		}
 		return anchors[name], nil
 	case *ast.LiteralNode:
@@ -50,10 +50,24 @@ func (anchors converter) convert(source ast.Node) (*Node, error) {
 			node.Text = strings.TrimSpace(node.Text)
 		}
 	}
-	if err == nil && node.size > maxNodes {
-		return nil, &Error{node.Line, fmt.Sprintf("there are more than %d values", maxNodes)}
-	}
 	return node, err
+}
+
+// count adds the part at a line to a node, and refuses one that has grown too large.
+func (n *Node) count(part *Node, keyBytes, line int) error {
+	n.size, n.bytes, n.depth = n.size+part.size, n.bytes+part.bytes+len(part.Text)+keyBytes, max(n.depth, part.depth+1)
+	var excess string
+	switch {
+	case n.size > maxNodes:
+		excess = fmt.Sprintf("there are more than %d values", maxNodes)
+	case n.bytes > maxBytes:
+		excess = "with its aliases written out, the text is over the limit of 1 MiB"
+	case n.depth > 2*maxDepth:
+		excess = fmt.Sprintf("values are nested more than %d deep", 2*maxDepth)
+	default:
+		return nil
+	}
+	return &Error{Line: line, Message: excess, TooLarge: true}
 }
 
 func (anchors converter) fillList(list *Node, items []ast.Node) error {
@@ -64,7 +78,9 @@ func (anchors converter) fillList(list *Node, items []ast.Node) error {
 			return err
 		}
 		list.Items = append(list.Items, item)
-		list.size += item.size
+		if err := list.count(item, 0, list.Line); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -82,7 +98,12 @@ func (anchors converter) fillMap(node *Node, pairs []*ast.MappingValueNode) erro
 		if err != nil {
 			return err
 		}
-		node.size += value.size
+		if len(key.Text) > maxKeyBytes { // it may be an alias
+			return longKey(node.Line)
+		}
+		if err := node.count(value, len(key.Text), key.Line); err != nil {
+			return err
+		}
 		if pair.Key.IsMergeKey() {
 			sources := []*Node{value}
 			if value.Kind == List {
@@ -90,14 +111,14 @@ func (anchors converter) fillMap(node *Node, pairs []*ast.MappingValueNode) erro
 			}
 			for _, source := range sources {
 				if source.Kind != Map {
-					return &Error{key.Line, "<< takes a group of keys, such as *name, not " + source.Describe()}
+					return &Error{Line: key.Line, Message: "<< takes a group of keys, such as *name, not " + source.Describe()}
 				}
 				merged = append(merged, source.Entries...)
 			}
 			continue
 		}
 		if first, repeated := lines[key.Text]; repeated {
-			return &Error{key.Line, fmt.Sprintf("%q is given twice, first on line %d", key.Text, first)}
+			return &Error{Line: key.Line, Message: fmt.Sprintf("%q is given twice, first on line %d", key.Text, first)}
 		}
 		lines[key.Text] = key.Line
 		node.Entries = append(node.Entries, Entry{key.Text, key.Line, value})

@@ -40,7 +40,8 @@ type Node struct {
 	Items   []*Node
 	Entries []Entry
 
-	size int // counting what aliases stand for
+	// These count what aliases stand for.
+	size, bytes, depth int
 }
 
 // Entry is one key of a map.
@@ -54,17 +55,21 @@ type Entry struct {
 type Error struct {
 	Line    int
 	Message string
+	// TooLarge says that the text is YAML, but stands for too much.
+	TooLarge bool
 }
 
 func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Message) }
 
 // The parser's time is quadratic in these, and aliases can make a tree exponentially large.
 const (
-	maxDepth = 32
-	maxKeys  = 10_000
-	maxItems = 50_000 // that begin with a dash
-	maxBlank = 1000   // characters in a row, once a block of text has begun
-	maxNodes = 200_000
+	maxDepth    = 32
+	maxKeys     = 10_000
+	maxItems    = 50_000 // that begin with a dash
+	maxBlank    = 1000   // characters in a row, once a block of text has begun
+	maxNodes    = 200_000
+	maxBytes    = 1 << 20 // of text in all
+	maxKeyBytes = 1024
 )
 
 // Parse reads one YAML document in any Unicode encoding and with any line ends.
@@ -83,7 +88,7 @@ func Parse(data []byte) (*Node, error) {
 	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
 	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
 		line := syntax.GetToken().Position.Line
-		return nil, &Error{line, "not valid YAML: " + syntax.GetMessage() + hint(text, line)}
+		return nil, &Error{Line: line, Message: "not valid YAML: " + syntax.GetMessage() + hint(text, line)}
 	} else if err != nil {
 		return nil, fmt.Errorf("not valid YAML: %w", err)
 	}
@@ -98,7 +103,7 @@ func Parse(data []byte) (*Node, error) {
 			return nil, err
 		}
 		if root.Kind != Null {
-			return nil, &Error{node.Line, "a second YAML document begins; keep one to a file"}
+			return nil, &Error{Line: node.Line, Message: "a second YAML document begins; keep one to a file"}
 		}
 		root = node
 	}
@@ -113,7 +118,7 @@ func plainText(data []byte) (string, error) {
 	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded))
 	for i, line := range strings.Split(text, "\n") {
 		if !utf8.ValidString(line) || strings.ContainsRune(line, 0) {
-			return "", &Error{i + 1, "this is not Unicode text; save the file as UTF-8"}
+			return "", &Error{Line: i + 1, Message: "this is not Unicode text; save the file as UTF-8"}
 		}
 	}
 	return text, nil
@@ -131,10 +136,14 @@ func checkBlanks(text string) error {
 		if !strings.ContainsRune(" \t\n", rune(text[i])) {
 			lastMark = i
 		} else if i-lastMark > maxBlank {
-			return &Error{1 + strings.Count(text[:lastMark], "\n"), fmt.Sprintf("more than %d blank characters follow", maxBlank)}
+			return &Error{Line: 1 + strings.Count(text[:lastMark], "\n"), Message: fmt.Sprintf("more than %d blank characters follow", maxBlank)}
 		}
 	}
 	return nil
+}
+
+func longKey(line int) error {
+	return &Error{Line: line, Message: fmt.Sprintf("a key is longer than %d bytes", maxKeyBytes), TooLarge: true}
 }
 
 func checkSize(tokens token.Tokens) error {
@@ -153,16 +162,19 @@ func checkSize(tokens token.Tokens) error {
 			items++
 		case token.MappingValueType:
 			keys++
+			if i > 0 && len(tokens[i-1].Value) > maxKeyBytes {
+				return longKey(t.Position.Line)
+			}
 		default:
 		}
 		if brackets+dashes > maxDepth {
-			return &Error{t.Position.Line, fmt.Sprintf("values are nested more than %d deep", maxDepth)}
+			return &Error{Line: t.Position.Line, Message: fmt.Sprintf("values are nested more than %d deep", maxDepth)}
 		}
 		if items > maxItems {
-			return &Error{t.Position.Line, fmt.Sprintf("there are more than %d list items", maxItems)}
+			return &Error{Line: t.Position.Line, Message: fmt.Sprintf("there are more than %d list items", maxItems)}
 		}
 		if keys > maxKeys {
-			return &Error{t.Position.Line, fmt.Sprintf("there are more than %d keys", maxKeys)}
+			return &Error{Line: t.Position.Line, Message: fmt.Sprintf("there are more than %d keys", maxKeys)}
 		}
 	}
 	return nil

@@ -86,7 +86,7 @@ func TestFaultsHaveALineAndACause(t *testing.T) {
 		{strings.Repeat("a: 1\n", maxKeys+1), maxKeys + 1, "more than 10000 keys"},
 		{strings.Repeat("-\n", maxItems+1), maxItems + 1, "more than 50000 list items"},
 		{"a: |\n x" + strings.Repeat("\n", 1<<16), 2, "blank characters"},
-		{doubling, 17, "more than 200000 values"},
+		{doubling, 16, "more than 200000 values"},
 	} {
 		_, err := Parse([]byte(c.text))
 		if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != c.line || !strings.Contains(fault.Message, c.cause) {
