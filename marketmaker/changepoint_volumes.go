@@ -84,8 +84,10 @@ func (v *volumeFilter) setLikelihoods(z float64) {
 		return
 	}
 	rest := z - steps/stepsPerDeviation
-	shift(v.ifBuy, v.likelihoodsAt(int(steps)), v.rates, rest)
-	shift(v.ifSell, v.likelihoodsAt(-int(steps)), v.rates, -rest)
+	square := rest * rest
+	second, third, fourth := square/2, square*rest*(1.0/6), square*square*(1.0/24)
+	shift(v.ifBuy, v.likelihoodsAt(int(steps)), v.rates, rest, second, third, fourth)
+	shift(v.ifSell, v.likelihoodsAt(-int(steps)), v.rates, -rest, second, -third, fourth)
 }
 
 func (v *volumeFilter) likelihoodsAt(steps int) []float64 {

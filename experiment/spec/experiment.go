@@ -60,7 +60,7 @@ func (e Experiment) filled() Experiment {
 	e.Executor = e.Executor.filled(e.Ticks)
 	e.Maker = e.filledMaker()
 	e.Agents = filledAgents(e.Agents)
-	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, defaultLanes))
+	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, e.lanesInCache()))
 	return e
 }
 
@@ -70,15 +70,28 @@ const (
 	defaultLanes        = 16384
 	defaultHistoryBytes = 64 << 20
 	maxHistoryBytes     = 2 << 30
+	cachedBytes         = 2 << 20
+	minCachedLanes      = 256 // below which a tick's messages cost more than the cache saves
 )
+
+// lanesInCache keeps a maker's state, all of which it rewrites at every tick, in the processor's cache.
+func (e Experiment) lanesInCache() int {
+	return max(minCachedLanes, powerOfTwoWithin(min(defaultLanes, cachedBytes/max(1, e.makerStateBytes()))))
+}
+
+func (e Experiment) makerStateBytes() int {
+	return marketmaker.StateBytes(Filled{Experiment: e}.makerSpec())
+}
+
+func powerOfTwoWithin(most int) int { return 1 << (bits.Len(uint(max(1, most))) - 1) }
 
 // lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
 // bytes. That is a maker's memory or its state, long-memory noise, and a crowd's orders.
 func (e Experiment) lanesWithin(budget, most int) int {
-	bytesPerLane := 1 + marketmaker.StateBytes(Filled{Experiment: e}.makerSpec())
+	bytesPerLane := 1 + e.makerStateBytes()
 	if e.Maker.Memory < e.Ticks {
 		bytesPerLane += e.bytesToRemember(e.Maker.Memory)
 	}
 	bytesPerLane += noiseLaws[e.Noise.Kind].BytesPerTick*e.Ticks + noiseLaws[e.Noise.Kind].BytesPerTrader*e.Noise.Traders
-	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
+	return min(most, powerOfTwoWithin(budget/bytesPerLane))
 }

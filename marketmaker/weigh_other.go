@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package marketmaker
+
+var weigh, shift = weighPlainly, shiftPlainly
