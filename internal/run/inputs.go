@@ -70,9 +70,14 @@ func (files agentFiles) checkUnchanged(saved *pb.Checkpoint, dir string) error {
 
 // CheckApart refuses a folder of several runs that would change what their experiments read.
 func CheckApart(ctx context.Context, experiments []spec.Experiment, options Options, layout runfolder.Layout) error {
-	var points []spec.Experiment
-	for _, e := range experiments {
-		points = append(points, spec.Points(e)...)
+	points, err := interrupt.Await(ctx, func() (points []spec.Experiment, _ error) {
+		for _, e := range experiments {
+			points = append(points, spec.Points(e)...)
+		}
+		return points, nil
+	})
+	if err != nil {
+		return err
 	}
 	return newRunner(options).checkApart(ctx, layout, points)
 }

@@ -153,7 +153,11 @@ func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
 	for _, point := range s.points {
 		toCome += plannedTrades(point)
 	}
-	taped, rows, total := s.tape(), 0, &outcome.Summary
+	taped, err := interrupt.Await(ctx, func() (int64, error) { return s.tape(), nil })
+	if err != nil {
+		return nil, err
+	}
+	rows, total := 0, &outcome.Summary
 	for i, point := range s.points {
 		toCome -= plannedTrades(point)
 		options := s.options
