@@ -13,7 +13,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/impactsim/impactsim/agents"
 	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 var (
@@ -31,6 +33,7 @@ type storm struct {
 	servers []*rig.Server
 	flags   []string
 	worker  *rig.Process // beside the run's own processes, where there is a server to join
+	python  *rig.Process // likewise, in place of the run's own agent
 }
 
 // A fault strikes, and returns what undoes it once the run has shown that it goes on regardless.
@@ -39,14 +42,15 @@ type fault struct {
 	strike func(*storm) (undo func())
 }
 
-const batchesBetweenFaults = 12
+// A run does at least batchesBetweenFaults, and more before the test has looked.
+const batchesBetweenFaults, batchesPerFault = 5, 12
 
 func (s *storm) episodes() string { return fmt.Sprint("episodes=", s.batches*lanes-5) }
 
 func (s *storm) resume() { s.start(append([]string{"--resume", "--set", s.episodes()}, s.flags...)...) }
 
 func (s *storm) isFinished() bool {
-	_, err := os.Stat(filepath.Join(s.dir, "summary.json"))
+	_, err := os.Stat(filepath.Join(s.workDir(), "summary.json"))
 	return err == nil
 }
 
@@ -58,7 +62,7 @@ func (s *storm) goOn() {
 			return
 		}
 		s.checkResult(s.episodes())
-		s.batches += 4 * batchesBetweenFaults
+		s.batches += 4 * batchesPerFault
 	}
 }
 
@@ -121,12 +125,85 @@ func (s *storm) loseNode() func() {
 	}
 }
 
-func faultsOn(servers int, random *rand.Rand) []fault {
-	faults := []fault{{"kill -9 of run", stopRun(syscall.SIGKILL)}, {"Ctrl-C", stopRun(syscall.SIGINT)}}
-	for _, role := range fiveRoles {
+// pause is Ctrl-Z, or with the children a laptop's sleep. The long form outlasts every time-out.
+func pause(withChildren bool) func(*storm) func() {
+	return func(s *storm) func() {
+		longest := time.Second
+		if *faultCount > 0 {
+			longest = 15 * time.Second
+		}
+		wake := s.Suspend(withChildren)
+		time.Sleep(time.Duration(s.random.Int64N(int64(longest))))
+		wake()
+		return func() {}
+	}
+}
+
+func (s *storm) killPython() func() {
+	if s.python != nil {
+		s.python.Kill()
+		s.python = startPython(s.t, s.flags[1])
+		return func() {}
+	}
+	s.Await("the agent", func() bool {
+		isAgent := func(pid int) bool { return slices.ContainsFunc(rig.Arguments(pid), isPythonFile) }
+		children := s.Children()
+		agent := slices.IndexFunc(children, isAgent)
+		return agent >= 0 && syscall.Kill(children[agent], syscall.SIGKILL) == nil || s.isFinished()
+	})
+	return func() {}
+}
+
+func isPythonFile(path string) bool { return filepath.Ext(path) == ".py" }
+
+// damage stops the run, and cuts or deletes one of the latest files that match, before it resumes.
+func damage(pattern string, cut bool) func(*storm) func() {
+	return func(s *storm) func() {
+		s.Signal([]syscall.Signal{syscall.SIGKILL, syscall.SIGINT}[s.random.IntN(2)])
+		s.Wait()
+		files := must(filepath.Glob(filepath.Join(s.workDir(), pattern)))
+		file := files[len(files)-1-s.random.IntN(min(len(files), 2*batchesBetweenFaults))]
+		if cut {
+			rig.Must(s.t, os.Truncate(file, s.random.Int64N(must(os.Stat(file)).Size())))
+		} else {
+			rig.Must(s.t, os.Remove(file))
+		}
+		if pattern == checkpoint { // which had the name of a killed run's queue
+			s.awaitNoQueue(func() { impactsim(s.t, nil, append([]string{"status", "--clean"}, s.flags...)...).Wait() })
+		}
+		resume := func() { // until it has dropped what it cannot use, the tape looks further on than it is
+			s.resume()
+			s.Await("it to resume or refuse", func() bool { return s.HasExited() || strings.Contains(s.Stderr(), "% of") })
+		}
+		resume()
+		if s.HasExited() && s.Wait() != 0 && pattern == checkpoint {
+			s.Exits(2, "delete that file")
+			rig.Must(s.t, os.Remove(file))
+			resume()
+		}
+		return func() {}
+	}
+}
+
+const tapeFiles, checkpoint = "tape/batch-*.pb.zst", "checkpoint.pb.zst"
+
+func faultsOn(servers int, withPython bool, random *rand.Rand) []fault {
+	faults := []fault{
+		{"kill -9 of run", stopRun(syscall.SIGKILL)}, {"Ctrl-C", stopRun(syscall.SIGINT)}, {"Ctrl-Z", pause(false)}, {"sleep", pause(true)},
+		{"cut tape file", damage(tapeFiles, true)}, {"deleted tape file", damage(tapeFiles, false)},
+		{"cut checkpoint", damage(checkpoint, true)}, {"deleted checkpoint", damage(checkpoint, false)},
+		{"frozen role", signalRole(syscall.SIGSTOP, fiveRoles[random.IntN(len(fiveRoles))])},
+	}
+	roles := fiveRoles
+	if *faultCount > 0 { // this fault costs least, and has the most moments to strike at
+		roles = slices.Repeat(roles, 4)
+	}
+	for _, role := range roles {
 		faults = append(faults, fault{"kill -9 of the " + role, signalRole(syscall.SIGKILL, role)})
 	}
-	faults = append(faults, fault{"frozen role", signalRole(syscall.SIGSTOP, fiveRoles[random.IntN(len(fiveRoles))])})
+	if withPython {
+		faults = append(faults, fault{"kill -9 of a Python agent", (*storm).killPython})
+	}
 	switch servers {
 	case 0:
 		return faults
@@ -139,9 +216,19 @@ func faultsOn(servers int, random *rand.Rand) []fault {
 }
 
 // weather runs an experiment through faults, each until it has struck before the run's end.
-func weather(t *testing.T, random *rand.Rand, servers int, faults []fault) {
-	batches := (len(faults) + 3) * batchesBetweenFaults
-	s := &storm{trial: newTrial(t, random.IntN(1000), batches), batches: batches, random: random}
+func weather(t *testing.T, random *rand.Rand, servers int, withPython bool, faults []fault) {
+	s := &storm{batches: batchesPerFault * (len(faults) + 2), random: random}
+	var more []string
+	switch {
+	case withPython && servers == 0:
+		more = []string{pythonEntry(t, 10)}
+	case withPython:
+		more = []string{"market: {mechanism: batch}", "agents: [{name: py}]"}
+	}
+	s.trial = newTrial(t, random.IntN(1000), s.batches, more...)
+	// Messages are most of what a fault costs.
+	short := strings.NewReplacer("ticks: 16", "ticks: 4", "duration: 10", "duration: 3").Replace(rig.Read(t, s.file))
+	rig.Must(t, os.WriteFile(s.file, []byte(short), 0o600))
 	switch servers {
 	case 1:
 		s.servers = []*rig.Server{rig.StartServer(t, rig.JetStream)}
@@ -149,6 +236,12 @@ func weather(t *testing.T, random *rand.Rand, servers int, faults []fault) {
 	case 3:
 		s.flags = []string{"--nats", ""}
 		s.servers, s.flags[1] = rig.StartCluster(t)
+	}
+	if withPython {
+		s.agents = map[string]agents.Agent{"py": goTrader}
+	}
+	if withPython && servers > 0 {
+		s.python = startPython(t, s.flags[1])
 	}
 	if servers > 0 {
 		s.startWorker()
@@ -159,37 +252,51 @@ func weather(t *testing.T, random *rand.Rand, servers int, faults []fault) {
 		for inTime := false; !inTime; {
 			time.Sleep(time.Duration(random.IntN(5000)) * time.Microsecond)
 			t.Logf("at batch %d: %s", s.taped(), f.name)
+			wasFinished := s.isFinished()
 			undo := f.strike(s)
-			inTime = !s.isFinished()
+			inTime = !wasFinished && !s.isFinished()
 			s.goOn()
 			undo()
 		}
 	}
 	s.checkResult(s.episodes())
+	s.awaitNoQueue(func() {})
+}
+
+func (s *storm) awaitNoQueue(meanwhile func()) {
 	for _, server := range s.servers {
-		server.Await("the queue to go", func() bool { return server.Streams() == 0 })
+		server.Await("the queue to go", func() bool {
+			gone := server.Streams() == 0
+			if !gone {
+				meanwhile()
+			}
+			return gone
+		})
 	}
 }
 
-// TestFaults has a long form: go test ./internal/transport/cluster -run Faults -faults 200 -v -timeout 1h
+// TestFaults has a long form, whose runs mostly wait, and so can overlap:
+//
+//	go test ./internal/transport/cluster -run Faults -faults 1000 -parallel 6 -v -timeout 2h
 func TestFaults(t *testing.T) {
 	t.Parallel()
 	counts, total, round := map[string]int{}, 0, uint64(0)
-	for ; (round < 3 || total < *faultCount) && !t.Failed(); round++ {
+	for ; round < 3 || total < *faultCount; round++ {
 		random, servers := rand.New(rand.NewPCG(*faultSeed, round)), []int{0, 1, 3}[round%3]
-		faults := faultsOn(servers, random)
+		withPython := round%2 == 1 && testbinary.HasPython()
+		faults := faultsOn(servers, withPython, random)
 		if *faultCount == 0 { // each kind once
 			faults = slices.DeleteFunc(faults, func(f fault) bool { return counts[f.name] > 0 && f.name != "kill -9 of run" })
 		}
 		random.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
-		t.Run(fmt.Sprintf("run %d on %d servers", round, servers), func(t *testing.T) { weather(t, random, servers, faults) })
+		t.Run(fmt.Sprintf("run %d on %d servers", round, servers), func(t *testing.T) {
+			t.Parallel()
+			weather(t, random, servers, withPython, faults)
+		})
 		for _, f := range faults {
 			counts[f.name]++
 		}
 		total += len(faults)
-	}
-	if t.Failed() {
-		return
 	}
 	t.Logf("%d faults in %d runs", total, round)
 	for _, name := range slices.Sorted(maps.Keys(counts)) {

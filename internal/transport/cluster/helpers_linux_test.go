@@ -13,6 +13,7 @@ import (
 	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/check/rig"
 	"github.com/impactsim/impactsim/internal/check/testbinary"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 const lanes = 24
@@ -47,9 +48,12 @@ func (r *trial) start(flags ...string) *trial {
 	return r
 }
 
+// workDir is not the folder itself while a finished run is being extended.
+func (r *trial) workDir() string { return runfolder.Run.Latest(r.dir) }
+
 // taped is about how many batches are done.
 func (r *trial) taped() int {
-	files, _ := os.ReadDir(filepath.Join(r.dir, "tape")) // none before the run has begun
+	files, _ := os.ReadDir(filepath.Join(r.workDir(), "tape")) // none before the run has begun
 	return max(0, len(files)-1)
 }
 
