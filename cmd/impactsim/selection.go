@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -15,7 +14,6 @@ import (
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/present/words"
-	"github.com/impactsim/impactsim/internal/run/runfolder"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -52,7 +50,11 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 	if marketdata.IsImported(dir) {
 		return s.writeImported(ctx, dir, to)
 	}
-	stored, err := tape.Open(dir)
+	run := followedRun{work: dir}
+	if s.follow {
+		run = findRun(dir)
+	}
+	stored, err := tape.Open(run.work)
 	if err != nil {
 		return input.Fault(err)
 	}
@@ -70,7 +72,7 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 		return refusal
 	}
 	if s.follow {
-		err = stored.Follow(ctx, episodes, ticks, func() bool { return isRunning(filepath.Join(stored.Dir, "..")) }, visit)
+		err = stored.Follow(ctx, episodes, ticks, func() bool { return run.isWriting(stored) }, visit)
 	} else {
 		err = stored.Read(ctx, episodes, ticks, visit)
 	}
@@ -81,18 +83,6 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 		return input.Fault(err)
 	}
 	return err
-}
-
-// isRunning reports whether a run holds its folder's lock, which ends with its process.
-func isRunning(dir string) bool {
-	if !runfolder.HoldsRun(dir) {
-		return false
-	}
-	unlock, err := runfolder.Lock(dir)
-	if err == nil {
-		unlock()
-	}
-	return err != nil
 }
 
 // within returns the selected episodes that can be read.

@@ -1,11 +1,14 @@
 package main
 
 import (
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/data/tape"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 func TestTailFailsWhenTheServerDropsIt(t *testing.T) {
@@ -43,5 +46,24 @@ func TestFollowingEndsWithTheRun(t *testing.T) {
 		run.Signal(signal)
 		run.Signal(syscall.SIGCONT)
 		tail.Exits(1, "no run is writing the tape any more", "--resume")
+	}
+}
+
+func TestFollowingAReplacementGivesTheNewTape(t *testing.T) {
+	t.Parallel()
+	dir, impactsim := inNewFolder(t)
+	small := []string{"run", "--in-process", "--out", "r", "--tape", "all", "--set", "lanes=10", "--set", "ticks=100"}
+	impactsim(append(small, "--set", "episodes=5")...).Succeeds()
+	run := impactsim(append(small, "--set", "episodes=1500", "--set", "seed=2", "--overwrite")...)
+	run.Await("the new tape", func() bool { return tape.HasBatch(filepath.Join(dir, "r", runfolder.Stage, tape.Folder), 0) })
+	wakeRun := run.Suspend(false)
+	tail := impactsim("tail", "r", "--follow", "--ticks", "1")
+	tail.Await("a line", func() bool { return strings.Contains(tail.Stdout(), "\n") })
+	wakeTail := tail.Suspend(false)
+	wakeRun()
+	run.Succeeds()
+	wakeTail()
+	if tail.Succeeds().Stdout() != impactsim("tail", "r", "--ticks", "1").Succeeds().Stdout() {
+		t.Error("it printed another tape than the run left")
 	}
 }

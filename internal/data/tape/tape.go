@@ -97,7 +97,7 @@ const followEvery = 100 * time.Millisecond
 var ErrWriterStopped = errors.New("no run is writing the tape any more")
 
 // Follow is Read for a tape that is being written: it waits for what is not there yet, for as long
-// as the tape has a writer.
+// as the tape has a writer. hasWriter may change Dir, for a tape that has moved.
 func (t *Tape) Follow(ctx context.Context, episodes, ticks Range, hasWriter func() bool, visit func(*pb.TapeRecord) error) error {
 	for batch := episodes.First / t.lanes(); t.reaches(batch, episodes); batch++ {
 		if err := t.followBatch(ctx, batch, ticks, hasWriter, visit); err != nil {
@@ -122,8 +122,10 @@ func (t *Tape) followBatch(ctx context.Context, batch uint64, ticks Range, hasWr
 		return refusal
 	}
 	for writing := true; t.reaches(batch, All); {
-		if HasBatch(t.Dir, batch) {
-			return t.ReadBatch(ctx, batch, ticks, fresh)
+		if HasBatch(t.Dir, batch) { // unless the tape moves just now
+			if err := t.ReadBatch(ctx, batch, ticks, fresh); refusal != nil || !isAbsent(err) {
+				return err
+			}
 		}
 		// A partial file may be missing, unfinished or begun again, so its faults mean only "wait".
 		if t.read(ctx, batchPath(t.Dir, batch)+partialSuffix, batch, ticks, fresh) == nil || refusal != nil {
