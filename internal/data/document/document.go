@@ -152,7 +152,7 @@ func checkSize(tokens token.Tokens) error {
 		if i > 0 && t.Position.Line != tokens[i-1].Position.Line {
 			dashes = 0
 		}
-		switch t.Type {
+		switch t.Type { //nolint:exhaustive // only these add to the parser's work
 		case token.SequenceStartType, token.MappingStartType:
 			brackets++
 		case token.SequenceEndType, token.MappingEndType:

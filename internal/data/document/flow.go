@@ -24,12 +24,12 @@ func (n *Node) Flow() string {
 			parts = append(parts, FlowText(entry.Key)+": "+entry.Value.Flow())
 		}
 		return "{" + strings.Join(parts, ", ") + "}"
-	default:
+	case Scalar:
 		if n.Quoted {
 			return strconv.Quote(n.Text) // Go's escapes are all YAML's too
 		}
-		return FlowText(n.Text)
 	}
+	return FlowText(n.Text)
 }
 
 // FlowText quotes a scalar only if YAML could take it for something else.

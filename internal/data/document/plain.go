@@ -22,7 +22,7 @@ func (n *Node) Plain() any {
 			entries[entry.Key] = entry.Value.Plain()
 		}
 		return entries
-	default:
+	case Scalar:
 		if count, ok := n.Count(); ok && count > 1<<53 {
 			return count
 		} else if number, ok := n.Float(); ok {
@@ -30,6 +30,6 @@ func (n *Node) Plain() any {
 		} else if flag, ok := n.Bool(); ok && strings.EqualFold(n.Text, strconv.FormatBool(flag)) {
 			return flag
 		}
-		return n.Text
 	}
+	return n.Text
 }

@@ -144,7 +144,7 @@ func (f *Folder) Finish(ctx context.Context, write func(dir string) error) error
 		select {
 		case err = <-done:
 		case <-time.After(finishGrace):
-			go func(unlock func()) { <-done; unlock() }(f.unlock)
+			go func(unlock func()) { _ = <-done; unlock() }(f.unlock) //nolint:staticcheck // nobody is left to tell
 			f.unlock, f.isNew = nil, false
 			return context.Cause(ctx)
 		}
