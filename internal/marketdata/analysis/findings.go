@@ -94,9 +94,10 @@ func (r *Result) describeMetaOrders() string {
 		return fmt.Sprintf("%s from %s.", count, formats.Printable(r.options.Executions))
 	case fromTraderIDs:
 		return fmt.Sprintf("%s from trader ids: runs of two or more orders on one side, each measured until %s.", count, end)
-	default:
+	case fromDealing:
 		return fmt.Sprintf("%s, synthetic: the orders were dealt at random to %s, and each run of two or more on one side is measured until %s.", count, words.Plural(r.traders(), "trader"), end)
 	}
+	panic("unknown source of meta-orders: " + r.source)
 }
 
 // String is what the command prints.

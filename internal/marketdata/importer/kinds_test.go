@@ -143,6 +143,7 @@ func TestTablesOfOtherThingsAreNamed(t *testing.T) {
 		"<DATE>,<TIME>,<BID>,<ASK>,<LAST>,<VOLUME>,<FLAGS> / 2024.03.15,14:30:00.000,5,6,,,6":                                            "1 row: quote",
 		"time,price,size / 1710513000,5,25,3 / 1710513001,5,50,4":                                                                        "comma inside",
 		"date,price,size / 2024-03-15,5,1 / 2024-03-15,5,1 / 2024-03-15,6,1":                                                             "only dates",
+		"// saved today / [[1710513000,5,1]]":                                                                                            "below a comment",
 		`{"lastUpdateId":1,"bids":[["5","1"]],"asks":[["6","1"]]}`:                                                                       "order book",
 		`{"time":{"0":1710513000000,"1":1710513001000},"price":{"0":5,"1":5},"size":{"0":1,"1":1}}`:                                      `orient="records"`,
 		`[{"time":1710513000000,"price":5,"size":1},{"time":1710513001000,"price":NaN,"size":1}]`:                                        "record 2 is not JSON",

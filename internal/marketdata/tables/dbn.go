@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"time"
 )
@@ -129,9 +130,9 @@ func (d *dbnRows) addSymbol(id uint32, symbol dbnSymbol) {
 func (d *dbnRows) symbol(out []byte, id uint32, received int64) []byte {
 	year, month, day := time.Unix(0, received).UTC().Date()
 	date, names := uint32(year*10000+int(month)*100+day), d.symbols[id]
-	for i := len(names) - 1; i >= 0; i-- {
-		if len(names) == 1 || (date >= names[i].from && date < names[i].until) {
-			return append(out, names[i].name...)
+	for _, symbol := range slices.Backward(names) {
+		if len(names) == 1 || (date >= symbol.from && date < symbol.until) {
+			return append(out, symbol.name...)
 		}
 	}
 	return strconv.AppendUint(out, uint64(id), 10)

@@ -12,7 +12,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\{\s*["}]|\[\s*[\[\]{"\d-])`)
+// jsonStart's first group is any comment or fence above the JSON.
+var jsonStart = regexp.MustCompile(`^\s*((?:(?:#|//|\x60{3}).*\s+)*)(?:\{\s*["}]|\[\s*[\[\]{"\d-])`)
 
 const (
 	// Outer begins the name of a value that stands before the records, in an object around them.

@@ -102,7 +102,9 @@ func (t *Table) openRows(options Options) (rowReader, error) {
 		text = bufio.NewReaderSize(page.NewDecoder().Reader(text), headBytes)
 		head, _ = text.Peek(headBytes)
 	}
-	if jsonStart.Match(head) {
+	if start := jsonStart.FindSubmatch(head[:min(len(head), 1<<12)]); start != nil && len(start[1]) > 0 {
+		return nil, errors.New("it is JSON below a comment or a code fence, which JSON does not allow; remove that")
+	} else if start != nil {
 		t.Packing = append(t.Packing, "JSON")
 		return openJSON(head, text)
 	}

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -80,6 +81,36 @@ func TestRowsMatchEncodingCSV(t *testing.T) {
 		same := slices.EqualFunc(got, want, func(a []byte, b string) bool { return strings.ReplaceAll(string(a), "\r", "") == b })
 		if !same || table.Line != line {
 			t.Fatalf("line %d is %q (%v), want line %d, %q", table.Line, got, err, line, want)
+		}
+	}
+}
+
+// A spoilt length must give an error, and not a crash or a large allocation.
+func TestEverySpoiltByteOfABinaryFile(t *testing.T) {
+	for _, name := range []string{"local.parquet", "local.feather", "trades-v1.dbn"} {
+		whole, err := os.ReadFile(filepath.Join("..", "importer", "testdata", "binary", name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		file, err := os.Create(filepath.Join(t.TempDir(), name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer file.Close()
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		for at := range whole {
+			spoilt := slices.Clone(whole)
+			spoilt[at] ^= 0x7F
+			if _, err := file.WriteAt(spoilt, 0); err != nil {
+				t.Fatal(err)
+			}
+			if table, err := Open(t.Context(), Source{Path: file.Name()}, Options{}); err == nil {
+				table.Close()
+			}
+		}
+		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 4*maxBlockBytes {
+			t.Errorf("%s: %d bytes for %d tries", name, after.TotalAlloc-before.TotalAlloc, len(whole))
 		}
 	}
 }
