@@ -19,6 +19,8 @@ var schedules = []string{
 	"market.mechanism=batch executor.schedule=front-loaded executor.after=reverse",
 	"market.mechanism=batch executor.rate=0.3 executor.size=2 executor.after=reverse",
 	"market.mechanism=batch executor.schedule=almgren-chriss executor.duration.law=uniform executor.duration.min=4 executor.duration.max=20",
+	"executor.rate=1 executor.size=7 executor.start=4",
+	"market.mechanism=batch executor.schedule=front-loaded executor.duration=9 executor.start.law=uniform executor.start.min=1 executor.start.max=8",
 }
 
 func checkFollowsTheSchedule(t *testing.T, run func(e experiment.Experiment) *experiment.Result) {

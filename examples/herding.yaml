@@ -1,6 +1,6 @@
 # Other people's meta-orders lean towards ours, so the plain average overstates our own impact.
 name: herding
-episodes: 16384
+episodes: 8192
 ticks: 1500
 market: {alpha: 0.2}
 maker: {kind: changepoint}

@@ -15,7 +15,7 @@ import (
 const inBatch = "market.mechanism=batch "
 
 // variants are overrides, separated by spaces, that suit any experiment of 40 ticks or more.
-// TICKS, HALF and SIZE stand for its length, half of that, and a third of what its rate can trade.
+// TICKS, HALF, TENTH and SIZE stand for its length, parts of that, and a third of what its rate can trade.
 var variants = map[string]string{
 	"known":               "maker.kind=known",
 	"cutoff":              "maker.prior=cutoff maker.cutoff=0.05",
@@ -27,6 +27,8 @@ var variants = map[string]string{
 	"almgren-chriss":      "executor.schedule=almgren-chriss",
 	"legs":                `executor.legs=[{"ticks":HALF,"rate":0.1},{"ticks":5,"rate":0},{"ticks":9,"rate":-0.3}]`,
 	"size":                "executor.size=SIZE",
+	"late":                "executor.start=TENTH",
+	"late-drawn":          "executor.start.law=uniform executor.start.min=1 executor.start.max=TENTH",
 	"drawn":               "executor.rate.law=power executor.rate.min=0.001 executor.rate.max=0.1 executor.rate.exponent=0.864 " + drawnDuration,
 	"changepoint":         "maker.kind=changepoint",
 	"crowd":               "noise.kind=crowd",
@@ -53,7 +55,7 @@ const drawnDuration = "executor.duration.law=log-uniform executor.duration.min=5
 func variant(t testing.TB, overrides string, episodes, ticks int, rate float64) experiment.Experiment {
 	t.Helper()
 	file := fmt.Appendf(nil, "{episodes: %d, ticks: %d, executor: {rate: %v, duration: %d}}", episodes, ticks, rate, ticks*3/4)
-	fill := strings.NewReplacer("TICKS", fmt.Sprint(ticks), "HALF", fmt.Sprint(ticks/2), "SIZE", fmt.Sprint(int(rate*float64(ticks)/3)))
+	fill := strings.NewReplacer("TENTH", fmt.Sprint(ticks/10), "TICKS", fmt.Sprint(ticks), "HALF", fmt.Sprint(ticks/2), "SIZE", fmt.Sprint(int(rate*float64(ticks)/3)))
 	e, err := experiment.Parse(file, strings.Fields(fill.Replace(overrides))...)
 	if err != nil {
 		t.Fatal(err)
@@ -63,12 +65,12 @@ func variant(t testing.TB, overrides string, episodes, ticks int, rate float64) 
 
 func TestEveryVariantAgreesWithItsTheory(t *testing.T) {
 	t.Parallel()
-	withoutTheory := []string{"size", "drawn", "student", "batch-drawn", "changepoint", "crowd", "herding", "batch-changepoint", "batch-crowd"}
+	withoutTheory := []string{"late-drawn", "size", "drawn", "student", "batch-drawn", "changepoint", "crowd", "herding", "batch-changepoint", "batch-crowd"}
 	for name, overrides := range variants {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			curve := curveOf(t, variant(t, overrides+" market.theta=2 market.alpha=0.1", 4096, 40, 0.23))
-			for _, tick := range []int{1, 14, 30, 40} {
+			for _, tick := range []int{1, 14, 30, len(curve)} {
 				p := curve[tick-1]
 				if math.IsNaN(p.TheoryExact) != slices.Contains(withoutTheory, name) {
 					t.Errorf("t = %d: theory_exact is %v", tick, p.TheoryExact)
