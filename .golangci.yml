@@ -33,7 +33,7 @@ linters:
         - fmt.Fprintln
     exhaustive:
       # A default does not excuse a missing case. The zero of a protobuf enum is never valid.
-      ignore-enum-members: _UNSPECIFIED$
+      ignore-constants: _UNSPECIFIED$
       package-scope-only: true
     gocritic:
       disabled-checks:

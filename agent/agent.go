@@ -8,17 +8,25 @@ import (
 	"github.com/impactsim/impactsim/agents"
 )
 
-// The types of the same names in [agents].
 type (
-	Agent          = agents.Agent
+	// Agent is [agents.Agent].
+	Agent = agents.Agent
+	// ColumnarTrader is [agents.ColumnarTrader].
 	ColumnarTrader = agents.ColumnarTrader
-	Flow           = agents.Flow
-	Maker          = agents.Maker
-	Market         = agents.Market
-	Markets        = agents.Markets
-	MetaOrder      = agents.MetaOrder
-	Params         = agents.Params
-	Trader         = agents.Trader
+	// Flow is [agents.Flow].
+	Flow = agents.Flow
+	// Maker is [agents.Maker].
+	Maker = agents.Maker
+	// Market is [agents.Market].
+	Market = agents.Market
+	// Markets is [agents.Markets].
+	Markets = agents.Markets
+	// MetaOrder is [agents.MetaOrder].
+	MetaOrder = agents.MetaOrder
+	// Params is [agents.Params].
+	Params = agents.Params
+	// Trader is [agents.Trader].
+	Trader = agents.Trader
 )
 
 // Main is [agents.Main].

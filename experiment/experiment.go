@@ -11,38 +11,62 @@ import (
 	"github.com/impactsim/impactsim/internal/run"
 )
 
-// The experiment file.
 type (
+	// Experiment is [spec.Experiment].
 	Experiment = spec.Experiment
-	Market     = spec.Market
-	Maker      = spec.Maker
-	Noise      = spec.Noise
-	Executor   = spec.Executor
-	Draw       = spec.Draw
-	Leg        = spec.Leg
-	Agent      = spec.Agent
-	Recorder   = spec.Recorder
-	Bins       = spec.Bins
-	Axis       = spec.Axis
+	// Market is [spec.Market].
+	Market = spec.Market
+	// Maker is [spec.Maker].
+	Maker = spec.Maker
+	// Noise is [spec.Noise].
+	Noise = spec.Noise
+	// Executor is [spec.Executor].
+	Executor = spec.Executor
+	// Draw is [spec.Draw].
+	Draw = spec.Draw
+	// Leg is [spec.Leg].
+	Leg = spec.Leg
+	// Agent is [spec.Agent].
+	Agent = spec.Agent
+	// Recorder is [spec.Recorder].
+	Recorder = spec.Recorder
+	// Bins is [spec.Bins].
+	Bins = spec.Bins
+	// Axis is [spec.Axis].
+	Axis = spec.Axis
 )
 
-// What a run measures.
 type (
-	Result           = result.Result
-	Point            = result.Point
-	ImbalanceBin     = result.ImbalanceBin
-	SizeBin          = result.SizeBin
+	// Result is [result.Result].
+	Result = result.Result
+	// Point is [result.Point].
+	Point = result.Point
+	// ImbalanceBin is [result.ImbalanceBin].
+	ImbalanceBin = result.ImbalanceBin
+	// SizeBin is [result.SizeBin].
+	SizeBin = result.SizeBin
+	// ConditionalPoint is [result.ConditionalPoint].
 	ConditionalPoint = result.ConditionalPoint
-	VarianceRatio    = result.VarianceRatio
-	Summary          = result.Summary
-	Estimate         = result.Estimate
-	Peak             = result.Peak
-	Exponent         = result.Exponent
-	SizeLaw          = result.SizeLaw
-	Cost             = result.Cost
-	AgentSummary     = result.AgentSummary
-	RealFlow         = result.RealFlow
-	PointSummary     = result.PointSummary
+	// VarianceRatio is [result.VarianceRatio].
+	VarianceRatio = result.VarianceRatio
+	// Summary is [result.Summary].
+	Summary = result.Summary
+	// Estimate is [result.Estimate].
+	Estimate = result.Estimate
+	// Peak is [result.Peak].
+	Peak = result.Peak
+	// Exponent is [result.Exponent].
+	Exponent = result.Exponent
+	// SizeLaw is [result.SizeLaw].
+	SizeLaw = result.SizeLaw
+	// Cost is [result.Cost].
+	Cost = result.Cost
+	// AgentSummary is [result.AgentSummary].
+	AgentSummary = result.AgentSummary
+	// RealFlow is [result.RealFlow].
+	RealFlow = result.RealFlow
+	// PointSummary is [result.PointSummary].
+	PointSummary = result.PointSummary
 )
 
 // ErrInput matches, through [errors.Is], every error that the caller's input caused: a bad

@@ -110,7 +110,7 @@ func TestAnotherBuildRunsTheBatchesAgainBesideTheResult(t *testing.T) {
 			t.Fatal(err)
 		}
 		change(saved)
-		saved.GetSums().GetMoments()["impact"].GetMean()[0] += 1
+		saved.GetSums().GetMoments()["impact"].GetMean()[0]++
 		content, err := tape.EncodeMessage(saved)
 		if err := errors.Join(err, os.WriteFile(path, content, 0o666)); err != nil {
 			t.Fatal(err)

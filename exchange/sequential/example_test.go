@@ -7,6 +7,6 @@ import (
 )
 
 func Example() {
-	fmt.Println(sequential.New().Orders([]float64{1, 0, -1}).GetSell()) // a bit for each lane
-	// Output: [4]
+	fmt.Printf("%03b\n", sequential.New().Orders([]float64{1, 0, -1}).GetSell()) // a bit for each lane
+	// Output: [100]
 }

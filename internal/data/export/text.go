@@ -19,9 +19,11 @@ func (c *Column) appendValue(line []byte, row int) []byte {
 		return strconv.AppendBool(line, c.integers[row] != 0)
 	case instant: // of one width, since pandas takes the first row's layout for all
 		return time.Unix(0, c.integers[row]).UTC().AppendFormat(line, "2006-01-02T15:04:05.000000000Z")
-	default:
+	case integer:
 		return strconv.AppendInt(line, c.integers[row], 10)
+	case text:
 	}
+	panic("a text is not a value")
 }
 
 // appendNumber writes the fewest digits that read back as the same number, and always a point or an
@@ -101,7 +103,7 @@ func (w *jsonWriter) Write(block Block) error {
 				lines = append(lines, w.quote(c.texts[row])...)
 			case instant:
 				lines = append(c.appendValue(append(lines, '"'), row), '"')
-			default:
+			case integer, number, flag:
 				lines = c.appendValue(lines, row)
 			}
 			lines = append(lines, ',')
