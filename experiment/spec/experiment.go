@@ -70,7 +70,7 @@ const (
 	defaultLanes        = 16384
 	defaultHistoryBytes = 64 << 20
 	maxHistoryBytes     = 2 << 30
-	cachedBytes         = 2 << 20
+	cachedBytes         = 512 << 10
 	minCachedLanes      = 256 // below which a tick's messages cost more than the cache saves
 )
 
