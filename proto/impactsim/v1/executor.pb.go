@@ -346,7 +346,9 @@ type ExecutorSpec struct {
 	// For SCHEDULE_LEGS.
 	Legs []*Leg `protobuf:"bytes,8,rep,name=legs,proto3" json:"legs,omitempty"`
 	// The tick of the meta-order's first chance to trade, rounded. Absent for tick 1.
-	Start         *Draw `protobuf:"bytes,9,opt,name=start,proto3" json:"start,omitempty"`
+	Start *Draw `protobuf:"bytes,9,opt,name=start,proto3" json:"start,omitempty"`
+	// In a book, the ticks for which a child order rests at the best quote before it crosses. 0 sends it at market.
+	Patience      uint32 `protobuf:"varint,10,opt,name=patience,proto3" json:"patience,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -442,6 +444,13 @@ func (x *ExecutorSpec) GetStart() *Draw {
 		return x.Start
 	}
 	return nil
+}
+
+func (x *ExecutorSpec) GetPatience() uint32 {
+	if x != nil {
+		return x.Patience
+	}
+	return 0
 }
 
 // Opens a session with the executor, which answers with MetaOrders and then takes OrderRequests.
@@ -620,7 +629,7 @@ const file_impactsim_v1_executor_proto_rawDesc = "" +
 	"\bexponent\x18\x04 \x01(\x01R\bexponent\"/\n" +
 	"\x03Leg\x12\x14\n" +
 	"\x05ticks\x18\x01 \x01(\rR\x05ticks\x12\x12\n" +
-	"\x04rate\x18\x02 \x01(\x01R\x04rate\"\xdf\x02\n" +
+	"\x04rate\x18\x02 \x01(\x01R\x04rate\"\xfb\x02\n" +
 	"\fExecutorSpec\x12\x19\n" +
 	"\bprob_buy\x18\x01 \x01(\x01R\aprobBuy\x12&\n" +
 	"\x04rate\x18\x02 \x01(\v2\x12.impactsim.v1.DrawR\x04rate\x12.\n" +
@@ -630,7 +639,9 @@ const file_impactsim_v1_executor_proto_rawDesc = "" +
 	"\bschedule\x18\x06 \x01(\x0e2\x16.impactsim.v1.ScheduleR\bschedule\x12\x18\n" +
 	"\aurgency\x18\a \x01(\x01R\aurgency\x12%\n" +
 	"\x04legs\x18\b \x03(\v2\x11.impactsim.v1.LegR\x04legs\x12(\n" +
-	"\x05start\x18\t \x01(\v2\x12.impactsim.v1.DrawR\x05start\"\xe6\x01\n" +
+	"\x05start\x18\t \x01(\v2\x12.impactsim.v1.DrawR\x05start\x12\x1a\n" +
+	"\bpatience\x18\n" +
+	" \x01(\rR\bpatience\"\xe6\x01\n" +
 	"\fOpenExecutor\x122\n" +
 	"\bepisodes\x18\x01 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12)\n" +
 	"\x03key\x18\x02 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12.\n" +

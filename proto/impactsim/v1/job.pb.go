@@ -106,7 +106,9 @@ type Seat struct {
 	// For a rival, which works a meta-order of its own: that order's law.
 	Rival *ExecutorSpec `protobuf:"bytes,9,opt,name=rival,proto3" json:"rival,omitempty"`
 	// For a rival: 1 if it takes the meta-order's side, -1 if the opposite one, and 0 if its law decides.
-	RivalSide     int32 `protobuf:"zigzag32,10,opt,name=rival_side,json=rivalSide,proto3" json:"rival_side,omitempty"`
+	RivalSide int32 `protobuf:"zigzag32,10,opt,name=rival_side,json=rivalSide,proto3" json:"rival_side,omitempty"`
+	// Book. The ticks from its sight of the book to the arrival of its orders, drawn at each tick. Absent for 0.
+	Latency       *Draw `protobuf:"bytes,11,opt,name=latency,proto3" json:"latency,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -211,6 +213,13 @@ func (x *Seat) GetRivalSide() int32 {
 	return 0
 }
 
+func (x *Seat) GetLatency() *Draw {
+	if x != nil {
+		return x.Latency
+	}
+	return nil
+}
+
 // Asks an exchange to simulate one batch. The answer comes when the recorder has delivered it.
 type RunBatch struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -245,7 +254,9 @@ type RunBatch struct {
 	// The other agents.
 	Seats []*Seat `protobuf:"bytes,15,rep,name=seats,proto3" json:"seats,omitempty"`
 	// For the recorder.
-	Recorder      *OpenRecorder `protobuf:"bytes,16,opt,name=recorder,proto3" json:"recorder,omitempty"`
+	Recorder *OpenRecorder `protobuf:"bytes,16,opt,name=recorder,proto3" json:"recorder,omitempty"`
+	// The rules of the book, if the market is one.
+	Book          *BookSpec `protobuf:"bytes,17,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -392,11 +403,18 @@ func (x *RunBatch) GetRecorder() *OpenRecorder {
 	return nil
 }
 
+func (x *RunBatch) GetBook() *BookSpec {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
 var File_impactsim_v1_job_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_job_proto_rawDesc = "" +
 	"\n" +
-	"\x16impactsim/v1/job.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x1aimpactsim/v1/results.proto\"\xcf\x02\n" +
+	"\x16impactsim/v1/job.proto\x12\fimpactsim.v1\x1a\x17impactsim/v1/book.proto\x1a\x1bimpactsim/v1/executor.proto\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x1aimpactsim/v1/results.proto\"\xfd\x02\n" +
 	"\x04Seat\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12+\n" +
 	"\x04role\x18\x02 \x01(\x0e2\x17.impactsim.v1.AgentRoleR\x04role\x12\x12\n" +
@@ -409,7 +427,8 @@ const file_impactsim_v1_job_proto_rawDesc = "" +
 	"\x05rival\x18\t \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\x05rival\x12\x1d\n" +
 	"\n" +
 	"rival_side\x18\n" +
-	" \x01(\x11R\trivalSide\"\xf9\x05\n" +
+	" \x01(\x11R\trivalSide\x12,\n" +
+	"\alatency\x18\v \x01(\v2\x12.impactsim.v1.DrawR\alatency\"\xa5\x06\n" +
 	"\bRunBatch\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x122\n" +
 	"\bepisodes\x18\x02 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12\x14\n" +
@@ -429,7 +448,8 @@ const file_impactsim_v1_job_proto_rawDesc = "" +
 	"\bexecutor\x18\r \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\bexecutor\x12:\n" +
 	"\fexecutor_key\x18\x0e \x01(\v2\x17.impactsim.v1.StreamKeyR\vexecutorKey\x12(\n" +
 	"\x05seats\x18\x0f \x03(\v2\x12.impactsim.v1.SeatR\x05seats\x126\n" +
-	"\brecorder\x18\x10 \x01(\v2\x1a.impactsim.v1.OpenRecorderR\brecorder*\x83\x01\n" +
+	"\brecorder\x18\x10 \x01(\v2\x1a.impactsim.v1.OpenRecorderR\brecorder\x12*\n" +
+	"\x04book\x18\x11 \x01(\v2\x16.impactsim.v1.BookSpecR\x04book*\x83\x01\n" +
 	"\tAgentRole\x12\x1a\n" +
 	"\x16AGENT_ROLE_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11AGENT_ROLE_TRADER\x10\x01\x12\x14\n" +
@@ -457,32 +477,36 @@ var file_impactsim_v1_job_proto_goTypes = []any{
 	(*RunBatch)(nil),     // 2: impactsim.v1.RunBatch
 	(*StreamKey)(nil),    // 3: impactsim.v1.StreamKey
 	(*ExecutorSpec)(nil), // 4: impactsim.v1.ExecutorSpec
-	(*Episodes)(nil),     // 5: impactsim.v1.Episodes
-	(Mechanism)(0),       // 6: impactsim.v1.Mechanism
-	(*MakerSpec)(nil),    // 7: impactsim.v1.MakerSpec
-	(*NoiseSpec)(nil),    // 8: impactsim.v1.NoiseSpec
-	(*OpenRecorder)(nil), // 9: impactsim.v1.OpenRecorder
+	(*Draw)(nil),         // 5: impactsim.v1.Draw
+	(*Episodes)(nil),     // 6: impactsim.v1.Episodes
+	(Mechanism)(0),       // 7: impactsim.v1.Mechanism
+	(*MakerSpec)(nil),    // 8: impactsim.v1.MakerSpec
+	(*NoiseSpec)(nil),    // 9: impactsim.v1.NoiseSpec
+	(*OpenRecorder)(nil), // 10: impactsim.v1.OpenRecorder
+	(*BookSpec)(nil),     // 11: impactsim.v1.BookSpec
 }
 var file_impactsim_v1_job_proto_depIdxs = []int32{
 	0,  // 0: impactsim.v1.Seat.role:type_name -> impactsim.v1.AgentRole
 	3,  // 1: impactsim.v1.Seat.key:type_name -> impactsim.v1.StreamKey
 	4,  // 2: impactsim.v1.Seat.rival:type_name -> impactsim.v1.ExecutorSpec
-	5,  // 3: impactsim.v1.RunBatch.episodes:type_name -> impactsim.v1.Episodes
-	6,  // 4: impactsim.v1.RunBatch.mechanism:type_name -> impactsim.v1.Mechanism
-	3,  // 5: impactsim.v1.RunBatch.fundamental_key:type_name -> impactsim.v1.StreamKey
-	3,  // 6: impactsim.v1.RunBatch.contention_key:type_name -> impactsim.v1.StreamKey
-	7,  // 7: impactsim.v1.RunBatch.maker:type_name -> impactsim.v1.MakerSpec
-	8,  // 8: impactsim.v1.RunBatch.noise:type_name -> impactsim.v1.NoiseSpec
-	3,  // 9: impactsim.v1.RunBatch.noise_key:type_name -> impactsim.v1.StreamKey
-	4,  // 10: impactsim.v1.RunBatch.executor:type_name -> impactsim.v1.ExecutorSpec
-	3,  // 11: impactsim.v1.RunBatch.executor_key:type_name -> impactsim.v1.StreamKey
-	1,  // 12: impactsim.v1.RunBatch.seats:type_name -> impactsim.v1.Seat
-	9,  // 13: impactsim.v1.RunBatch.recorder:type_name -> impactsim.v1.OpenRecorder
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	5,  // 3: impactsim.v1.Seat.latency:type_name -> impactsim.v1.Draw
+	6,  // 4: impactsim.v1.RunBatch.episodes:type_name -> impactsim.v1.Episodes
+	7,  // 5: impactsim.v1.RunBatch.mechanism:type_name -> impactsim.v1.Mechanism
+	3,  // 6: impactsim.v1.RunBatch.fundamental_key:type_name -> impactsim.v1.StreamKey
+	3,  // 7: impactsim.v1.RunBatch.contention_key:type_name -> impactsim.v1.StreamKey
+	8,  // 8: impactsim.v1.RunBatch.maker:type_name -> impactsim.v1.MakerSpec
+	9,  // 9: impactsim.v1.RunBatch.noise:type_name -> impactsim.v1.NoiseSpec
+	3,  // 10: impactsim.v1.RunBatch.noise_key:type_name -> impactsim.v1.StreamKey
+	4,  // 11: impactsim.v1.RunBatch.executor:type_name -> impactsim.v1.ExecutorSpec
+	3,  // 12: impactsim.v1.RunBatch.executor_key:type_name -> impactsim.v1.StreamKey
+	1,  // 13: impactsim.v1.RunBatch.seats:type_name -> impactsim.v1.Seat
+	10, // 14: impactsim.v1.RunBatch.recorder:type_name -> impactsim.v1.OpenRecorder
+	11, // 15: impactsim.v1.RunBatch.book:type_name -> impactsim.v1.BookSpec
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_job_proto_init() }
@@ -490,6 +514,7 @@ func file_impactsim_v1_job_proto_init() {
 	if File_impactsim_v1_job_proto != nil {
 		return
 	}
+	file_impactsim_v1_book_proto_init()
 	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_maker_proto_init()
 	file_impactsim_v1_market_proto_init()

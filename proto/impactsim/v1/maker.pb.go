@@ -39,6 +39,8 @@ const (
 	MakerKind_MAKER_KIND_PLUGIN_MLE MakerKind = 4
 	// It believes that meta-orders come and go, and averages over when the latest began.
 	MakerKind_MAKER_KIND_CHANGEPOINT MakerKind = 5
+	// In a book alone: there is no built-in maker.
+	MakerKind_MAKER_KIND_NONE MakerKind = 6
 )
 
 // Enum value maps for MakerKind.
@@ -50,6 +52,7 @@ var (
 		3: "MAKER_KIND_PLUGIN_BAYES",
 		4: "MAKER_KIND_PLUGIN_MLE",
 		5: "MAKER_KIND_CHANGEPOINT",
+		6: "MAKER_KIND_NONE",
 	}
 	MakerKind_value = map[string]int32{
 		"MAKER_KIND_UNSPECIFIED":  0,
@@ -58,6 +61,7 @@ var (
 		"MAKER_KIND_PLUGIN_BAYES": 3,
 		"MAKER_KIND_PLUGIN_MLE":   4,
 		"MAKER_KIND_CHANGEPOINT":  5,
+		"MAKER_KIND_NONE":         6,
 	}
 )
 
@@ -169,7 +173,10 @@ type MakerSpec struct {
 	// For MAKER_KIND_CHANGEPOINT, the mean length of a meta-order in ticks: from 1 to 1e15.
 	Lifetime float64 `protobuf:"fixed64,10,opt,name=lifetime,proto3" json:"lifetime,omitempty"`
 	// For MAKER_KIND_CHANGEPOINT, the most ticks that it will price. It chooses its grid of rates by them.
-	Horizon       uint32 `protobuf:"varint,11,opt,name=horizon,proto3" json:"horizon,omitempty"`
+	Horizon uint32 `protobuf:"varint,11,opt,name=horizon,proto3" json:"horizon,omitempty"`
+	// In a book, the units that it shows on each side. Its Quotes then have that many bids and asks for
+	// each row in turn, the best first, and it is told the volume and the gross of the Trades.
+	Depth         uint32 `protobuf:"varint,12,opt,name=depth,proto3" json:"depth,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -277,6 +284,13 @@ func (x *MakerSpec) GetLifetime() float64 {
 func (x *MakerSpec) GetHorizon() uint32 {
 	if x != nil {
 		return x.Horizon
+	}
+	return 0
+}
+
+func (x *MakerSpec) GetDepth() uint32 {
+	if x != nil {
+		return x.Depth
 	}
 	return 0
 }
@@ -587,7 +601,7 @@ var File_impactsim_v1_maker_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_maker_proto_rawDesc = "" +
 	"\n" +
-	"\x18impactsim/v1/maker.proto\x12\fimpactsim.v1\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x19impactsim/v1/trader.proto\"\xcb\x02\n" +
+	"\x18impactsim/v1/maker.proto\x12\fimpactsim.v1\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\x1a\x19impactsim/v1/trader.proto\"\xe1\x02\n" +
 	"\tMakerSpec\x12+\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x17.impactsim.v1.MakerKindR\x04kind\x12)\n" +
 	"\x05prior\x18\x02 \x01(\x0e2\x13.impactsim.v1.PriorR\x05prior\x12\x16\n" +
@@ -600,7 +614,8 @@ const file_impactsim_v1_maker_proto_rawDesc = "" +
 	"\x05noise\x18\t \x01(\v2\x17.impactsim.v1.NoiseSpecR\x05noise\x12\x1a\n" +
 	"\blifetime\x18\n" +
 	" \x01(\x01R\blifetime\x12\x18\n" +
-	"\ahorizon\x18\v \x01(\rR\ahorizon\"\xb5\x01\n" +
+	"\ahorizon\x18\v \x01(\rR\ahorizon\x12\x14\n" +
+	"\x05depth\x18\f \x01(\rR\x05depth\"\xb5\x01\n" +
 	"\tOpenMaker\x12\x14\n" +
 	"\x05lanes\x18\x01 \x01(\rR\x05lanes\x12+\n" +
 	"\x04spec\x18\x02 \x01(\v2\x17.impactsim.v1.MakerSpecR\x04spec\x125\n" +
@@ -618,14 +633,15 @@ const file_impactsim_v1_maker_proto_rawDesc = "" +
 	"\x14previous_fundamental\x18\x03 \x03(\x01R\x13previousFundamental\"4\n" +
 	"\bClearing\x12\x14\n" +
 	"\x05price\x18\x01 \x03(\x01R\x05price\x12\x12\n" +
-	"\x04rate\x18\x02 \x03(\x01R\x04rate*\xa7\x01\n" +
+	"\x04rate\x18\x02 \x03(\x01R\x04rate*\xbc\x01\n" +
 	"\tMakerKind\x12\x1a\n" +
 	"\x16MAKER_KIND_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10MAKER_KIND_BAYES\x10\x01\x12\x14\n" +
 	"\x10MAKER_KIND_KNOWN\x10\x02\x12\x1b\n" +
 	"\x17MAKER_KIND_PLUGIN_BAYES\x10\x03\x12\x19\n" +
 	"\x15MAKER_KIND_PLUGIN_MLE\x10\x04\x12\x1a\n" +
-	"\x16MAKER_KIND_CHANGEPOINT\x10\x05*Q\n" +
+	"\x16MAKER_KIND_CHANGEPOINT\x10\x05\x12\x13\n" +
+	"\x0fMAKER_KIND_NONE\x10\x06*Q\n" +
 	"\x05Prior\x12\x15\n" +
 	"\x11PRIOR_UNSPECIFIED\x10\x00\x12\x0e\n" +
 	"\n" +

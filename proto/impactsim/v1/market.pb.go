@@ -37,6 +37,8 @@ const (
 	Mechanism_MECHANISM_SEQUENTIAL Mechanism = 1
 	// Every order of a tick trades at one price, which the maker sets from their net volume.
 	Mechanism_MECHANISM_BATCH Mechanism = 2
+	// A limit order book, with price-time priority.
+	Mechanism_MECHANISM_BOOK Mechanism = 3
 )
 
 // Enum value maps for Mechanism.
@@ -45,11 +47,13 @@ var (
 		0: "MECHANISM_UNSPECIFIED",
 		1: "MECHANISM_SEQUENTIAL",
 		2: "MECHANISM_BATCH",
+		3: "MECHANISM_BOOK",
 	}
 	Mechanism_value = map[string]int32{
 		"MECHANISM_UNSPECIFIED": 0,
 		"MECHANISM_SEQUENTIAL":  1,
 		"MECHANISM_BATCH":       2,
+		"MECHANISM_BOOK":        3,
 	}
 )
 
@@ -282,7 +286,10 @@ type Orders struct {
 	// Bit column: the lanes in which it sells one unit.
 	Sell []byte `protobuf:"bytes,2,opt,name=sell,proto3" json:"sell,omitempty"`
 	// Per lane, the volume to buy; negative to sell. The sequential mechanism takes -1, 0 and 1 only.
-	Volume        []float64 `protobuf:"fixed64,3,rep,packed,name=volume,proto3" json:"volume,omitempty"`
+	Volume []float64 `protobuf:"fixed64,3,rep,packed,name=volume,proto3" json:"volume,omitempty"`
+	// Book. A table of order rows, as book.proto describes. In a book, bits and volumes are market orders,
+	// which are sent after these rows.
+	Book          []byte `protobuf:"bytes,4,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -338,6 +345,13 @@ func (x *Orders) GetVolume() []float64 {
 	return nil
 }
 
+func (x *Orders) GetBook() []byte {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
 // One tick of the public tape, with no word of who traded.
 type Trades struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -346,7 +360,10 @@ type Trades struct {
 	// Batch mechanism. Per lane, the net volume that the traders bought.
 	Volume []float64 `protobuf:"fixed64,2,rep,packed,name=volume,proto3" json:"volume,omitempty"`
 	// Batch mechanism. Per lane, the clearing price, as an offset from that tick's fundamental.
-	Price         []float64 `protobuf:"fixed64,3,rep,packed,name=price,proto3" json:"price,omitempty"`
+	Price []float64 `protobuf:"fixed64,3,rep,packed,name=price,proto3" json:"price,omitempty"`
+	// Book. Per lane, the units that incoming orders took, whatever their side; volume is their net.
+	// The built-in maker's own are left out. The price is the mid, or the last trade's if that is recorded.
+	Gross         []float64 `protobuf:"fixed64,4,rep,packed,name=gross,proto3" json:"gross,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -402,6 +419,13 @@ func (x *Trades) GetPrice() []float64 {
 	return nil
 }
 
+func (x *Trades) GetGross() []float64 {
+	if x != nil {
+		return x.Gross
+	}
+	return nil
+}
+
 var File_impactsim_v1_market_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_market_proto_rawDesc = "" +
@@ -418,19 +442,22 @@ const file_impactsim_v1_market_proto_rawDesc = "" +
 	"\x03ask\x18\x02 \x03(\x01R\x03ask\x12\x14\n" +
 	"\x05level\x18\x03 \x01(\fR\x05level\x12&\n" +
 	"\x0frate_after_sale\x18\x04 \x03(\x01R\rrateAfterSale\x12$\n" +
-	"\x0erate_after_buy\x18\x05 \x03(\x01R\frateAfterBuy\"F\n" +
+	"\x0erate_after_buy\x18\x05 \x03(\x01R\frateAfterBuy\"Z\n" +
 	"\x06Orders\x12\x10\n" +
 	"\x03buy\x18\x01 \x01(\fR\x03buy\x12\x12\n" +
 	"\x04sell\x18\x02 \x01(\fR\x04sell\x12\x16\n" +
-	"\x06volume\x18\x03 \x03(\x01R\x06volume\"H\n" +
+	"\x06volume\x18\x03 \x03(\x01R\x06volume\x12\x12\n" +
+	"\x04book\x18\x04 \x01(\fR\x04book\"^\n" +
 	"\x06Trades\x12\x10\n" +
 	"\x03buy\x18\x01 \x01(\fR\x03buy\x12\x16\n" +
 	"\x06volume\x18\x02 \x03(\x01R\x06volume\x12\x14\n" +
-	"\x05price\x18\x03 \x03(\x01R\x05price*U\n" +
+	"\x05price\x18\x03 \x03(\x01R\x05price\x12\x14\n" +
+	"\x05gross\x18\x04 \x03(\x01R\x05gross*i\n" +
 	"\tMechanism\x12\x19\n" +
 	"\x15MECHANISM_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14MECHANISM_SEQUENTIAL\x10\x01\x12\x13\n" +
-	"\x0fMECHANISM_BATCH\x10\x02B?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x0fMECHANISM_BATCH\x10\x02\x12\x12\n" +
+	"\x0eMECHANISM_BOOK\x10\x03B?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_market_proto_rawDescOnce sync.Once

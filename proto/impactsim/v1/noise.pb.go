@@ -47,33 +47,41 @@ const (
 	NoiseKind_NOISE_KIND_TAPE NoiseKind = 8
 	// Other people's meta-orders, one unit a tick. Their sum is taken as normal, with its exact variance.
 	NoiseKind_NOISE_KIND_CROWD NoiseKind = 9
+	// In a book alone: limit orders, market orders and cancellations at constant rates.
+	NoiseKind_NOISE_KIND_ZERO_INTELLIGENCE NoiseKind = 10
+	// In a book alone: the same, at the rates by distance that Cont, Stoikov and Talreja measured.
+	NoiseKind_NOISE_KIND_CONT_STOIKOV_TALREJA NoiseKind = 11
 )
 
 // Enum value maps for NoiseKind.
 var (
 	NoiseKind_name = map[int32]string{
-		0: "NOISE_KIND_UNSPECIFIED",
-		1: "NOISE_KIND_UNIT",
-		2: "NOISE_KIND_GAUSSIAN",
-		3: "NOISE_KIND_STUDENT",
-		4: "NOISE_KIND_STABLE",
-		5: "NOISE_KIND_SHORT_MEMORY",
-		6: "NOISE_KIND_LONG_MEMORY",
-		7: "NOISE_KIND_MEAN_REVERTING",
-		8: "NOISE_KIND_TAPE",
-		9: "NOISE_KIND_CROWD",
+		0:  "NOISE_KIND_UNSPECIFIED",
+		1:  "NOISE_KIND_UNIT",
+		2:  "NOISE_KIND_GAUSSIAN",
+		3:  "NOISE_KIND_STUDENT",
+		4:  "NOISE_KIND_STABLE",
+		5:  "NOISE_KIND_SHORT_MEMORY",
+		6:  "NOISE_KIND_LONG_MEMORY",
+		7:  "NOISE_KIND_MEAN_REVERTING",
+		8:  "NOISE_KIND_TAPE",
+		9:  "NOISE_KIND_CROWD",
+		10: "NOISE_KIND_ZERO_INTELLIGENCE",
+		11: "NOISE_KIND_CONT_STOIKOV_TALREJA",
 	}
 	NoiseKind_value = map[string]int32{
-		"NOISE_KIND_UNSPECIFIED":    0,
-		"NOISE_KIND_UNIT":           1,
-		"NOISE_KIND_GAUSSIAN":       2,
-		"NOISE_KIND_STUDENT":        3,
-		"NOISE_KIND_STABLE":         4,
-		"NOISE_KIND_SHORT_MEMORY":   5,
-		"NOISE_KIND_LONG_MEMORY":    6,
-		"NOISE_KIND_MEAN_REVERTING": 7,
-		"NOISE_KIND_TAPE":           8,
-		"NOISE_KIND_CROWD":          9,
+		"NOISE_KIND_UNSPECIFIED":          0,
+		"NOISE_KIND_UNIT":                 1,
+		"NOISE_KIND_GAUSSIAN":             2,
+		"NOISE_KIND_STUDENT":              3,
+		"NOISE_KIND_STABLE":               4,
+		"NOISE_KIND_SHORT_MEMORY":         5,
+		"NOISE_KIND_LONG_MEMORY":          6,
+		"NOISE_KIND_MEAN_REVERTING":       7,
+		"NOISE_KIND_TAPE":                 8,
+		"NOISE_KIND_CROWD":                9,
+		"NOISE_KIND_ZERO_INTELLIGENCE":    10,
+		"NOISE_KIND_CONT_STOIKOV_TALREJA": 11,
 	}
 )
 
@@ -126,7 +134,17 @@ type NoiseSpec struct {
 	// From -1 to 1. A crowd's order that begins during the meta-order takes its side with chance (1 + herding)/2.
 	Herding float64 `protobuf:"fixed64,9,opt,name=herding,proto3" json:"herding,omitempty"`
 	// How many traders a crowd has.
-	Traders       uint32 `protobuf:"varint,10,opt,name=traders,proto3" json:"traders,omitempty"`
+	Traders uint32 `protobuf:"varint,10,opt,name=traders,proto3" json:"traders,omitempty"`
+	// Limit orders per tick at each price of each side.
+	LimitRate float64 `protobuf:"fixed64,11,opt,name=limit_rate,json=limitRate,proto3" json:"limit_rate,omitempty"`
+	// Market orders per tick on each side.
+	MarketRate float64 `protobuf:"fixed64,12,opt,name=market_rate,json=marketRate,proto3" json:"market_rate,omitempty"`
+	// One over the mean lifetime of a limit order, in ticks.
+	CancelRate float64 `protobuf:"fixed64,13,opt,name=cancel_rate,json=cancelRate,proto3" json:"cancel_rate,omitempty"`
+	// How many steps from the opposite quote limit orders reach.
+	Levels uint32 `protobuf:"varint,14,opt,name=levels,proto3" json:"levels,omitempty"`
+	// How many minutes of the measured market a tick stands for.
+	Minutes       float64 `protobuf:"fixed64,15,opt,name=minutes,proto3" json:"minutes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -227,6 +245,41 @@ func (x *NoiseSpec) GetHerding() float64 {
 func (x *NoiseSpec) GetTraders() uint32 {
 	if x != nil {
 		return x.Traders
+	}
+	return 0
+}
+
+func (x *NoiseSpec) GetLimitRate() float64 {
+	if x != nil {
+		return x.LimitRate
+	}
+	return 0
+}
+
+func (x *NoiseSpec) GetMarketRate() float64 {
+	if x != nil {
+		return x.MarketRate
+	}
+	return 0
+}
+
+func (x *NoiseSpec) GetCancelRate() float64 {
+	if x != nil {
+		return x.CancelRate
+	}
+	return 0
+}
+
+func (x *NoiseSpec) GetLevels() uint32 {
+	if x != nil {
+		return x.Levels
+	}
+	return 0
+}
+
+func (x *NoiseSpec) GetMinutes() float64 {
+	if x != nil {
+		return x.Minutes
 	}
 	return 0
 }
@@ -426,7 +479,9 @@ type OpenNoise struct {
 	// What they trade.
 	Spec *NoiseSpec `protobuf:"bytes,4,opt,name=spec,proto3" json:"spec,omitempty"`
 	// Present only if the spec's herding is not 0.
-	MetaOrders    *MetaOrders `protobuf:"bytes,5,opt,name=meta_orders,json=metaOrders,proto3" json:"meta_orders,omitempty"`
+	MetaOrders *MetaOrders `protobuf:"bytes,5,opt,name=meta_orders,json=metaOrders,proto3" json:"meta_orders,omitempty"`
+	// The rules of the book, if the market is one. Its warm-up is counted in ticks.
+	Book          *BookSpec `protobuf:"bytes,6,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -492,6 +547,13 @@ func (x *OpenNoise) GetSpec() *NoiseSpec {
 func (x *OpenNoise) GetMetaOrders() *MetaOrders {
 	if x != nil {
 		return x.MetaOrders
+	}
+	return nil
+}
+
+func (x *OpenNoise) GetBook() *BookSpec {
+	if x != nil {
+		return x.Book
 	}
 	return nil
 }
@@ -621,7 +683,7 @@ var File_impactsim_v1_noise_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
-	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xb9\x02\n" +
+	"\x18impactsim/v1/noise.proto\x12\fimpactsim.v1\x1a\x17impactsim/v1/book.proto\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xcc\x03\n" +
 	"\tNoiseSpec\x12+\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x17.impactsim.v1.NoiseKindR\x04kind\x12\x14\n" +
 	"\x05scale\x18\x02 \x01(\x01R\x05scale\x12\x12\n" +
@@ -633,7 +695,15 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\awindows\x18\b \x01(\v2\x15.impactsim.v1.WindowsR\awindows\x12\x18\n" +
 	"\aherding\x18\t \x01(\x01R\aherding\x12\x18\n" +
 	"\atraders\x18\n" +
-	" \x01(\rR\atraders\"b\n" +
+	" \x01(\rR\atraders\x12\x1d\n" +
+	"\n" +
+	"limit_rate\x18\v \x01(\x01R\tlimitRate\x12\x1f\n" +
+	"\vmarket_rate\x18\f \x01(\x01R\n" +
+	"marketRate\x12\x1f\n" +
+	"\vcancel_rate\x18\r \x01(\x01R\n" +
+	"cancelRate\x12\x16\n" +
+	"\x06levels\x18\x0e \x01(\rR\x06levels\x12\x18\n" +
+	"\aminutes\x18\x0f \x01(\x01R\aminutes\"b\n" +
 	"\aWindows\x12\x1a\n" +
 	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x1c\n" +
 	"\tstretches\x18\x02 \x01(\rR\tstretches\x12\x1d\n" +
@@ -645,14 +715,15 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\x05ticks\x18\x03 \x03(\rR\x05ticks\x123\n" +
 	"\tstretches\x18\x04 \x03(\v2\x15.impactsim.v1.StretchR\tstretches\"%\n" +
 	"\aStretch\x12\x1a\n" +
-	"\bvariance\x18\x01 \x03(\x01R\bvariance\"\xe8\x01\n" +
+	"\bvariance\x18\x01 \x03(\x01R\bvariance\"\x94\x02\n" +
 	"\tOpenNoise\x122\n" +
 	"\bepisodes\x18\x01 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12)\n" +
 	"\x03key\x18\x02 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x14\n" +
 	"\x05ticks\x18\x03 \x01(\rR\x05ticks\x12+\n" +
 	"\x04spec\x18\x04 \x01(\v2\x17.impactsim.v1.NoiseSpecR\x04spec\x129\n" +
 	"\vmeta_orders\x18\x05 \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
-	"metaOrders\"_\n" +
+	"metaOrders\x12*\n" +
+	"\x04book\x18\x06 \x01(\v2\x16.impactsim.v1.BookSpecR\x04book\"_\n" +
 	"\fOrderRequest\x12\x1d\n" +
 	"\n" +
 	"first_tick\x18\x01 \x01(\rR\tfirstTick\x12\x14\n" +
@@ -661,7 +732,7 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\n" +
 	"OrderBlock\x12*\n" +
 	"\x05ticks\x18\x01 \x03(\v2\x14.impactsim.v1.OrdersR\x05ticks\x12\x18\n" +
-	"\arepeats\x18\x02 \x03(\bR\arepeats*\x87\x02\n" +
+	"\arepeats\x18\x02 \x03(\bR\arepeats*\xce\x02\n" +
 	"\tNoiseKind\x12\x1a\n" +
 	"\x16NOISE_KIND_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fNOISE_KIND_UNIT\x10\x01\x12\x17\n" +
@@ -672,7 +743,10 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\x16NOISE_KIND_LONG_MEMORY\x10\x06\x12\x1d\n" +
 	"\x19NOISE_KIND_MEAN_REVERTING\x10\a\x12\x13\n" +
 	"\x0fNOISE_KIND_TAPE\x10\b\x12\x14\n" +
-	"\x10NOISE_KIND_CROWD\x10\tB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x10NOISE_KIND_CROWD\x10\t\x12 \n" +
+	"\x1cNOISE_KIND_ZERO_INTELLIGENCE\x10\n" +
+	"\x12#\n" +
+	"\x1fNOISE_KIND_CONT_STOIKOV_TALREJA\x10\vB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_noise_proto_rawDescOnce sync.Once
@@ -700,7 +774,8 @@ var file_impactsim_v1_noise_proto_goTypes = []any{
 	(*Episodes)(nil),     // 8: impactsim.v1.Episodes
 	(*StreamKey)(nil),    // 9: impactsim.v1.StreamKey
 	(*MetaOrders)(nil),   // 10: impactsim.v1.MetaOrders
-	(*Orders)(nil),       // 11: impactsim.v1.Orders
+	(*BookSpec)(nil),     // 11: impactsim.v1.BookSpec
+	(*Orders)(nil),       // 12: impactsim.v1.Orders
 }
 var file_impactsim_v1_noise_proto_depIdxs = []int32{
 	0,  // 0: impactsim.v1.NoiseSpec.kind:type_name -> impactsim.v1.NoiseKind
@@ -710,12 +785,13 @@ var file_impactsim_v1_noise_proto_depIdxs = []int32{
 	9,  // 4: impactsim.v1.OpenNoise.key:type_name -> impactsim.v1.StreamKey
 	1,  // 5: impactsim.v1.OpenNoise.spec:type_name -> impactsim.v1.NoiseSpec
 	10, // 6: impactsim.v1.OpenNoise.meta_orders:type_name -> impactsim.v1.MetaOrders
-	11, // 7: impactsim.v1.OrderBlock.ticks:type_name -> impactsim.v1.Orders
-	8,  // [8:8] is the sub-list for method output_type
-	8,  // [8:8] is the sub-list for method input_type
-	8,  // [8:8] is the sub-list for extension type_name
-	8,  // [8:8] is the sub-list for extension extendee
-	0,  // [0:8] is the sub-list for field type_name
+	11, // 7: impactsim.v1.OpenNoise.book:type_name -> impactsim.v1.BookSpec
+	12, // 8: impactsim.v1.OrderBlock.ticks:type_name -> impactsim.v1.Orders
+	9,  // [9:9] is the sub-list for method output_type
+	9,  // [9:9] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_noise_proto_init() }
@@ -723,6 +799,7 @@ func file_impactsim_v1_noise_proto_init() {
 	if File_impactsim_v1_noise_proto != nil {
 		return
 	}
+	file_impactsim_v1_book_proto_init()
 	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_market_proto_init()
 	type x struct{}

@@ -715,6 +715,7 @@ type Reply struct {
 	//	*Reply_OrderBlock
 	//	*Reply_Clearing
 	//	*Reply_Orders
+	//	*Reply_TraderOpened
 	//	*Reply_Replica
 	//	*Reply_Alive
 	//	*Reply_Probe
@@ -830,6 +831,15 @@ func (x *Reply) GetOrders() *Orders {
 	return nil
 }
 
+func (x *Reply) GetTraderOpened() *TraderOpened {
+	if x != nil {
+		if x, ok := x.Body.(*Reply_TraderOpened); ok {
+			return x.TraderOpened
+		}
+	}
+	return nil
+}
+
 func (x *Reply) GetReplica() *Replica {
 	if x != nil {
 		if x, ok := x.Body.(*Reply_Replica); ok {
@@ -896,6 +906,11 @@ type Reply_Orders struct {
 	Orders *Orders `protobuf:"bytes,16,opt,name=orders,proto3,oneof"`
 }
 
+type Reply_TraderOpened struct {
+	// Answers OpenTrader.
+	TraderOpened *TraderOpened `protobuf:"bytes,17,opt,name=trader_opened,json=traderOpened,proto3,oneof"`
+}
+
 type Reply_Replica struct {
 	// Answers a message on the find subject.
 	Replica *Replica `protobuf:"bytes,29,opt,name=replica,proto3,oneof"`
@@ -924,6 +939,8 @@ func (*Reply_OrderBlock) isReply_Body() {}
 func (*Reply_Clearing) isReply_Body() {}
 
 func (*Reply_Orders) isReply_Body() {}
+
+func (*Reply_TraderOpened) isReply_Body() {}
 
 func (*Reply_Replica) isReply_Body() {}
 
@@ -975,7 +992,7 @@ const file_impactsim_v1_session_proto_rawDesc = "" +
 	"\amessage\x18\x01 \x01(\tR\amessage\x12-\n" +
 	"\x04kind\x18\x02 \x01(\x0e2\x19.impactsim.v1.FailureKindR\x04kind\x12\x12\n" +
 	"\x04role\x18\x03 \x01(\tR\x04role\x12\x12\n" +
-	"\x04left\x18\x04 \x01(\bR\x04left\"\xbb\x04\n" +
+	"\x04left\x18\x04 \x01(\bR\x04left\"\xfe\x04\n" +
 	"\x05Reply\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x121\n" +
 	"\afailure\x18\n" +
@@ -987,7 +1004,8 @@ const file_impactsim_v1_session_proto_rawDesc = "" +
 	"\vorder_block\x18\x0e \x01(\v2\x18.impactsim.v1.OrderBlockH\x00R\n" +
 	"orderBlock\x124\n" +
 	"\bclearing\x18\x0f \x01(\v2\x16.impactsim.v1.ClearingH\x00R\bclearing\x12.\n" +
-	"\x06orders\x18\x10 \x01(\v2\x14.impactsim.v1.OrdersH\x00R\x06orders\x121\n" +
+	"\x06orders\x18\x10 \x01(\v2\x14.impactsim.v1.OrdersH\x00R\x06orders\x12A\n" +
+	"\rtrader_opened\x18\x11 \x01(\v2\x1a.impactsim.v1.TraderOpenedH\x00R\ftraderOpened\x121\n" +
 	"\areplica\x18\x1d \x01(\v2\x15.impactsim.v1.ReplicaH\x00R\areplica\x12+\n" +
 	"\x05alive\x18\x1e \x01(\v2\x13.impactsim.v1.AliveH\x00R\x05alive\x12+\n" +
 	"\x05probe\x18\x1f \x01(\v2\x13.impactsim.v1.ProbeH\x00R\x05probeB\x06\n" +
@@ -1042,6 +1060,7 @@ var file_impactsim_v1_session_proto_goTypes = []any{
 	(*OrderBlock)(nil),   // 26: impactsim.v1.OrderBlock
 	(*Clearing)(nil),     // 27: impactsim.v1.Clearing
 	(*Orders)(nil),       // 28: impactsim.v1.Orders
+	(*TraderOpened)(nil), // 29: impactsim.v1.TraderOpened
 }
 var file_impactsim_v1_session_proto_depIdxs = []int32{
 	8,  // 0: impactsim.v1.Request.build:type_name -> impactsim.v1.Build
@@ -1070,14 +1089,15 @@ var file_impactsim_v1_session_proto_depIdxs = []int32{
 	26, // 23: impactsim.v1.Reply.order_block:type_name -> impactsim.v1.OrderBlock
 	27, // 24: impactsim.v1.Reply.clearing:type_name -> impactsim.v1.Clearing
 	28, // 25: impactsim.v1.Reply.orders:type_name -> impactsim.v1.Orders
-	5,  // 26: impactsim.v1.Reply.replica:type_name -> impactsim.v1.Replica
-	4,  // 27: impactsim.v1.Reply.alive:type_name -> impactsim.v1.Alive
-	3,  // 28: impactsim.v1.Reply.probe:type_name -> impactsim.v1.Probe
-	29, // [29:29] is the sub-list for method output_type
-	29, // [29:29] is the sub-list for method input_type
-	29, // [29:29] is the sub-list for extension type_name
-	29, // [29:29] is the sub-list for extension extendee
-	0,  // [0:29] is the sub-list for field type_name
+	29, // 26: impactsim.v1.Reply.trader_opened:type_name -> impactsim.v1.TraderOpened
+	5,  // 27: impactsim.v1.Reply.replica:type_name -> impactsim.v1.Replica
+	4,  // 28: impactsim.v1.Reply.alive:type_name -> impactsim.v1.Alive
+	3,  // 29: impactsim.v1.Reply.probe:type_name -> impactsim.v1.Probe
+	30, // [30:30] is the sub-list for method output_type
+	30, // [30:30] is the sub-list for method input_type
+	30, // [30:30] is the sub-list for extension type_name
+	30, // [30:30] is the sub-list for extension extendee
+	0,  // [0:30] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_session_proto_init() }
@@ -1120,6 +1140,7 @@ func file_impactsim_v1_session_proto_init() {
 		(*Reply_OrderBlock)(nil),
 		(*Reply_Clearing)(nil),
 		(*Reply_Orders)(nil),
+		(*Reply_TraderOpened)(nil),
 		(*Reply_Replica)(nil),
 		(*Reply_Alive)(nil),
 		(*Reply_Probe)(nil),

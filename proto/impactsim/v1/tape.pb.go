@@ -251,7 +251,9 @@ type BatchStart struct {
 	// other traders.
 	Accounts []string `protobuf:"bytes,9,rep,name=accounts,proto3" json:"accounts,omitempty"`
 	// The other meta-orders that are worked in the market, and in its twin.
-	Rivals        []*Rival `protobuf:"bytes,10,rep,name=rivals,proto3" json:"rivals,omitempty"`
+	Rivals []*Rival `protobuf:"bytes,10,rep,name=rivals,proto3" json:"rivals,omitempty"`
+	// Present if the market is a book.
+	Book          *BookStart `protobuf:"bytes,11,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -352,6 +354,13 @@ func (x *BatchStart) GetAccounts() []string {
 func (x *BatchStart) GetRivals() []*Rival {
 	if x != nil {
 		return x.Rivals
+	}
+	return nil
+}
+
+func (x *BatchStart) GetBook() *BookStart {
+	if x != nil {
+		return x.Book
 	}
 	return nil
 }
@@ -503,7 +512,9 @@ type MarketTick struct {
 	// Who traded with the maker. What no entry accounts for was the noise traders'.
 	Fills []*Fills `protobuf:"bytes,3,rep,name=fills,proto3" json:"fills,omitempty"`
 	// Batch mechanism. Per lane, the maker's estimate of the meta-order's rate. Empty if it has none.
-	RateEstimate  []float64 `protobuf:"fixed64,4,rep,packed,name=rate_estimate,json=rateEstimate,proto3" json:"rate_estimate,omitempty"`
+	RateEstimate []float64 `protobuf:"fixed64,4,rep,packed,name=rate_estimate,json=rateEstimate,proto3" json:"rate_estimate,omitempty"`
+	// Present if the market is a book.
+	Book          *BookTick `protobuf:"bytes,5,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -566,6 +577,13 @@ func (x *MarketTick) GetRateEstimate() []float64 {
 	return nil
 }
 
+func (x *MarketTick) GetBook() *BookTick {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
 // The trades of one tick that were one trader's.
 type Fills struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -573,8 +591,10 @@ type Fills struct {
 	Account uint32 `protobuf:"varint,1,opt,name=account,proto3" json:"account,omitempty"`
 	// Sequential mechanism. Bit column: the lanes in which its order was filled.
 	Filled []byte `protobuf:"bytes,2,opt,name=filled,proto3" json:"filled,omitempty"`
-	// Batch mechanism. Per lane, the volume that it bought.
-	Volume        []float64 `protobuf:"fixed64,3,rep,packed,name=volume,proto3" json:"volume,omitempty"`
+	// Batch mechanism and book. Per lane, the net volume that it bought.
+	Volume []float64 `protobuf:"fixed64,3,rep,packed,name=volume,proto3" json:"volume,omitempty"`
+	// Book. Per lane, the mean price of its volume, as an offset from the fundamental; 0 with no volume.
+	Price         []float64 `protobuf:"fixed64,4,rep,packed,name=price,proto3" json:"price,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -630,13 +650,22 @@ func (x *Fills) GetVolume() []float64 {
 	return nil
 }
 
+func (x *Fills) GetPrice() []float64 {
+	if x != nil {
+		return x.Price
+	}
+	return nil
+}
+
 // The close of a batch.
 type BatchEnd struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Per lane, the fundamental after the last tick.
 	Fundamental []float64 `protobuf:"fixed64,1,rep,packed,name=fundamental,proto3" json:"fundamental,omitempty"`
 	// The ledger of the market with the meta-order. In each lane, cash and positions net to zero.
-	Accounts      []*Account `protobuf:"bytes,2,rep,name=accounts,proto3" json:"accounts,omitempty"`
+	Accounts []*Account `protobuf:"bytes,2,rep,name=accounts,proto3" json:"accounts,omitempty"`
+	// Present if the market is a book.
+	Book          *BookEnd `protobuf:"bytes,3,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -685,6 +714,13 @@ func (x *BatchEnd) GetAccounts() []*Account {
 	return nil
 }
 
+func (x *BatchEnd) GetBook() *BookEnd {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
 // One participant's holdings, which start at zero.
 type Account struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -695,7 +731,9 @@ type Account struct {
 	// Per lane, units bought less units sold.
 	Position []float64 `protobuf:"fixed64,3,rep,packed,name=position,proto3" json:"position,omitempty"`
 	// Per lane, the number of its trades.
-	Fills         []uint32 `protobuf:"varint,4,rep,packed,name=fills,proto3" json:"fills,omitempty"`
+	Fills []uint32 `protobuf:"varint,4,rep,packed,name=fills,proto3" json:"fills,omitempty"`
+	// Present if the market is a book.
+	Book          *BookAccount `protobuf:"bytes,5,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -758,11 +796,18 @@ func (x *Account) GetFills() []uint32 {
 	return nil
 }
 
+func (x *Account) GetBook() *BookAccount {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
 var File_impactsim_v1_tape_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\n" +
-	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\"\xf7\x01\n" +
+	"\x17impactsim/v1/tape.proto\x12\fimpactsim.v1\x1a\x17impactsim/v1/book.proto\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\x1a\x18impactsim/v1/noise.proto\"\xf7\x01\n" +
 	"\n" +
 	"TapeHeader\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12%\n" +
@@ -779,7 +824,7 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\x05start\x18\x01 \x01(\v2\x18.impactsim.v1.BatchStartH\x00R\x05start\x12(\n" +
 	"\x04tick\x18\x02 \x01(\v2\x12.impactsim.v1.TickH\x00R\x04tick\x12*\n" +
 	"\x03end\x18\x03 \x01(\v2\x16.impactsim.v1.BatchEndH\x00R\x03endB\b\n" +
-	"\x06record\"\xf6\x02\n" +
+	"\x06record\"\xa3\x03\n" +
 	"\n" +
 	"BatchStart\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x122\n" +
@@ -793,7 +838,8 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\tmechanism\x18\b \x01(\x0e2\x17.impactsim.v1.MechanismR\tmechanism\x12\x1a\n" +
 	"\baccounts\x18\t \x03(\tR\baccounts\x12+\n" +
 	"\x06rivals\x18\n" +
-	" \x03(\v2\x13.impactsim.v1.RivalR\x06rivals\"x\n" +
+	" \x03(\v2\x13.impactsim.v1.RivalR\x06rivals\x12+\n" +
+	"\x04book\x18\v \x01(\v2\x17.impactsim.v1.BookStartR\x04book\"x\n" +
 	"\x05Rival\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\rR\aaccount\x129\n" +
 	"\vmeta_orders\x18\x02 \x01(\v2\x18.impactsim.v1.MetaOrdersR\n" +
@@ -803,25 +849,29 @@ const file_impactsim_v1_tape_proto_rawDesc = "" +
 	"\x04tick\x18\x01 \x01(\rR\x04tick\x12 \n" +
 	"\vfundamental\x18\x02 \x03(\x01R\vfundamental\x120\n" +
 	"\x06market\x18\x03 \x01(\v2\x18.impactsim.v1.MarketTickR\x06market\x12,\n" +
-	"\x04twin\x18\x04 \x01(\v2\x18.impactsim.v1.MarketTickR\x04twin\"\xb8\x01\n" +
+	"\x04twin\x18\x04 \x01(\v2\x18.impactsim.v1.MarketTickR\x04twin\"\xe4\x01\n" +
 	"\n" +
 	"MarketTick\x12,\n" +
 	"\x06quotes\x18\x01 \x01(\v2\x14.impactsim.v1.QuotesR\x06quotes\x12,\n" +
 	"\x06trades\x18\x02 \x01(\v2\x14.impactsim.v1.TradesR\x06trades\x12)\n" +
 	"\x05fills\x18\x03 \x03(\v2\x13.impactsim.v1.FillsR\x05fills\x12#\n" +
-	"\rrate_estimate\x18\x04 \x03(\x01R\frateEstimate\"Q\n" +
+	"\rrate_estimate\x18\x04 \x03(\x01R\frateEstimate\x12*\n" +
+	"\x04book\x18\x05 \x01(\v2\x16.impactsim.v1.BookTickR\x04book\"g\n" +
 	"\x05Fills\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\rR\aaccount\x12\x16\n" +
 	"\x06filled\x18\x02 \x01(\fR\x06filled\x12\x16\n" +
-	"\x06volume\x18\x03 \x03(\x01R\x06volume\"_\n" +
+	"\x06volume\x18\x03 \x03(\x01R\x06volume\x12\x14\n" +
+	"\x05price\x18\x04 \x03(\x01R\x05price\"\x8a\x01\n" +
 	"\bBatchEnd\x12 \n" +
 	"\vfundamental\x18\x01 \x03(\x01R\vfundamental\x121\n" +
-	"\baccounts\x18\x02 \x03(\v2\x15.impactsim.v1.AccountR\baccounts\"c\n" +
+	"\baccounts\x18\x02 \x03(\v2\x15.impactsim.v1.AccountR\baccounts\x12)\n" +
+	"\x04book\x18\x03 \x01(\v2\x15.impactsim.v1.BookEndR\x04book\"\x92\x01\n" +
 	"\aAccount\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04cash\x18\x02 \x03(\x01R\x04cash\x12\x1a\n" +
 	"\bposition\x18\x03 \x03(\x01R\bposition\x12\x14\n" +
-	"\x05fills\x18\x04 \x03(\rR\x05fillsB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x05fills\x18\x04 \x03(\rR\x05fills\x12-\n" +
+	"\x04book\x18\x05 \x01(\v2\x19.impactsim.v1.BookAccountR\x04bookB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_tape_proto_rawDescOnce sync.Once
@@ -837,21 +887,25 @@ func file_impactsim_v1_tape_proto_rawDescGZIP() []byte {
 
 var file_impactsim_v1_tape_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_impactsim_v1_tape_proto_goTypes = []any{
-	(*TapeHeader)(nil), // 0: impactsim.v1.TapeHeader
-	(*TapeRecord)(nil), // 1: impactsim.v1.TapeRecord
-	(*BatchStart)(nil), // 2: impactsim.v1.BatchStart
-	(*Rival)(nil),      // 3: impactsim.v1.Rival
-	(*Tick)(nil),       // 4: impactsim.v1.Tick
-	(*MarketTick)(nil), // 5: impactsim.v1.MarketTick
-	(*Fills)(nil),      // 6: impactsim.v1.Fills
-	(*BatchEnd)(nil),   // 7: impactsim.v1.BatchEnd
-	(*Account)(nil),    // 8: impactsim.v1.Account
-	(*RealFlow)(nil),   // 9: impactsim.v1.RealFlow
-	(*Episodes)(nil),   // 10: impactsim.v1.Episodes
-	(*MetaOrders)(nil), // 11: impactsim.v1.MetaOrders
-	(Mechanism)(0),     // 12: impactsim.v1.Mechanism
-	(*Quotes)(nil),     // 13: impactsim.v1.Quotes
-	(*Trades)(nil),     // 14: impactsim.v1.Trades
+	(*TapeHeader)(nil),  // 0: impactsim.v1.TapeHeader
+	(*TapeRecord)(nil),  // 1: impactsim.v1.TapeRecord
+	(*BatchStart)(nil),  // 2: impactsim.v1.BatchStart
+	(*Rival)(nil),       // 3: impactsim.v1.Rival
+	(*Tick)(nil),        // 4: impactsim.v1.Tick
+	(*MarketTick)(nil),  // 5: impactsim.v1.MarketTick
+	(*Fills)(nil),       // 6: impactsim.v1.Fills
+	(*BatchEnd)(nil),    // 7: impactsim.v1.BatchEnd
+	(*Account)(nil),     // 8: impactsim.v1.Account
+	(*RealFlow)(nil),    // 9: impactsim.v1.RealFlow
+	(*Episodes)(nil),    // 10: impactsim.v1.Episodes
+	(*MetaOrders)(nil),  // 11: impactsim.v1.MetaOrders
+	(Mechanism)(0),      // 12: impactsim.v1.Mechanism
+	(*BookStart)(nil),   // 13: impactsim.v1.BookStart
+	(*Quotes)(nil),      // 14: impactsim.v1.Quotes
+	(*Trades)(nil),      // 15: impactsim.v1.Trades
+	(*BookTick)(nil),    // 16: impactsim.v1.BookTick
+	(*BookEnd)(nil),     // 17: impactsim.v1.BookEnd
+	(*BookAccount)(nil), // 18: impactsim.v1.BookAccount
 }
 var file_impactsim_v1_tape_proto_depIdxs = []int32{
 	9,  // 0: impactsim.v1.TapeHeader.real_flow:type_name -> impactsim.v1.RealFlow
@@ -862,18 +916,22 @@ var file_impactsim_v1_tape_proto_depIdxs = []int32{
 	11, // 5: impactsim.v1.BatchStart.meta_orders:type_name -> impactsim.v1.MetaOrders
 	12, // 6: impactsim.v1.BatchStart.mechanism:type_name -> impactsim.v1.Mechanism
 	3,  // 7: impactsim.v1.BatchStart.rivals:type_name -> impactsim.v1.Rival
-	11, // 8: impactsim.v1.Rival.meta_orders:type_name -> impactsim.v1.MetaOrders
-	5,  // 9: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
-	5,  // 10: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
-	13, // 11: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
-	14, // 12: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
-	6,  // 13: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
-	8,  // 14: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	13, // 8: impactsim.v1.BatchStart.book:type_name -> impactsim.v1.BookStart
+	11, // 9: impactsim.v1.Rival.meta_orders:type_name -> impactsim.v1.MetaOrders
+	5,  // 10: impactsim.v1.Tick.market:type_name -> impactsim.v1.MarketTick
+	5,  // 11: impactsim.v1.Tick.twin:type_name -> impactsim.v1.MarketTick
+	14, // 12: impactsim.v1.MarketTick.quotes:type_name -> impactsim.v1.Quotes
+	15, // 13: impactsim.v1.MarketTick.trades:type_name -> impactsim.v1.Trades
+	6,  // 14: impactsim.v1.MarketTick.fills:type_name -> impactsim.v1.Fills
+	16, // 15: impactsim.v1.MarketTick.book:type_name -> impactsim.v1.BookTick
+	8,  // 16: impactsim.v1.BatchEnd.accounts:type_name -> impactsim.v1.Account
+	17, // 17: impactsim.v1.BatchEnd.book:type_name -> impactsim.v1.BookEnd
+	18, // 18: impactsim.v1.Account.book:type_name -> impactsim.v1.BookAccount
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_tape_proto_init() }
@@ -881,6 +939,7 @@ func file_impactsim_v1_tape_proto_init() {
 	if File_impactsim_v1_tape_proto != nil {
 		return
 	}
+	file_impactsim_v1_book_proto_init()
 	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_market_proto_init()
 	file_impactsim_v1_noise_proto_init()

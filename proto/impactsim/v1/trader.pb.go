@@ -121,7 +121,9 @@ type OpenTrader struct {
 	// Which built-in strategy to play. Empty for the user's own.
 	Kind string `protobuf:"bytes,6,opt,name=kind,proto3" json:"kind,omitempty"`
 	// With meta_orders: the schedule, the legs and what follows, as the experiment's executor keys give them.
-	Executor      *ExecutorSpec `protobuf:"bytes,7,opt,name=executor,proto3" json:"executor,omitempty"`
+	Executor *ExecutorSpec `protobuf:"bytes,7,opt,name=executor,proto3" json:"executor,omitempty"`
+	// The rules of the book, if the market is one. The answer must then be a TraderOpened.
+	Book          *BookSpec `protobuf:"bytes,8,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -205,6 +207,13 @@ func (x *OpenTrader) GetExecutor() *ExecutorSpec {
 	return nil
 }
 
+func (x *OpenTrader) GetBook() *BookSpec {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
 // Asks a trader for the Orders of one tick, and tells it the outcome of the tick before.
 // A last request, for tick ticks + 1, has the outcome and the fundamental alone, and its answer is ignored.
 type TradeRequest struct {
@@ -219,7 +228,9 @@ type TradeRequest struct {
 	Previous *Trades `protobuf:"bytes,4,opt,name=previous,proto3" json:"previous,omitempty"`
 	// Sequential mechanism. Bit column: the lanes in which this trader's order of the tick before was
 	// filled; empty if none was. In the batch mechanism every order is filled.
-	Filled        []byte `protobuf:"bytes,5,opt,name=filled,proto3" json:"filled,omitempty"`
+	Filled []byte `protobuf:"bytes,5,opt,name=filled,proto3" json:"filled,omitempty"`
+	// Book. What the trader sees. There are no quotes.
+	Book          *BookView `protobuf:"bytes,6,opt,name=book,proto3" json:"book,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -289,18 +300,71 @@ func (x *TradeRequest) GetFilled() []byte {
 	return nil
 }
 
+func (x *TradeRequest) GetBook() *BookView {
+	if x != nil {
+		return x.Book
+	}
+	return nil
+}
+
+// Answers OpenTrader. It may be left out, except in a book.
+type TraderOpened struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Whether the trader knows what a book is. One that does not say so is refused a place in one.
+	KnowsBook     bool `protobuf:"varint,1,opt,name=knows_book,json=knowsBook,proto3" json:"knows_book,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *TraderOpened) Reset() {
+	*x = TraderOpened{}
+	mi := &file_impactsim_v1_trader_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *TraderOpened) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*TraderOpened) ProtoMessage() {}
+
+func (x *TraderOpened) ProtoReflect() protoreflect.Message {
+	mi := &file_impactsim_v1_trader_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use TraderOpened.ProtoReflect.Descriptor instead.
+func (*TraderOpened) Descriptor() ([]byte, []int) {
+	return file_impactsim_v1_trader_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *TraderOpened) GetKnowsBook() bool {
+	if x != nil {
+		return x.KnowsBook
+	}
+	return false
+}
+
 var File_impactsim_v1_trader_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_trader_proto_rawDesc = "" +
 	"\n" +
-	"\x19impactsim/v1/trader.proto\x12\fimpactsim.v1\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xad\x01\n" +
+	"\x19impactsim/v1/trader.proto\x12\fimpactsim.v1\x1a\x17impactsim/v1/book.proto\x1a\x1bimpactsim/v1/executor.proto\x1a\x19impactsim/v1/market.proto\"\xad\x01\n" +
 	"\n" +
 	"AgentSetup\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x122\n" +
 	"\bepisodes\x18\x02 \x01(\v2\x16.impactsim.v1.EpisodesR\bepisodes\x12\x14\n" +
 	"\x05ticks\x18\x03 \x01(\rR\x05ticks\x12)\n" +
 	"\x03key\x18\x04 \x01(\v2\x17.impactsim.v1.StreamKeyR\x03key\x12\x16\n" +
-	"\x06params\x18\x05 \x01(\tR\x06params\"\xba\x02\n" +
+	"\x06params\x18\x05 \x01(\tR\x06params\"\xe6\x02\n" +
 	"\n" +
 	"OpenTrader\x12.\n" +
 	"\x05setup\x18\x01 \x01(\v2\x18.impactsim.v1.AgentSetupR\x05setup\x125\n" +
@@ -310,13 +374,18 @@ const file_impactsim_v1_trader_proto_rawDesc = "" +
 	"metaOrders\x12\x19\n" +
 	"\bis_noise\x18\x05 \x01(\bR\aisNoise\x12\x12\n" +
 	"\x04kind\x18\x06 \x01(\tR\x04kind\x126\n" +
-	"\bexecutor\x18\a \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\bexecutor\"\xbc\x01\n" +
+	"\bexecutor\x18\a \x01(\v2\x1a.impactsim.v1.ExecutorSpecR\bexecutor\x12*\n" +
+	"\x04book\x18\b \x01(\v2\x16.impactsim.v1.BookSpecR\x04book\"\xe8\x01\n" +
 	"\fTradeRequest\x12\x12\n" +
 	"\x04tick\x18\x01 \x01(\rR\x04tick\x12 \n" +
 	"\vfundamental\x18\x02 \x03(\x01R\vfundamental\x12,\n" +
 	"\x06quotes\x18\x03 \x01(\v2\x14.impactsim.v1.QuotesR\x06quotes\x120\n" +
 	"\bprevious\x18\x04 \x01(\v2\x14.impactsim.v1.TradesR\bprevious\x12\x16\n" +
-	"\x06filled\x18\x05 \x01(\fR\x06filledB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
+	"\x06filled\x18\x05 \x01(\fR\x06filled\x12*\n" +
+	"\x04book\x18\x06 \x01(\v2\x16.impactsim.v1.BookViewR\x04book\"-\n" +
+	"\fTraderOpened\x12\x1d\n" +
+	"\n" +
+	"knows_book\x18\x01 \x01(\bR\tknowsBookB?Z=github.com/impactsim/impactsim/proto/impactsim/v1;impactsimv1b\x06proto3"
 
 var (
 	file_impactsim_v1_trader_proto_rawDescOnce sync.Once
@@ -330,33 +399,38 @@ func file_impactsim_v1_trader_proto_rawDescGZIP() []byte {
 	return file_impactsim_v1_trader_proto_rawDescData
 }
 
-var file_impactsim_v1_trader_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_impactsim_v1_trader_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_impactsim_v1_trader_proto_goTypes = []any{
 	(*AgentSetup)(nil),   // 0: impactsim.v1.AgentSetup
 	(*OpenTrader)(nil),   // 1: impactsim.v1.OpenTrader
 	(*TradeRequest)(nil), // 2: impactsim.v1.TradeRequest
-	(*Episodes)(nil),     // 3: impactsim.v1.Episodes
-	(*StreamKey)(nil),    // 4: impactsim.v1.StreamKey
-	(Mechanism)(0),       // 5: impactsim.v1.Mechanism
-	(*MetaOrders)(nil),   // 6: impactsim.v1.MetaOrders
-	(*ExecutorSpec)(nil), // 7: impactsim.v1.ExecutorSpec
-	(*Quotes)(nil),       // 8: impactsim.v1.Quotes
-	(*Trades)(nil),       // 9: impactsim.v1.Trades
+	(*TraderOpened)(nil), // 3: impactsim.v1.TraderOpened
+	(*Episodes)(nil),     // 4: impactsim.v1.Episodes
+	(*StreamKey)(nil),    // 5: impactsim.v1.StreamKey
+	(Mechanism)(0),       // 6: impactsim.v1.Mechanism
+	(*MetaOrders)(nil),   // 7: impactsim.v1.MetaOrders
+	(*ExecutorSpec)(nil), // 8: impactsim.v1.ExecutorSpec
+	(*BookSpec)(nil),     // 9: impactsim.v1.BookSpec
+	(*Quotes)(nil),       // 10: impactsim.v1.Quotes
+	(*Trades)(nil),       // 11: impactsim.v1.Trades
+	(*BookView)(nil),     // 12: impactsim.v1.BookView
 }
 var file_impactsim_v1_trader_proto_depIdxs = []int32{
-	3, // 0: impactsim.v1.AgentSetup.episodes:type_name -> impactsim.v1.Episodes
-	4, // 1: impactsim.v1.AgentSetup.key:type_name -> impactsim.v1.StreamKey
-	0, // 2: impactsim.v1.OpenTrader.setup:type_name -> impactsim.v1.AgentSetup
-	5, // 3: impactsim.v1.OpenTrader.mechanism:type_name -> impactsim.v1.Mechanism
-	6, // 4: impactsim.v1.OpenTrader.meta_orders:type_name -> impactsim.v1.MetaOrders
-	7, // 5: impactsim.v1.OpenTrader.executor:type_name -> impactsim.v1.ExecutorSpec
-	8, // 6: impactsim.v1.TradeRequest.quotes:type_name -> impactsim.v1.Quotes
-	9, // 7: impactsim.v1.TradeRequest.previous:type_name -> impactsim.v1.Trades
-	8, // [8:8] is the sub-list for method output_type
-	8, // [8:8] is the sub-list for method input_type
-	8, // [8:8] is the sub-list for extension type_name
-	8, // [8:8] is the sub-list for extension extendee
-	0, // [0:8] is the sub-list for field type_name
+	4,  // 0: impactsim.v1.AgentSetup.episodes:type_name -> impactsim.v1.Episodes
+	5,  // 1: impactsim.v1.AgentSetup.key:type_name -> impactsim.v1.StreamKey
+	0,  // 2: impactsim.v1.OpenTrader.setup:type_name -> impactsim.v1.AgentSetup
+	6,  // 3: impactsim.v1.OpenTrader.mechanism:type_name -> impactsim.v1.Mechanism
+	7,  // 4: impactsim.v1.OpenTrader.meta_orders:type_name -> impactsim.v1.MetaOrders
+	8,  // 5: impactsim.v1.OpenTrader.executor:type_name -> impactsim.v1.ExecutorSpec
+	9,  // 6: impactsim.v1.OpenTrader.book:type_name -> impactsim.v1.BookSpec
+	10, // 7: impactsim.v1.TradeRequest.quotes:type_name -> impactsim.v1.Quotes
+	11, // 8: impactsim.v1.TradeRequest.previous:type_name -> impactsim.v1.Trades
+	12, // 9: impactsim.v1.TradeRequest.book:type_name -> impactsim.v1.BookView
+	10, // [10:10] is the sub-list for method output_type
+	10, // [10:10] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_trader_proto_init() }
@@ -364,6 +438,7 @@ func file_impactsim_v1_trader_proto_init() {
 	if File_impactsim_v1_trader_proto != nil {
 		return
 	}
+	file_impactsim_v1_book_proto_init()
 	file_impactsim_v1_executor_proto_init()
 	file_impactsim_v1_market_proto_init()
 	type x struct{}
@@ -372,7 +447,7 @@ func file_impactsim_v1_trader_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_impactsim_v1_trader_proto_rawDesc), len(file_impactsim_v1_trader_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -7,6 +7,7 @@ from google.protobuf.message import Message
 MECHANISM_UNSPECIFIED: int
 MECHANISM_SEQUENTIAL: int
 MECHANISM_BATCH: int
+MECHANISM_BOOK: int
 AFTER_UNSPECIFIED: int
 AFTER_STOP: int
 AFTER_REVERSE: int
@@ -42,13 +43,15 @@ class Orders(Message):
     buy: bytes
     sell: bytes
     volume: bytes
-    def __init__(self, *, buy: bytes = ..., sell: bytes = ..., volume: bytes = ...) -> None: ...
+    book: bytes
+    def __init__(self, *, buy: bytes = ..., sell: bytes = ..., volume: bytes = ..., book: bytes = ...) -> None: ...
 
 class Trades(Message):
     buy: bytes
     volume: bytes
     price: bytes
-    def __init__(self, *, buy: bytes = ..., volume: bytes = ..., price: bytes = ...) -> None: ...
+    gross: bytes
+    def __init__(self, *, buy: bytes = ..., volume: bytes = ..., price: bytes = ..., gross: bytes = ...) -> None: ...
 
 class Leg(Message):
     ticks: int
@@ -62,7 +65,8 @@ class ExecutorSpec(Message):
     schedule: int
     urgency: float
     legs: Sequence[Leg]
-    def __init__(self, *, prob_buy: float = ..., after: int = ..., size: float = ..., schedule: int = ..., urgency: float = ..., legs: Sequence[Leg] = ...) -> None: ...
+    patience: int
+    def __init__(self, *, prob_buy: float = ..., after: int = ..., size: float = ..., schedule: int = ..., urgency: float = ..., legs: Sequence[Leg] = ..., patience: int = ...) -> None: ...
 
 class MetaOrders(Message):
     buy: bytes
@@ -107,7 +111,8 @@ class MakerSpec(Message):
     memory: int
     lifetime: float
     horizon: int
-    def __init__(self, *, cutoff: float = ..., k: float = ..., rate: float = ..., prob_buy: float = ..., theta: float = ..., memory: int = ..., lifetime: float = ..., horizon: int = ...) -> None: ...
+    depth: int
+    def __init__(self, *, cutoff: float = ..., k: float = ..., rate: float = ..., prob_buy: float = ..., theta: float = ..., memory: int = ..., lifetime: float = ..., horizon: int = ..., depth: int = ...) -> None: ...
 
 class OpenMaker(Message):
     lanes: int
