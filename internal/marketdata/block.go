@@ -3,6 +3,7 @@ package marketdata
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math"
 )
@@ -11,9 +12,9 @@ const (
 	magic         = "impactsim trades"
 	formatVersion = 1
 
-	maxBlockTrades  = 1 << 14
+	maxBlockRows    = 1 << 14
 	tradeBytes      = 5*8 + 4 + 1
-	maxPayloadBytes = 2 * maxBlockTrades * tradeBytes
+	maxPayloadBytes = 2 * maxBlockRows * max(tradeBytes, messageBytes)
 	blockHeadBytes  = 12 // trades, payload bytes, checksum
 
 	buyFlag      = 1
@@ -27,9 +28,33 @@ var (
 	castagnoli = crc32.MakeTable(crc32.Castagnoli)
 )
 
-// checksum covers the number of trades before the block too, so that a lost or moved block shows.
-func checksum(tradesBefore int64, counts, payload []byte) uint32 {
-	sum := crc32.Checksum(order.AppendUint64(nil, uint64(tradesBefore)), castagnoli)
+// row is what a file holds, in blocks.
+type row interface {
+	instant() int64
+	// check holds where a row is written and where it is read.
+	check() error
+}
+
+// codec is how a file stores one kind of row.
+type codec[Row row] struct {
+	magic, noun string
+	rowBytes    int
+	encode      func(out []byte, rows []Row)
+	decode      func(rows []Row, in []byte)
+}
+
+var tradeCodec = codec[Trade]{magic, "trade", tradeBytes, encodeColumns, decodeColumns}
+
+func (c codec[Row]) check(r Row, previousTime int64) error {
+	if r.instant() < previousTime {
+		return fmt.Errorf("it is earlier than the %s before it", c.noun)
+	}
+	return r.check()
+}
+
+// checksum covers the number of rows before the block too, so that a lost or moved block shows.
+func checksum(rowsBefore int64, counts, payload []byte) uint32 {
+	sum := crc32.Checksum(order.AppendUint64(nil, uint64(rowsBefore)), castagnoli)
 	return crc32.Update(crc32.Update(sum, castagnoli, counts), castagnoli, payload)
 }
 
@@ -71,12 +96,11 @@ func decodeColumns(trades []Trade, in []byte) {
 	}
 }
 
-// check holds where a trade is written and where it is read.
-func (t Trade) check(previousTime int64) error {
+func (t Trade) instant() int64 { return t.Time }
+
+func (t Trade) check() error {
 	finite := func(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
 	switch {
-	case t.Time < previousTime:
-		return errors.New("it is earlier than the trade before it")
 	case !finite(t.Size) || t.Size <= 0:
 		return errors.New("its size is not a positive number")
 	case !finite(t.Price) || !finite(t.Bid) || !finite(t.Ask):

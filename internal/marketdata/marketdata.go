@@ -1,7 +1,7 @@
 // Package marketdata is the stored form of a real tape: the folder that impactsim import writes.
 // [Open] streams its trades in time order. docs/real-tapes.md describes the bytes.
 //
-// The packages below this one read vendors' files (tables, formats), turn them into such a
+// The packages below this one read vendors' files (tables, formats, depth), turn them into such a
 // folder (importer) and measure a tape (flow, measure, analysis).
 package marketdata
 
@@ -14,6 +14,7 @@ import (
 // The names in an imported folder.
 const (
 	TradesFile  = "trades.bin"
+	OrdersFile  = "orders.bin" // only where the files had every order
 	SummaryFile = "summary.json"
 )
 
@@ -53,6 +54,7 @@ type Summary struct {
 	OutOfOrder   int64     `json:"out_of_order"` // rows that stepped against their file's direction in time
 	NotPositive  int64     `json:"not_positive"` // trades whose price or bid is zero or less
 	Rolls        int64     `json:"rolls"`        // changes from one contract to the next
+	Book         Book      `json:"book,omitzero"`
 	Files        []File    `json:"files"`
 	Warnings     []string  `json:"warnings"`
 

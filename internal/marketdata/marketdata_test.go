@@ -27,7 +27,7 @@ func stored(t testing.TB, trades []Trade) []byte {
 }
 
 func read(file []byte, expected int) (trades []Trade, err error) {
-	err = readTrades(bytes.NewReader(file), int64(expected), func(trade Trade) bool {
+	err = tradeCodec.read(bytes.NewReader(file), int64(expected), func(trade Trade) bool {
 		trades = append(trades, trade)
 		return true
 	})
@@ -60,7 +60,7 @@ func TestVersion1StaysReadable(t *testing.T) {
 
 func TestRoundTripAndALostBlock(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	want := make([]Trade, 2*maxBlockTrades+5)
+	want := make([]Trade, 2*maxBlockRows+5)
 	for i := range want {
 		want[i] = Trade{Time: int64(i/2*1000 - 9000), Price: 1 + rng.Float64(), Size: rng.ExpFloat64(), Trader: rng.Uint32(), Sign: int8(rng.IntN(3) - 1)}
 	}
@@ -108,7 +108,7 @@ func FuzzRead(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file []byte) {
 		trades, _ := read(file, len(version1))
 		for _, trade := range trades {
-			if err := trade.check(trades[0].Time); err != nil {
+			if err := tradeCodec.check(trade, trades[0].Time); err != nil {
 				t.Fatal(err)
 			}
 		}

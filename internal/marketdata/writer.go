@@ -9,42 +9,45 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// Writer writes the content of [TradesFile].
-type Writer struct {
+// Writer writes the content of [TradesFile] or [OrdersFile].
+type Writer[Row row] struct {
+	codec          codec[Row]
 	to             io.Writer
 	encoder        *zstd.Encoder
-	pending        []Trade
+	pending        []Row
 	columns, block []byte
 	written        int64
 	lastTime       int64
 }
 
 // NewWriter begins a tape. The caller closes to, after [Writer.Close].
-func NewWriter(to io.Writer) (*Writer, error) {
+func NewWriter(to io.Writer) (*Writer[Trade], error) { return newWriter(to, tradeCodec) }
+
+func newWriter[Row row](to io.Writer, c codec[Row]) (*Writer[Row], error) {
 	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithEncoderCRC(false))
 	if err != nil {
 		return nil, err
 	}
-	if _, err := to.Write(order.AppendUint32([]byte(magic), formatVersion)); err != nil {
+	if _, err := to.Write(order.AppendUint32([]byte(c.magic), formatVersion)); err != nil {
 		return nil, err
 	}
-	return &Writer{to: to, encoder: encoder, block: make([]byte, blockHeadBytes), lastTime: math.MinInt64}, nil
+	return &Writer[Row]{codec: c, to: to, encoder: encoder, block: make([]byte, blockHeadBytes), lastTime: math.MinInt64}, nil
 }
 
-// Write adds a trade that is no earlier than the last.
-func (w *Writer) Write(trade Trade) error {
-	if err := trade.check(w.lastTime); err != nil {
-		return fmt.Errorf("cannot store trade %d: %w", w.written+int64(len(w.pending))+1, err)
+// Write adds a row that is no earlier than the last.
+func (w *Writer[Row]) Write(r Row) error {
+	if err := w.codec.check(r, w.lastTime); err != nil {
+		return fmt.Errorf("cannot store %s %d: %w", w.codec.noun, w.written+int64(len(w.pending))+1, err)
 	}
-	w.pending, w.lastTime = append(w.pending, trade), trade.Time
-	if len(w.pending) == maxBlockTrades {
+	w.pending, w.lastTime = append(w.pending, r), r.instant()
+	if len(w.pending) == maxBlockRows {
 		return w.flush()
 	}
 	return nil
 }
 
 // Close writes what is pending, and the empty block that marks a whole tape.
-func (w *Writer) Close() error {
+func (w *Writer[Row]) Close() error {
 	if len(w.pending) > 0 {
 		if err := w.flush(); err != nil {
 			return err
@@ -53,11 +56,11 @@ func (w *Writer) Close() error {
 	return w.flush()
 }
 
-func (w *Writer) flush() error {
+func (w *Writer[Row]) flush() error {
 	w.block = w.block[:blockHeadBytes]
-	if size := len(w.pending) * tradeBytes; size > 0 {
+	if size := len(w.pending) * w.codec.rowBytes; size > 0 {
 		w.columns = slices.Grow(w.columns[:0], size)[:size]
-		encodeColumns(w.columns, w.pending)
+		w.codec.encode(w.columns, w.pending)
 		w.block = w.encoder.EncodeAll(w.columns, w.block)
 	}
 	order.PutUint32(w.block, uint32(len(w.pending)))

@@ -55,6 +55,7 @@ type File struct {
 	kinds    map[string]string // why each kind of record that was met is skipped, or ""
 	watch    watch
 	lobster  *lobsterState
+	orders   *orderReader // nil unless the rows may be a book's orders
 
 	fractionUnit  time.Duration
 	pricePower    int  // the file's prices are multiplied by this power of ten
@@ -134,6 +135,7 @@ func (f *File) prepare(ctx context.Context, in Input) (err error) {
 	if f.settings.executions {
 		f.columns[priceRole], f.columns[bidRole], f.columns[askRole] = absent, absent, absent // the tape has the prices
 	}
+	f.findOrders()
 	f.table.Need(f.useOf)
 	if f.vendor.name == lobster {
 		return f.prepareLobster(ctx, in)
@@ -143,7 +145,7 @@ func (f *File) prepare(ctx context.Context, in Input) (err error) {
 
 func (f *File) useOf(place int) tables.Use {
 	switch r := role(slices.Index(f.columns[:], place)); {
-	case f.watch.has(place) || slices.ContainsFunc(f.where, func(c condition) bool { return c.place == place }):
+	case f.watch.has(place) || f.orders.needs(place) || slices.ContainsFunc(f.where, func(c condition) bool { return c.place == place }):
 		return tables.Words
 	case r == absent || r == firstIDRole:
 		return tables.Nothing
@@ -234,6 +236,9 @@ func (f *File) Next(row *Row) error {
 			if err := f.lobster.quote(row, err == nil && reason == ""); err != nil {
 				return err
 			}
+		}
+		if err := f.orders.read(cells); err != nil {
+			return err
 		}
 		switch {
 		case err != nil:

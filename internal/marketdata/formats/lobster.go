@@ -127,7 +127,8 @@ type book struct {
 	firstLine   int
 	newestFirst bool
 
-	bid, ask float64 // of the last row read
+	bid, ask float64  // of the last row read
+	cells    [][]byte // of that row, until the next is read
 	ended    bool
 	err      error
 
@@ -152,7 +153,7 @@ func openBook(ctx context.Context, source tables.Source) (*book, error) {
 }
 
 func (b *book) advance() {
-	b.bid, b.ask = 0, 0
+	b.bid, b.ask, b.cells = 0, 0, nil
 	for !b.ended {
 		cells, err := b.table.Next()
 		if err != nil {
@@ -171,7 +172,7 @@ func (b *book) advance() {
 			return
 		}
 		ask.Exponent, bid.Exponent = ask.Exponent-lobsterPricePower, bid.Exponent-lobsterPricePower
-		b.bid, b.ask = bid.Float(), ask.Float()
+		b.bid, b.ask, b.cells = bid.Float(), ask.Float(), cells
 		b.rows++
 		return
 	}

@@ -41,8 +41,9 @@ type vendor struct {
 }
 
 const (
-	anyCSV  = "csv"
-	lobster = "lobster"
+	anyCSV    = "csv"
+	lobster   = "lobster"
+	databento = "databento"
 
 	binanceVoid = "void row (price 0, ids -1)"
 )
@@ -76,7 +77,7 @@ var vendors = []vendor{
 		places: "symbol=2,time=3,id=5,side=6,price=7,size=8",
 	},
 	{
-		name: "databento", header: "ts_event action", columns: "time=ts_event,event=action,size=size,price=price", needs: []role{eventRole},
+		name: databento, header: "ts_event action", columns: "time=ts_event,event=action,size=size,price=price", needs: []role{eventRole},
 		pricePower: databentoPricePower, zeroPrices: true,
 		skip: events("action", "one of Databento's", map[string]string{"t": "", "f": "action F, which repeats a trade", "a c m r n": "order-book event"}),
 	},

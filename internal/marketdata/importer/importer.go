@@ -73,7 +73,7 @@ func Import(ctx context.Context, paths []string, dir string, options Options) (s
 	return job.summary, err
 }
 
-var folder = runfolder.Named(marketdata.SummaryFile, marketdata.TradesFile)
+var folder = runfolder.Named(marketdata.SummaryFile, marketdata.TradesFile, marketdata.OrdersFile)
 
 func checkFree(dir string, overwrite bool) error {
 	if marketdata.IsImported(dir) {
@@ -96,6 +96,7 @@ type job struct {
 	symbols   *symbols
 	traders   map[string]uint32
 	contracts contracts
+	orders    orderFiles
 	files     []fileState
 	idleFlags []string // the warnings that hold for every file
 
@@ -120,6 +121,8 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, stage string) (er
 		return err
 	}
 	defer j.sorter.close()
+	j.orders.stage = stage
+	defer j.orders.close()
 	for i, in := range inputs {
 		if j.options.Progress != nil {
 			j.options.Progress(formats.Printable(in.String()), i+1, len(inputs))
@@ -140,6 +143,9 @@ func (j *job) run(ctx context.Context, inputs []formats.Input, stage string) (er
 	j.summary.Warnings = append(j.summary.Warnings, j.idleFlags...)
 	if j.sorter.records == 0 {
 		return input.Errorf("there are no trades to import: every row was skipped\n%s", describeFiles(j.summary))
+	}
+	if j.summary.Book, err = j.orders.join(ctx); err != nil {
+		return err
 	}
 	file, err := os.Create(filepath.Join(stage, marketdata.TradesFile))
 	if err != nil {
@@ -164,6 +170,7 @@ func (j *job) read(ctx context.Context, in formats.Input) error {
 	defer file.Close()
 	var row formats.Row
 	j.sorter.beginFile()
+	file.KeepOrders(j.orders.write)
 	for {
 		if err := file.Next(&row); errors.Is(err, io.EOF) {
 			break
@@ -181,6 +188,9 @@ func (j *job) read(ctx context.Context, in formats.Input) error {
 	}
 	order, err := j.sorter.endFile()
 	if err != nil {
+		return err
+	}
+	if err := j.orders.endFile(formats.Printable(in.String()), file.Orders()); err != nil {
 		return err
 	}
 	report := file.Report()

@@ -38,6 +38,19 @@ func Describe(s marketdata.Summary) string {
 	if s.Traders > 0 {
 		line("Traders", "%s", words.Count(s.Traders))
 	}
+	if book := s.Book; book.Messages > 0 {
+		line("Orders", "%s of the book, in ticks of %s", words.Plural(book.Messages, "change"), number(book.TickSize))
+		if book.Levels > 0 {
+			fmt.Fprintf(&text, "; the files show %s a side, and %s of the changes are inferred from those", words.Plural(book.Levels, "level"), words.Count(book.Inferred))
+		} else if book.Inferred > 0 {
+			fmt.Fprintf(&text, "; %s of them are inferred", words.Count(book.Inferred))
+		}
+		if book.Unknown > 0 {
+			fmt.Fprintf(&text, "; the book is incomplete, since %s an order that the files never added", words.Plural(book.Unknown, "row")+" named")
+		}
+	} else if book.NotKept != "" {
+		line("Orders", "not kept: %s", book.NotKept)
+	}
 	return text.String()
 }
 
