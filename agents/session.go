@@ -104,7 +104,9 @@ func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *p
 	if tick > s.ticks {
 		return &pb.Orders{}, nil
 	}
-	if tick > 1 {
+	if request.GetBook() != nil {
+		s.readBook(request)
+	} else if tick > 1 {
 		s.settle(request)
 	}
 	copy(m.Fundamental, request.GetFundamental())
@@ -127,4 +129,17 @@ func (s *traderSession) settle(request *pb.TradeRequest) {
 		m.Position[lane] += filled
 		m.Cash[lane] -= filled * m.LastPrice[lane]
 	}
+}
+
+// readBook takes what a book says, in place of working it out. The trader's volumes are market orders there.
+func (s *traderSession) readBook(request *pb.TradeRequest) {
+	m, book := &s.markets, request.GetBook()
+	levels := len(book.GetBidPrice()) / s.lanes
+	for lane, position := range book.GetPosition() {
+		m.Bid[lane], m.Ask[lane] = book.GetBidPrice()[lane*levels], book.GetAskPrice()[lane*levels]
+		m.Filled[lane], m.Position[lane] = position-m.Position[lane], position
+	}
+	copy(m.Cash, book.GetCash())
+	copy(m.LastPrice, book.GetLastPrice())
+	copy(m.LastVolume, request.GetPrevious().GetVolume())
 }

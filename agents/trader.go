@@ -5,11 +5,11 @@ package agents
 type Market struct {
 	Tick, Ticks int    // Tick counts from 1 to Ticks
 	Episode     int64  // counts from 0; a twin has its episode's number
-	Mechanism   string // "sequential" or "batch"
+	Mechanism   string // "sequential", "batch" or "book"
 	Params      Params
 
 	Fundamental float64
-	Bid, Ask    float64 // NaN in the batch mechanism, which has no quotes
+	Bid, Ask    float64 // NaN in the batch mechanism, which has no quotes, and for an empty side of a book
 
 	// The public tape's latest entry. LastVolume is the net volume bought: +1 or -1 in the
 	// sequential mechanism. Before the first trade they are the opening price and 0.
@@ -51,7 +51,7 @@ type MetaOrder struct {
 }
 
 // Trader trades in one market. Trade returns the volume to buy at this tick, negative to sell.
-// The sequential mechanism takes only -1, 0 and 1.
+// The sequential mechanism takes only -1, 0 and 1. In a book it is a market order, of whole units.
 type Trader interface {
 	Trade(market *Market) float64
 }

@@ -65,6 +65,10 @@ func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants)
 		}
 		b.markets = append(b.markets, m)
 	}
+	book, err := b.openBooks(ctx)
+	if err != nil {
+		return nil, err
+	}
 	if b.feed, err = participants.OpenRecorder(ctx, open); err != nil {
 		return nil, market.Blame("recorder", nil, err)
 	}
@@ -79,7 +83,19 @@ func openBatch(ctx context.Context, job *pb.RunBatch, participants Participants)
 		Mechanism:    job.GetMechanism(),
 		Accounts:     accountNames(job),
 		Rivals:       b.markets[0].rivals,
+		Book:         book,
 	}}})
+}
+
+// openBooks returns nil if the markets are not books.
+func (b *batch) openBooks(ctx context.Context) (start *pb.BookStart, err error) {
+	for _, m := range b.markets {
+		if keeper, ok := m.matcher.(market.Keeper); ok && err == nil {
+			start, err = keeper.Open(ctx, b.markets[0].keeper)
+			m.keeper = keeper
+		}
+	}
+	return start, err
 }
 
 func (b *batch) record(ctx context.Context, record *pb.TapeRecord) error {
@@ -121,6 +137,9 @@ func (b *batch) finish(ctx context.Context, ticks int) error {
 			if !p.Watches {
 				continue
 			}
+			if m.keeper != nil {
+				m.keeper.Show(p, request)
+			}
 			if _, err := p.Orders(ctx, request); err != nil {
 				return p.Blame(err)
 			}
@@ -128,5 +147,10 @@ func (b *batch) finish(ctx context.Context, ticks int) error {
 	}
 	b.settlement.Close()
 	end := &pb.BatchEnd{Fundamental: b.fundamental.Values, Accounts: b.ledger.Accounts}
+	for i, m := range b.markets {
+		if m.keeper != nil {
+			m.keeper.Close(end, i > 0)
+		}
+	}
 	return b.record(ctx, &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}})
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/impactsim/impactsim/exchange/auction"
+	"github.com/impactsim/impactsim/exchange/book"
 	"github.com/impactsim/impactsim/exchange/internal/market"
 	"github.com/impactsim/impactsim/exchange/sequential"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -13,6 +14,7 @@ import (
 var mechanisms = map[pb.Mechanism]Mechanism{
 	pb.Mechanism_MECHANISM_SEQUENTIAL: sequential.New(),
 	pb.Mechanism_MECHANISM_BATCH:      auction.New(),
+	pb.Mechanism_MECHANISM_BOOK:       book.New(),
 }
 
 // Mechanism is a way of turning orders into trades. It validates, matches and settles them, and gives

@@ -74,12 +74,13 @@ func newOpener(ctx context.Context, job *pb.RunBatch, participants Participants)
 	if replacement(job, pb.AgentRole_AGENT_ROLE_NOISE) != nil {
 		return o, nil
 	}
-	open := &pb.OpenNoise{Episodes: job.GetEpisodes(), Key: job.GetNoiseKey(), Ticks: job.GetTicks(), Spec: job.GetNoise()}
+	open := &pb.OpenNoise{Episodes: job.GetEpisodes(), Key: job.GetNoiseKey(), Ticks: job.GetBook().GetWarmUp() + job.GetTicks(), Spec: job.GetNoise(), Book: job.GetBook()}
 	if job.GetNoise().GetHerding() != 0 {
 		open.MetaOrders = metaOrders
 	}
 	noise, err := participants.OpenNoise(ctx, open)
 	o.noise = newOrderQueue(noise, job, mechanism)
+	o.noise.lastTick = int(open.GetTicks())
 	return o, market.Blame("noise", nil, err)
 }
 
@@ -94,6 +95,7 @@ func setupOf(job *pb.RunBatch, seat *pb.Seat) *pb.AgentSetup {
 type openMarket struct {
 	*market.Market
 	matcher      market.Matcher
+	keeper       market.Keeper // the matcher, if it is one and has been opened
 	openingPrice float64
 	previous     *pb.Trades
 	rivals       []*pb.Rival
@@ -101,7 +103,15 @@ type openMarket struct {
 
 // openMaker returns a market that has its maker and no trader.
 func openMaker(ctx context.Context, job *pb.RunBatch, mechanism Mechanism, lanes int, open MakerOpener) (*openMarket, error) {
-	m := &market.Market{FirstEpisode: job.GetEpisodes().GetFirst(), Lanes: lanes, MakerSeat: replacement(job, pb.AgentRole_AGENT_ROLE_MAKER)}
+	m := &market.Market{
+		FirstEpisode: job.GetEpisodes().GetFirst(), Lanes: lanes, MakerSeat: replacement(job, pb.AgentRole_AGENT_ROLE_MAKER),
+		Book: job.GetBook(), Depth: int(job.GetMaker().GetDepth()), Ticks: int(job.GetTicks()), Accounts: len(accountNames(job)),
+		TapedLanes: int(job.GetRecorder().GetTapedLanes()),
+	}
+	if m.MakerSeat == nil && job.GetMaker().GetKind() == pb.MakerKind_MAKER_KIND_NONE {
+		matcher, err := mechanism.NewMatcher(m)
+		return &openMarket{Market: m, matcher: matcher}, m.BlameMaker(err)
+	}
 	maker, err := open(ctx, m.MakerSeat,
 		&pb.OpenMaker{Lanes: uint32(lanes), Spec: job.GetMaker(), Mechanism: job.GetMechanism(), Setup: setupOf(job, m.MakerSeat)})
 	if err != nil {
@@ -123,6 +133,7 @@ func (o *opener) open(ctx context.Context, isTwin bool) (*openMarket, error) {
 	m.Noise = planned(&market.Participant{Role: "noise", Account: NoiseAccount, Seat: replacement(o.job, pb.AgentRole_AGENT_ROLE_NOISE)}, o.noise)
 	if !isTwin {
 		executor := &market.Participant{Role: "executor", Account: ExecutorAccount, Seat: replacement(o.job, pb.AgentRole_AGENT_ROLE_EXECUTOR)}
+		executor.Patience = o.job.GetExecutor().GetPatience()
 		m.Traders = append(m.Traders, planned(executor, o.executor))
 	}
 	for i, seat := range seatsOf(o.job, pb.AgentRole_AGENT_ROLE_TRADER) {
@@ -164,7 +175,7 @@ func (o *opener) openRival(ctx context.Context, p *market.Participant, m *openMa
 	planner, orders, err := o.participants.OpenExecutor(ctx, open)
 	queue := newOrderQueue(planner, o.job, o.mechanism)
 	queue.hearsUnfilled = orders.GetSize() > 0
-	planned(p, queue)
+	planned(p, queue).Patience = open.GetSpec().GetPatience()
 	m.rivals = append(m.rivals, &pb.Rival{Account: p.Account, MetaOrders: orders, Reverses: open.GetSpec().GetAfter() == pb.After_AFTER_REVERSE})
 	return err
 }
@@ -172,7 +183,7 @@ func (o *opener) openRival(ctx context.Context, p *market.Participant, m *openMa
 func (o *opener) openAgent(ctx context.Context, p *market.Participant, openingPrice float64) error {
 	open := &pb.OpenTrader{
 		Setup: setupOf(o.job, p.Seat), Mechanism: o.job.GetMechanism(), OpeningPrice: openingPrice,
-		IsNoise: p.Account == NoiseAccount, Kind: p.Seat.GetKind(),
+		IsNoise: p.Account == NoiseAccount, Kind: p.Seat.GetKind(), Book: o.job.GetBook(),
 	}
 	if p.Account == ExecutorAccount {
 		open.MetaOrders, open.Executor = o.metaOrders, o.job.GetExecutor()

@@ -11,6 +11,7 @@ import (
 const (
 	unitsPerBlock   = 1 << 20
 	volumesPerBlock = 1 << 15
+	rowsPerBlock    = 1 << 13
 	maxBlockTicks   = 1024
 )
 
@@ -28,7 +29,9 @@ type orderQueue struct {
 
 func newOrderQueue(planner Planner, job *pb.RunBatch, mechanism Mechanism) *orderQueue {
 	perBlock := volumesPerBlock
-	if mechanism.TradesUnits() {
+	if mechanism.KeepsOrders() {
+		perBlock = int(rowsPerBlock / max(1, job.GetBook().GetOrdersPerTick()))
+	} else if mechanism.TradesUnits() {
 		perBlock = unitsPerBlock
 	}
 	blockTicks := min(max(1, perBlock/int(job.GetEpisodes().GetLanes())), maxBlockTicks)

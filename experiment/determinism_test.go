@@ -19,6 +19,10 @@ var repeatedExperiments = map[string]string{
 	"twins": "{episodes: 150, lanes: 37, ticks: 30, executor: {rate: 0.3, duration: 20}}",
 	"uneven": `{seed: 18446744073709551615, episodes: 70, lanes: 33, ticks: 25, twin: false, market: {theta: 0.1, volatility: 0.3},
 maker: {prior: power, k: 0.7, prob_buy: 0.3}, executor: {rate: 0.2, duration: 10, after: reverse}}`,
+	"ladder": "{episodes: 30, lanes: 13, ticks: 20, market: {mechanism: book}, noise: {kind: crowd}, executor: {rate: 1.5, duration: 10, start: 3}}",
+	"book": `{episodes: 30, lanes: 13, ticks: 25, market: {mechanism: book, fees: {taker: 0.001}}, maker: {kind: none},
+noise: {kind: zero-intelligence, cancel_rate: 0.3, levels: 8}, executor: {rate: 0.3, duration: 10, style: passive, patience: 3, after: reverse},
+agents: [{name: quoter, kind: avellaneda-stoikov, latency: {law: uniform, min: 0, max: 2}}, {name: other, kind: rival, params: {rate: 0.2, duration: 5}}]}`,
 }
 
 func parsed(t *testing.T, file string, overrides ...string) experiment.Experiment {

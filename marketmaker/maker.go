@@ -21,6 +21,9 @@ func New(open *pb.OpenMaker) (exchange.Maker, error) {
 	if err != nil {
 		return nil, err
 	}
+	if mechanism.KeepsOrders() {
+		return newLadder(open.GetSpec(), int(open.GetLanes()))
+	}
 	if mechanism.TradesUnits() {
 		return NewQuoter(open.GetSpec(), int(open.GetLanes()))
 	}

@@ -166,6 +166,9 @@ func (a *averages) finish(end *pb.BatchEnd) *pb.BatchSums {
 	a.sizes.finish(a.meta, traded, a.sums)
 	a.diffusion.finish(a.sums)
 	a.addAccounts(end)
+	if a.at.start.GetBook() != nil {
+		a.addBook(end)
+	}
 	return a.sums.Message()
 }
 
@@ -183,6 +186,9 @@ func (a *averages) addAccounts(end *pb.BatchEnd) {
 		a.add(sums.Position, stats.Of(sample))
 		for lane, position := range account.GetPosition() {
 			value := end.GetFundamental()[lane] + sides[lane]*a.at.start.GetTheta()
+			if marks := end.GetBook().GetValue(); len(marks) == len(sides) {
+				value = marks[lane]
+			}
 			sample[lane] = account.GetCash()[lane] + position*value
 		}
 		a.add(sums.Profit, stats.Of(sample))

@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/impactsim/impactsim/internal/data/column"
@@ -48,15 +49,22 @@ type pendingCell struct {
 	count, pivot float64
 }
 
+// add leaves out NaN, which is the spread of a book with an empty side.
 func (p *pendingCell) add(sample []float64, lanes []int32) {
-	if p.count == 0 {
-		p.pivot = sample[lanes[0]]
+	for i := 0; p.count == 0 && i < len(lanes); i++ {
+		if p.pivot = sample[lanes[i]]; !math.IsNaN(p.pivot) {
+			break
+		}
 	}
-	total, pivot := p.sums, p.pivot
+	total, pivot, count := p.sums, p.pivot, len(lanes)
 	for _, lane := range lanes {
-		total = total.Plus(sample[lane] - pivot)
+		if value := sample[lane]; math.IsNaN(value) {
+			count--
+		} else {
+			total = total.Plus(value - pivot)
+		}
 	}
-	p.sums, p.count = total, p.count+float64(len(lanes))
+	p.sums, p.count = total, p.count+float64(count)
 }
 
 func (p *pendingCell) moments() stats.Moments {

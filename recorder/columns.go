@@ -9,7 +9,7 @@ import (
 // go to the fields of result.Point that have its name.
 var columns = []outputColumn{
 	{name: sums.Impact, sample: (*instant).impacts, shortcut: func(at *instant) stats.Moments {
-		if at.startsLate {
+		if at.startsLate || at.start.GetBook() != nil { // the lanes' origins differ
 			return stats.Of(at.impacts())
 		}
 		return signedSum(at.sides, at.prices(), at.tick.GetFundamental(), 1, at.start.GetOpeningPrice())

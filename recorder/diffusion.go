@@ -2,11 +2,11 @@ package recorder
 
 import (
 	"math/bits"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -28,7 +28,7 @@ type lagged struct{ prices, squares, tickSquares []float64 }
 func newDiffusion(at *instant, lanes int) *diffusion {
 	d := &diffusion{at: at}
 	for lag := 1; lanes > 0 && lag <= int(at.start.GetTicks())/2; lag *= 2 {
-		d.lags = append(d.lags, lagged{slices.Repeat([]float64{at.start.GetOpeningPrice()}, lanes), make([]float64, lanes), make([]float64, lanes)})
+		d.lags = append(d.lags, lagged{tape.Openings(at.start)[:lanes], make([]float64, lanes), make([]float64, lanes)})
 	}
 	return d
 }

@@ -42,7 +42,7 @@ type probe struct{ net, prices, fundamental, estimates []float64 }
 func newFlow(at *instant, plan sums.Plan, scales []float64) *flow {
 	lanes := len(at.sides)
 	f := &flow{Tally: tape.MechanismOf(at.start).NewTally(lanes), at: at, plan: plan, scales: scales, probes: make([]*probe, len(plan.Rows))}
-	f.before = probe{net: make([]float64, lanes), prices: slices.Repeat([]float64{at.start.GetOpeningPrice()}, lanes), fundamental: make([]float64, lanes)}
+	f.before = probe{net: make([]float64, lanes), prices: tape.Openings(at.start), fundamental: make([]float64, lanes)}
 	for _, tick := range plan.Probes {
 		f.probes[plan.RowAt(tick)] = &probe{}
 	}

@@ -2,7 +2,6 @@ package recorder
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,7 +45,7 @@ func newMetaOrders(at *instant, of *pb.Rival) *metaOrders {
 	lanes, orders, ticks := len(at.sides), of.GetMetaOrders(), at.start.GetTicks()
 	m := &metaOrders{
 		at: at, Rival: of, orders: make([]order, lanes), endings: make([]ending, lanes), size: math.Inf(1), open: lanes,
-		origins: slices.Repeat([]float64{at.start.GetOpeningPrice()}, lanes), starting: map[uint32][]int{}, closing: map[uint32][]int{},
+		origins: tape.Openings(at.start), starting: map[uint32][]int{}, closing: map[uint32][]int{},
 	}
 	if orders.GetSize() > 0 {
 		m.size = orders.GetSize() * (1 - sizeRounding)

@@ -2,10 +2,10 @@ package recorder
 
 import (
 	"math"
-	"slices"
 
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/data/tape"
 )
 
 const (
@@ -24,7 +24,7 @@ type sizes struct {
 }
 
 func newSizes(at *instant) *sizes {
-	return &sizes{at: at, earlier: slices.Repeat([]float64{at.start.GetOpeningPrice()}, len(at.sides)), squares: make([]float64, len(at.sides))}
+	return &sizes{at: at, earlier: tape.Openings(at.start), squares: make([]float64, len(at.sides))}
 }
 
 func (s *sizes) add() {

@@ -20,10 +20,11 @@ import (
 const sizeRounding = 1e-9
 
 // Executor works one meta-order per lane. In the sequential mechanism its rate is the chance of a
-// child order at a tick, and in the auction the child order's volume.
+// child order at a tick, in the auction the child order's volume, and in a book its mean whole units.
 type Executor struct {
 	spec    *pb.ExecutorSpec
 	inUnits bool
+	inBook  bool
 	stream  random.Stream
 	first   uint64
 	lanes   int
@@ -58,6 +59,7 @@ func New(open *pb.OpenExecutor) (*Executor, error) {
 	e := &Executor{
 		spec:    spec,
 		inUnits: mechanism.TradesUnits(),
+		inBook:  mechanism.KeepsOrders(),
 		stream:  random.FromKey(open.GetKey()),
 		first:   episodes.GetFirst(),
 		lanes:   int(episodes.GetLanes()),
@@ -151,6 +153,9 @@ func (e *Executor) ordersAt(tick int) *pb.Orders {
 	if !e.inUnits {
 		return e.volumes()
 	}
+	if e.inBook {
+		return e.lots(tick)
+	}
 	return e.units(tick)
 }
 
@@ -186,6 +191,11 @@ func (e *Executor) alikeOrders(tick int) *pb.Orders {
 	switch {
 	case rate == 0:
 		return &pb.Orders{}
+	case e.inBook && math.Abs(rate) > 1:
+		for lane := range e.rates {
+			e.rates[lane] = rate
+		}
+		return e.lots(tick)
 	case e.inUnits:
 		return e.alikeUnits(tick, rate)
 	case e.latest == nil || rate != e.latestRate:
@@ -221,6 +231,24 @@ func (e *Executor) units(tick int) *pb.Orders {
 		}
 	}
 	return orders
+}
+
+// lots rounds each rate to whole units, up or down at random. Below 1 it draws what units does.
+func (e *Executor) lots(tick int) *pb.Orders {
+	volumes := make([]float64, e.lanes)
+	e.stream.Centred(e.uniforms, e.first, tick)
+	for lane, rate := range e.rates {
+		size, part := math.Modf(math.Abs(rate))
+		if e.uniforms[lane]+0.5 < part {
+			size++
+		}
+		if e.remaining != nil && rate > 0 {
+			size = min(size, e.remaining[lane])
+			e.remaining[lane] -= size
+		}
+		volumes[lane] = math.Copysign(size, rate) * e.sides[lane]
+	}
+	return &pb.Orders{Volume: volumes}
 }
 
 func (e *Executor) volumes() *pb.Orders {

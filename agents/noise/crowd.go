@@ -19,7 +19,7 @@ type crowd struct{}
 const MaxTraders = 10_000
 
 func (crowd) describe() Law {
-	return Law{Defaults: &pb.NoiseSpec{Traders: 10, Tail: 1.5}, Units: true, Volumes: true, BytesPerTrader: 4}
+	return Law{Defaults: &pb.NoiseSpec{Traders: 10, Tail: 1.5}, Units: true, Volumes: true, Book: true, BytesPerTrader: 4}
 }
 
 func (crowd) check(spec *pb.NoiseSpec) error {

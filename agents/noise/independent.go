@@ -8,7 +8,7 @@ import (
 // unit buys or sells one unit, on a fair coin.
 type unit struct{}
 
-func (unit) describe() Law { return Law{Units: true} }
+func (unit) describe() Law { return Law{Units: true, Book: true} }
 
 func (unit) check(*pb.NoiseSpec) error { return nil }
 

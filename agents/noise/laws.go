@@ -22,6 +22,9 @@ var laws = map[pb.NoiseKind]law{
 	pb.NoiseKind_NOISE_KIND_MEAN_REVERTING: meanReverting{},
 	pb.NoiseKind_NOISE_KIND_TAPE:           realTape{},
 	pb.NoiseKind_NOISE_KIND_CROWD:          crowd{},
+
+	pb.NoiseKind_NOISE_KIND_ZERO_INTELLIGENCE:    zeroIntelligence{},
+	pb.NoiseKind_NOISE_KIND_CONT_STOIKOV_TALREJA: contStoikovTalreja{},
 }
 
 // law is one kind of noise.
@@ -39,6 +42,8 @@ type Law struct {
 	Defaults *pb.NoiseSpec
 	// Units and Volumes say whether it can send orders of one unit, and orders of any volume.
 	Units, Volumes bool
+	// Book says whether it can be the background of a book.
+	Book bool
 	// BytesPerTick and BytesPerTrader are the memory that an episode takes for each of its ticks and traders.
 	BytesPerTick, BytesPerTrader int
 }

@@ -22,6 +22,7 @@ type source struct {
 	lanes, ticks int
 	tape         []float64
 	metaOrders   *pb.MetaOrders // for a crowd that herds
+	book         *pb.BookSpec   // nil unless the market is one
 }
 
 // ordersAt gives every lane's order at a tick. It is called for every tick in turn.
@@ -41,7 +42,7 @@ func New(open *pb.OpenNoise, tape []float64) (exchange.Planner, error) {
 	if err := cmp.Or(err, column.CheckLanes(episodes.GetLanes())); err != nil {
 		return nil, err
 	}
-	s := source{random.FromKey(open.GetKey()), episodes.GetFirst(), int(episodes.GetLanes()), int(open.GetTicks()), tape, open.GetMetaOrders()}
+	s := source{random.FromKey(open.GetKey()), episodes.GetFirst(), int(episodes.GetLanes()), int(open.GetTicks()), tape, open.GetMetaOrders(), open.GetBook()}
 	orders, err := law.orders(s, spec)
 	if err != nil {
 		return nil, err

@@ -1,4 +1,5 @@
-// Package strategy holds the built-in traders that watch the market: a momentum trader and a contrarian.
+// Package strategy holds the built-in traders that watch the market: a momentum trader, a contrarian,
+// and for a book the maker of Avellaneda and Stoikov.
 package strategy
 
 import (
@@ -17,7 +18,7 @@ import (
 var directions = map[string]float64{"momentum": 1, "contrarian": -1}
 
 // Kinds returns the strategies' names.
-func Kinds() []string { return []string{"momentum", "contrarian"} }
+func Kinds() []string { return []string{"momentum", "contrarian", stoikovKind} }
 
 type settings struct {
 	// Window is the time, in ticks, over which past flow fades from the trend.
@@ -37,7 +38,7 @@ func parseParams(text string, mechanism exchange.Mechanism) (settings, error) {
 	case params.Window < 1:
 		return params, fmt.Errorf("window must be at least 1, not %g", params.Window)
 	case params.Rate < 0 || params.Rate > 1 && mechanism.TradesUnits():
-		return params, fmt.Errorf("rate must be at least 0, and in the sequential mechanism at most 1, not %g", params.Rate)
+		return params, fmt.Errorf("rate must be at least 0, and in the sequential mechanism or a book at most 1, not %g", params.Rate)
 	}
 	return params, nil
 }
@@ -57,12 +58,15 @@ type follower struct {
 func New(open *pb.OpenTrader) (exchange.Trader, error) {
 	setup := open.GetSetup()
 	direction, known := directions[open.GetKind()]
-	if !known {
+	if !known && open.GetKind() != stoikovKind {
 		return nil, fmt.Errorf("there is no built-in strategy %q", open.GetKind())
 	}
 	lanes := setup.GetEpisodes().GetLanes()
 	if err := column.CheckLanes(lanes); err != nil {
 		return nil, err
+	}
+	if open.GetKind() == stoikovKind {
+		return newStoikov(open)
 	}
 	mechanism, err := exchange.MechanismOf(open.GetMechanism())
 	if err != nil {

@@ -77,6 +77,9 @@ func (f *checkAgentFlags) subject(command []string) (subject agentcheck.Subject,
 		}
 	}
 	job := spec.Fill(e, nil).Job(0)
+	if job.GetBook() != nil {
+		return subject, usageErrorf("--mechanism: an agent cannot be checked in a book, only in the sequential or the batch mechanism")
+	}
 	if wait == experiment.WaitForever {
 		job.Seats[0].TimeoutSeconds = 0
 	}

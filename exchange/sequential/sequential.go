@@ -26,6 +26,8 @@ func (mechanism) Name() string { return "sequential" }
 
 func (mechanism) TradesUnits() bool { return true }
 
+func (mechanism) KeepsOrders() bool { return false }
+
 func (mechanism) CheckTrades(trades *pb.Trades, lanes int) error {
 	return cmp.Or(
 		column.CheckBits("trades", trades.GetBuy(), lanes),

@@ -43,6 +43,7 @@ func Write(r *Result, dir, tapeDir string, log io.Writer) error {
 	}
 	content := r.report()
 	content.Sections = slices.Insert(content.Sections, len(content.Sections)-1, episodes...)
+	content.Sections = slices.Insert(content.Sections, 2, r.bookSections()...)
 	content.Sections = slices.Insert(content.Sections, 2, r.conditionalSections()...)
 	content.Sections = slices.Insert(content.Sections, 1, r.overlapSections()...)
 	return r.writeReport(dir, content)

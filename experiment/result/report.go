@@ -32,7 +32,7 @@ func (r *Result) report() report.Page {
 			},
 			{
 				Title: "Participants",
-				Text:  "Means per episode. A position is positive on the meta-order's side. Profit values it at the asset's true value.",
+				Text:  "Means per episode. A position is positive on the meta-order's side. Profit values it at " + r.valuation() + ".",
 				Table: r.participants(),
 			},
 			{Title: "Experiment", Text: "Running this file again gives the same result.", Code: string(r.Experiment.YAML())},

@@ -26,6 +26,7 @@ type Summary struct {
 	Cost       Cost           `json:"cost,omitzero"`
 	Agents     []AgentSummary `json:"agents,omitzero"`
 	RealFlow   RealFlow       `json:"real_flow,omitzero"`
+	Book       *Book          `json:"book,omitzero"` // nil unless the market is one
 	// Notes say why a number or an error bar is missing.
 	Notes  []string       `json:"notes,omitzero"`
 	Points []PointSummary `json:"points,omitzero"`
@@ -79,10 +80,11 @@ type AgentSummary struct {
 	Name     string   `json:"name"`
 	Fills    Estimate `json:"fills"`
 	Position Estimate `json:"position"` // at the end, counted positive on the meta-order's side
-	Profit   Estimate `json:"profit"`   // at the asset's true value
+	Profit   Estimate `json:"profit"`   // at the asset's true value, or with no maker at the last mid
 	// Only the executor and the rivals have these, as in [Cost].
-	CostPerUnit Estimate `json:"cost_per_unit,omitzero"`
-	Completed   Estimate `json:"completed,omitzero"`
+	CostPerUnit Estimate   `json:"cost_per_unit,omitzero"`
+	Completed   Estimate   `json:"completed,omitzero"`
+	Book        *BookAgent `json:"book,omitzero"` // nil unless the market is one
 }
 
 // Estimate is a measurement, its standard error and what the exact theory expects of it.

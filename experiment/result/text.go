@@ -29,6 +29,9 @@ func (r *Result) String() string {
 	for i := 0; i < len(rows) && !r.Experiment.Twin; i++ {
 		rows[i] = slices.Delete(rows[i], 2, 3)
 	}
+	for i := 0; i < len(rows) && r.Summary.Book != nil; i++ { // which has no theory
+		rows[i] = rows[i][:len(rows[i])-2]
+	}
 	fmt.Fprintf(&text, "%s\n%s\n", words.Table(rows), r.ending())
 	if paired := r.Summary.Peak.Paired.Theory; r.Experiment.Maker.ProbBuy != 0.5 && !math.IsNaN(paired) {
 		fmt.Fprintf(&text, "With uneven odds the twin's price drifts, so the theory for paired there is %s.\n", words.Number(paired))
@@ -56,7 +59,8 @@ func (r *Result) String() string {
 	if overlap := r.overlapWords(); overlap != "" {
 		fmt.Fprintf(&text, "\n%s\n", strings.ReplaceAll(overlap, ". ", ".\n"))
 	}
-	if len(r.Experiment.Agents) > 0 {
+	text.WriteString(r.bookText())
+	if len(r.Experiment.Agents) > 0 || r.Summary.Book != nil {
 		fmt.Fprintf(&text, "\nMeans per episode:\n%s", words.Table(r.participants()))
 	}
 	return text.String()
@@ -91,12 +95,14 @@ func (r *Result) participants() [][]string {
 		}
 		rows = append(rows, row)
 	}
-	return rows
+	return r.withBookColumns(rows)
 }
 
 func (r *Result) size() string {
 	size := fmt.Sprintf("%s of %s, %s", words.Plural(r.Summary.Episodes, "episode"), words.Plural(r.Summary.Ticks, "tick"), words.Plural(r.Summary.Trades, "trade"))
-	if r.Experiment.Twin {
+	if r.Experiment.Twin && r.Summary.Book != nil {
+		size += fmt.Sprintf(" and %s in twins", words.Count(r.Summary.TwinTrades))
+	} else if r.Experiment.Twin {
 		size += " and as many in twins"
 	}
 	return size
@@ -134,6 +140,9 @@ func (r *Result) findings(laws int) []finding {
 	findings = append(findings, finding{"Cost per unit against the arrival price", s.Cost.PerUnit})
 	if math.Abs(s.Cost.Completed.Value-1) > 1e-9 && s.Cost.Completed != (Estimate{}) {
 		findings = append(findings, finding{"Share of the order that was filled", s.Cost.Completed})
+	}
+	if s.Book != nil {
+		findings = append(findings, finding{"Mean spread", s.Book.Spread})
 	}
 	if i := slices.IndexFunc(r.Curve, func(p Point) bool { return p.T == s.Peak.T }); i >= 0 {
 		p, at := r.Curve[i], " at t = "+words.Count(s.Peak.T)

@@ -21,12 +21,14 @@ import (
 type Agent struct {
 	Name     string
 	Role     string         // "trader", or the role that it replaces: "maker", "executor" or "noise"
-	Kind     string         // a built-in trader: "momentum", "contrarian" or "rival"
+	Kind     string         // a built-in trader: "momentum", "contrarian", "avellaneda-stoikov" or "rival"
 	Command  []string       // the program that the run starts, and its arguments
 	Dir      string         // the folder in which Command runs
 	Params   map[string]any // for the agent, as JSON
 	Timeout  float64        // the seconds that it may take over one answer
 	MaxOrder float64        // the largest volume that it may order in the batch mechanism
+	// Latency is the ticks from its sight of a book to the arrival of its orders. With no law it is Min.
+	Latency Draw
 }
 
 const (
@@ -61,6 +63,7 @@ func (a *Agent) keys() []key {
 		{name: "params", field: paramsField(&a.Params), optional: true},
 		{name: "timeout", field: numberField(&a.Timeout, 0.5, maxScale), optional: true, needs: own},
 		{name: "max_order", field: positiveField(&a.MaxOrder, maxScale*maxScale), optional: true, needs: own},
+		{name: "latency", field: latencyField(&a.Latency), optional: true},
 	}
 }
 
@@ -183,6 +186,9 @@ func (e Experiment) faultOf(a Agent, taken map[string]bool) string {
 			return fmt.Sprintf("each needs a %s, which must be %s", k.name, k.allowed)
 		}
 	}
+	if fault := e.bookFaultOf(a); fault != "" {
+		return fault
+	}
 	switch replaces := slices.Contains(builtInRoles, a.Role); {
 	case taken["name "+words.Token(a.Name)]:
 		return fmt.Sprintf("two have the name %q", a.Name)
@@ -198,6 +204,7 @@ func (e Experiment) faultOf(a Agent, taken map[string]bool) string {
 		}
 	case !a.isUsers():
 		oneLane := &pb.OpenTrader{Kind: a.Kind, Mechanism: e.mechanism(), Setup: &pb.AgentSetup{Episodes: &pb.Episodes{Lanes: 1}, Params: a.paramsJSON()}}
+		oneLane.Book = Fill(e, nil).bookSpec()
 		if _, err := strategy.New(oneLane); err != nil {
 			return fmt.Sprintf("%q: %v", a.Name, err)
 		}
@@ -234,6 +241,9 @@ func (e Experiment) seats() []*pb.Seat {
 		seat := &pb.Seat{
 			Name: a.Name, Role: enumValue[pb.AgentRole](a.Role), Kind: a.Kind, Params: a.paramsJSON(),
 			Key: random.New(e.Seed, "agents").Sub(a.Name).Key(), MaxOrder: cmp.Or(a.MaxOrder, maxScale*maxScale), TimeoutSeconds: a.Timeout,
+		}
+		if a.Latency != (Draw{}) {
+			seat.Latency = a.Latency.spec(a.Latency.Min)
 		}
 		if a.Kind == rivalKind {
 			rival, side, _ := e.rivalOf(a) // which has been checked

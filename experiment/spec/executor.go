@@ -27,6 +27,8 @@ type Executor struct {
 	Legs         []Leg   // in place of a rate, a duration and a schedule
 	Start        int     // the tick of its first chance to trade; 0 is 1
 	StartDraw    Draw    // in place of Start, if it has a law
+	Style        string  // in a book: "market", which is the default, or "passive"
+	Patience     int     // the ticks for which a passive child order rests before it crosses; 0 is the default
 }
 
 // Draw is the law of a number that each episode draws for itself.
@@ -250,6 +252,7 @@ func (e Experiment) executorSpec() *pb.ExecutorSpec {
 		Size:     x.Size,
 		Schedule: enumValue[pb.Schedule](x.Schedule),
 		Urgency:  x.Urgency,
+		Patience: uint32(x.Patience),
 	}
 	if ticks, rate := x.legsInAll(); ticks > 0 {
 		spec.Schedule, spec.Rate, spec.Duration = pb.Schedule_SCHEDULE_LEGS, Draw{}.spec(rate), Draw{}.spec(float64(ticks))

@@ -31,10 +31,15 @@ type Experiment struct {
 
 // Market is the mechanism and the fundamental.
 type Market struct {
-	Mechanism  string   // "sequential" or "batch"
+	Mechanism  string   // "sequential", "batch" or "book"
 	Theta      float64  // the asset's true value is the fundamental ± Theta
 	Alpha      float64  // the fundamental's step has deviation Alpha × Theta × √rate
 	Volatility *float64 // that deviation itself, in place of Alpha
+
+	// The rest is for a book.
+	TickSize float64 // the step between prices; 0 is the default
+	Levels   int     // of each side that a trader sees; 0 is the default
+	Fees     Fees
 }
 
 // Default returns the experiment of an empty file.
@@ -57,7 +62,12 @@ func (e Experiment) filled() Experiment {
 	e.Executor = e.Executor.filled(e.Ticks)
 	e.Maker = e.filledMaker()
 	e.Agents = filledAgents(e.Agents)
-	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, defaultLanes))
+	e = e.filledBook()
+	most := defaultLanes
+	if e.isBook() {
+		most = defaultBookLanes
+	}
+	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, most))
 	return e
 }
 
@@ -70,12 +80,15 @@ const (
 )
 
 // lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
-// bytes. That is a maker's memory or its state, long-memory noise, and a crowd's orders.
+// bytes. That is a maker's memory or its state, long-memory noise, a crowd's orders, and a book.
 func (e Experiment) lanesWithin(budget, most int) int {
 	bytesPerLane := 1 + marketmaker.StateBytes(Filled{Experiment: e}.makerSpec())
 	if e.Maker.Memory < e.Ticks {
 		bytesPerLane += e.bytesToRemember(e.Maker.Memory)
 	}
 	bytesPerLane += noiseLaws[e.Noise.Kind].BytesPerTick*e.Ticks + noiseLaws[e.Noise.Kind].BytesPerTrader*e.Noise.Traders
+	if e.isBook() {
+		bytesPerLane += e.bookBytes()
+	}
 	return min(most, 1<<(bits.Len(uint(max(1, budget/bytesPerLane)))-1))
 }

@@ -38,6 +38,7 @@ func (f Filled) Job(batch uint64) *pb.RunBatch {
 		Executor:       f.executorSpec(),
 		ExecutorKey:    random.New(f.Seed, "executor").Key(),
 		Recorder:       f.recorderSpec(),
+		Book:           f.bookSpec(),
 	}
 	job.Volatility, job.VolatilityFollowsRate = f.volatility()
 	return job
@@ -47,6 +48,9 @@ func (f Filled) Job(batch uint64) *pb.RunBatch {
 func (f Filled) volatility() (volatility float64, followsRate bool) {
 	if f.Market.Volatility != nil {
 		return *f.Market.Volatility, false
+	}
+	if !f.hasMaker().holds { // nobody would follow it
+		return 0, false
 	}
 	// The rate counts in units of the noise's scale.
 	return f.Market.Alpha * f.Market.Theta / math.Sqrt(f.noiseScale()), true

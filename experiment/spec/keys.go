@@ -84,9 +84,10 @@ func (e *Experiment) keys() []key {
 
 		{name: "market.mechanism", field: choiceField(&market.Mechanism, mechanismNames...)},
 		{name: "market.theta", field: numberField(&market.Theta, 1/maxScale, maxScale)},
-		{name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale), needs: when(absent("market.volatility", market.Volatility == nil))},
+		{name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale), needs: when(absent("market.volatility", market.Volatility == nil), e.hasMaker())},
 		{name: "market.volatility", field: pointerField(&market.Volatility, 0, maxScale), optional: true},
-	}, e.makerKeys(), e.noiseKeys(), e.executorKeys(), e.recorderKeys())
+	}, e.bookKeys("market"), e.makerKeys(), e.bookKeys("maker"), e.noiseKeys(),
+		e.executorKeys(), e.bookKeys("executor"), e.recorderKeys(), e.bookKeys("recorder"))
 }
 
 func (e *Experiment) key(name string) (key, bool) {

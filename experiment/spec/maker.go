@@ -17,7 +17,7 @@ import (
 
 // Maker is what the market maker believes.
 type Maker struct {
-	Kind    string  // "bayes", "known", "plugin-bayes", "plugin-mle" or "changepoint"
+	Kind    string  // "bayes", "known", "plugin-bayes", "plugin-mle" or "changepoint"; in a book also "none"
 	Prior   string  // for the rate: "flat", "cutoff" or "power"
 	Cutoff  float64 // of the cutoff prior; 0 is the default
 	K       float64 // the power prior is proportional to rate^(K-1); 0 is the default
@@ -28,6 +28,7 @@ type Maker struct {
 	// Lifetime is the mean length, in ticks, that a "changepoint" maker expects of a meta-order.
 	// It may be +Inf, and 0 is the default.
 	Lifetime float64
+	Depth    int // the units that it shows on each side of a book; 0 is the default
 }
 
 const (
@@ -133,6 +134,7 @@ func (f Filled) makerSpec() *pb.MakerSpec {
 		Rate:    f.Maker.Rate,
 		ProbBuy: f.Maker.ProbBuy,
 		Theta:   f.Market.Theta,
+		Depth:   uint32(f.Maker.Depth),
 	}
 	if f.Maker.Memory < f.Ticks {
 		spec.Memory = uint32(f.Maker.Memory)

@@ -47,6 +47,11 @@ func (e Experiment) bytesToRemember(ticks int) int {
 func (b *builder) checkNoiseFits() {
 	e := b.experiment.filled()
 	switch law := noiseLaws[e.Noise.Kind]; {
+	case e.isBook() && !law.Book:
+		b.contradict("noise.kind", "must be "+words.Or(noiseKinds(func(law noise.Law) bool { return law.Book }))+" in a book", "market.mechanism")
+	case e.isBook():
+	case !law.Units && !law.Volumes:
+		b.contradict("noise.kind", "sends limit orders, so it needs a book", "market.mechanism")
 	case !e.inUnits() && !law.Volumes:
 		b.contradict("noise.kind", "must be a law of volumes, such as gaussian, in the batch mechanism", "market.mechanism")
 	case e.inUnits() && !law.Units:
@@ -62,6 +67,11 @@ func (b *builder) checkUnits() {
 	}
 	x := e.extent()
 	switch opening := executor.RateAt(e.executorSpec(), x.fastest, x.longest, 1); {
+	case e.isBook() && max(x.fastest, opening) > maxUnitsRate:
+		b.contradict(x.rateKey, "must be at most a million units a tick in a book", "market.mechanism")
+	case e.isBook() && e.Executor.Size != math.Trunc(e.Executor.Size):
+		b.contradict("executor.size", "must be a whole number in a book", "market.mechanism")
+	case e.isBook():
 	case x.fastest > 1:
 		b.contradict(x.rateKey, "must be from 0 to 1, as a chance per tick in the sequential mechanism", "market.mechanism")
 	case opening > 1:
@@ -93,5 +103,6 @@ func (f Filled) summedNoise() func(tick int) float64 {
 	if summed, err := noise.Summed(f.noiseSpec(), 0); err == nil && !f.inUnits() {
 		return summed.ScaleAt
 	}
-	return func(tick int) float64 { return f.noiseScale() * math.Sqrt(float64(tick)) }
+	scale := f.noiseScale() * math.Sqrt(f.load().Taken)
+	return func(tick int) float64 { return scale * math.Sqrt(float64(tick)) }
 }

@@ -12,6 +12,7 @@ import (
 type Noise struct {
 	// Kind is "unit" in the sequential mechanism. In the batch mechanism it is "gaussian", "student",
 	// "stable", "short-memory", "long-memory" or "mean-reverting". In either it may be "crowd" or "tape".
+	// In a book it is "unit", "crowd", "zero-intelligence" or "cont-stoikov-talreja".
 	Kind    string
 	Scale   float64 // the size of a tick's volume
 	Tail    float64 // of student, stable and crowd
@@ -23,6 +24,11 @@ type Noise struct {
 	// Path is the folder of the imported tape, for "tape". A run fills in the Checksum of its orders,
 	// and refuses a tape that does not have one which is given.
 	Path, Checksum string
+	// The rates of zero-intelligence, per tick: limit orders at each price of a side, market orders
+	// on each side, and the cancellation of each resting order.
+	LimitRate, MarketRate, CancelRate float64
+	Minutes                           float64 // that a tick of cont-stoikov-talreja stands for
+	Levels                            int     // of those two: how many steps from the opposite quote limit orders reach
 }
 
 // noiseLaws are by their names in the file.
@@ -51,6 +57,9 @@ func (n Noise) filled(like Noise) Noise {
 	n.Scale, n.Tail = cmp.Or(n.Scale, like.Scale, byDefault.GetScale()), cmp.Or(n.Tail, like.Tail, byDefault.GetTail())
 	n.Time, n.Eta = cmp.Or(n.Time, like.Time, byDefault.GetTime()), cmp.Or(n.Eta, like.Eta, byDefault.GetEta())
 	n.Traders = cmp.Or(n.Traders, like.Traders, int(byDefault.GetTraders()))
+	n.LimitRate, n.MarketRate = cmp.Or(n.LimitRate, byDefault.GetLimitRate()), cmp.Or(n.MarketRate, byDefault.GetMarketRate())
+	n.CancelRate, n.Minutes = cmp.Or(n.CancelRate, byDefault.GetCancelRate()), cmp.Or(n.Minutes, byDefault.GetMinutes())
+	n.Levels = cmp.Or(n.Levels, int(byDefault.GetLevels()))
 	return n
 }
 
@@ -68,7 +77,7 @@ func (e *Experiment) assumedNoiseKind() string {
 
 func (e *Experiment) noiseKeys() []key {
 	herding := key{name: "noise.herding", field: numberField(&e.Noise.Herding, -1, 1), needs: when(is("noise.kind", e.noiseKind(), crowdNoise))}
-	return slices.Concat(e.Noise.keys("noise.", e.noiseKind(), noiseNames), []key{herding}, e.realFlowKeys())
+	return slices.Concat(e.Noise.keys("noise.", e.noiseKind(), noiseNames), []key{herding}, e.Noise.queueKeys(e.noiseKind()), e.realFlowKeys())
 }
 
 func (e *Experiment) assumedNoiseKeys() []key {
@@ -97,6 +106,19 @@ func (n *Noise) keys(prefix, kind string, kinds []string) []key {
 	}
 }
 
+// queueKeys are those of a background that sends limit orders.
+func (n *Noise) queueKeys(kind string) []key {
+	const zero, measured = "zero-intelligence", "cont-stoikov-talreja"
+	rate := func(name string, member *float64, of string) key {
+		return key{name: name, field: numberField(member, 1/maxScale, noise.MaxOrdersPerTick), optional: true, needs: when(is("noise.kind", kind, of))}
+	}
+	return []key{
+		rate("noise.limit_rate", &n.LimitRate, zero), rate("noise.market_rate", &n.MarketRate, zero), rate("noise.cancel_rate", &n.CancelRate, zero),
+		rate("noise.minutes", &n.Minutes, measured),
+		{name: "noise.levels", field: countField(&n.Levels, 1, noise.MaxLevels), optional: true, needs: when(is("noise.kind", kind, zero, measured))},
+	}
+}
+
 func (b *builder) checkNoise() {
 	e := b.experiment.filled()
 	b.checkedBy("noise.", noise.Check(e.Noise.spec()))
@@ -111,5 +133,6 @@ func (b *builder) checkNoise() {
 func (n Noise) spec() *pb.NoiseSpec {
 	return &pb.NoiseSpec{
 		Kind: enumValue[pb.NoiseKind](n.Kind), Scale: n.Scale, Tail: n.Tail, Time: n.Time, Eta: n.Eta, Traders: uint32(n.Traders), Herding: n.Herding,
+		LimitRate: n.LimitRate, MarketRate: n.MarketRate, CancelRate: n.CancelRate, Minutes: n.Minutes, Levels: uint32(n.Levels),
 	}
 }

@@ -19,7 +19,8 @@ import (
 
 // Recorder is what to measure beyond the usual.
 type Recorder struct {
-	By []Bins // also average within each of these sets of bins
+	By    []Bins // also average within each of these sets of bins
+	Price string // in a book, where impact is measured: "mid", which is the default, or "trade"
 }
 
 // Bins sorts the episodes by one thing. With neither a count nor edges there are four bins.

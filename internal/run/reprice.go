@@ -35,6 +35,9 @@ func (p *replay) override(recorded spec.Filled, overrides []string) error {
 			p.reprices, namesAgents = true, true
 		}
 	}
+	if p.reprices && recorded.Job(0).GetBook() != nil {
+		return input.Errorf("a book's trades depend on its maker and its agents, so a replay cannot change them; use run for that")
+	}
 	// The recorded traders stay whatever is said of agents, and a recorded maker only if it is named.
 	oldMaker, traders := splitMaker(recorded.Agents)
 	base := recorded

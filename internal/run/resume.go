@@ -66,7 +66,7 @@ func (r *run) writeTapeHeader(e spec.Filled) error {
 		return tape.Remove(r.tapeDir())
 	}
 	return errors.Join(tape.RemoveFrom(r.tapeDir(), r.batches), tape.Create(r.tapeDir(), &pb.TapeHeader{
-		FormatVersion: tape.FormatVersion, WriterVersion: version.Number, Experiment: string(e.YAML()), Episodes: uint64(min(r.taped, e.Episodes)),
+		FormatVersion: tape.VersionFor(e.Job(0).GetBook() != nil), WriterVersion: version.Number, Experiment: string(e.YAML()), Episodes: uint64(min(r.taped, e.Episodes)),
 		Lanes: uint32(e.Lanes), Ticks: uint32(e.Ticks), RealFlow: r.experiment.Flow,
 	}))
 }

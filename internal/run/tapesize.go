@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/experiment/spec"
 )
 
@@ -30,6 +31,9 @@ func episodesWithin(e spec.Filled, tapeBytes float64) int64 {
 // tapeBytesPerTick estimates a tick record after compression, with its share of the batch's start
 // and end. Columns of doubles do not compress. The constants are fitted, and a test holds them to real tapes.
 func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
+	if e.Job(0).GetBook() != nil {
+		return bookBytesPerTick(e, lanes)
+	}
 	ownMaker, traders := splitMaker(e.Agents)
 	perLane := (32 + 9*float64(len(traders))) / float64(e.Ticks)
 	if e.Job(0).GetVolatility() > 0 {
@@ -50,4 +54,21 @@ func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
 		market, tables = 2*market, 1.6*tables
 	}
 	return 4 + lanes*(perLane+market) + tables
+}
+
+// bookBytesPerTick does the same for books. It cannot know how much the user's agents will send, and takes each for a maker.
+func bookBytesPerTick(e spec.Filled, lanes float64) float64 {
+	const perOrder, perLadderOrder, perOpeningOrder, perAgent, perLane = 27, 13, 8, 25, 10
+	job := e.Job(0)
+	ladders, fundamental := 1.0, 0.0
+	if job.GetVolatility() > 0 {
+		ladders, fundamental = 2, 16
+	}
+	opening := perOpeningOrder*noise.LoadOf(job.GetNoise()).Resting + 100
+	market := perOrder*job.GetBook().GetOrdersPerTick() + perLadderOrder*ladders*2*float64(e.Maker.Depth) +
+		perAgent*float64(len(e.Agents)) + perLane + opening/float64(e.Ticks)
+	if e.Twin { // whose events mostly repeat the market's
+		market *= 1.5
+	}
+	return 30 + lanes*(market+fundamental)
 }

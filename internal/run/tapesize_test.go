@@ -18,6 +18,10 @@ func TestTheTapesSizeIsForeseen(t *testing.T) {
 		"{episodes: 1, ticks: 2000, twin: false}",
 		"{episodes: 512, ticks: 100, market: {mechanism: batch}}",
 		"{episodes: 512, ticks: 100, twin: false, market: {mechanism: batch, alpha: 0}, maker: {kind: known}}",
+		"{episodes: 16, ticks: 200, market: {mechanism: book}}",
+		"{episodes: 16, ticks: 200, twin: false, market: {mechanism: book, alpha: 0}, maker: {depth: 8}}",
+		"{episodes: 16, ticks: 200, market: {mechanism: book}, maker: {kind: none}, noise: {kind: zero-intelligence}}",
+		"{episodes: 4, ticks: 400, twin: false, market: {mechanism: book}, maker: {kind: none}, noise: {kind: cont-stoikov-talreja}}",
 	} {
 		e, err := spec.Parse([]byte(file))
 		if err != nil {

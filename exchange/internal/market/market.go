@@ -15,6 +15,12 @@ type Market struct {
 	MakerSeat *pb.Seat // nil for the built-in maker
 	Noise     *Participant
 	Traders   []*Participant // the executor first, where there is one
+
+	// The rest is for a book.
+	Book            *pb.BookSpec
+	Depth           int // of the maker's ladder
+	Ticks, Accounts int
+	TapedLanes      int // whose events are wanted
 }
 
 // Participants are the noise and then the other traders.

@@ -14,9 +14,12 @@ import (
 type Mechanism interface {
 	// Name is its value of the key market.mechanism.
 	Name() string
-	// TradesUnits reports whether every order is of one unit. A rate is then the chance of an order
-	// at a tick, and otherwise the order's volume.
+	// TradesUnits reports whether orders are of whole units. A rate up to 1 is then the chance of
+	// one unit at a tick, and otherwise it is the order's volume.
 	TradesUnits() bool
+	// KeepsOrders reports whether orders rest from tick to tick, in a book. Its matcher is then a
+	// [Keeper], and any number of units may trade at a tick.
+	KeepsOrders() bool
 
 	// NewMatcher refuses a market whose maker does not speak this mechanism.
 	NewMatcher(m *Market) (Matcher, error)
@@ -48,6 +51,16 @@ type Matcher interface {
 	Reprice(ctx context.Context, tick uint32, recorded *pb.MarketTick) error
 }
 
+// Keeper is a matcher whose market has a state of its own, and which keeps its own accounts.
+type Keeper interface {
+	// Open prepares the market, once it has its traders. A twin starts as a copy of like, which is otherwise nil.
+	Open(ctx context.Context, like Keeper) (*pb.BookStart, error)
+	// Show adds to a request what one participant sees. It is valid until the next call.
+	Show(p *Participant, request *pb.TradeRequest)
+	// Close completes the end record: first the market, and then its twin.
+	Close(end *pb.BatchEnd, isTwin bool)
+}
+
 // Settlement books a market's trades, tick by tick.
 type Settlement interface {
 	Settle(tick *pb.MarketTick, fundamental []float64)
@@ -66,7 +79,7 @@ type View interface {
 	Survey(prices []float64, tick *pb.MarketTick) (spread, estimate stats.Moments)
 	// Estimates are each lane's estimate of the rate, or nil if the maker has none.
 	Estimates(tick *pb.MarketTick) []float64
-	// Spreads are each lane's ask less its bid, or nil if there are no quotes.
+	// Spreads are each lane's ask less its bid, or nil if there are no quotes. It is NaN where a side of a book is empty.
 	Spreads(tick *pb.MarketTick) []float64
 	// Fills lists, ascending, the lanes in which one trader may have traded, with what it bought there.
 	Fills(tick *pb.MarketTick, fills *pb.Fills) (lanes []int32, bought, prices []float64)

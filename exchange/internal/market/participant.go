@@ -18,6 +18,8 @@ type Participant struct {
 	// Orders shows it the market, if it watches, and returns its orders for that tick.
 	Orders  func(context.Context, *pb.TradeRequest) (*pb.Orders, error)
 	Watches bool
+	// Patience is the ticks for which an executor's child orders rest in a book.
+	Patience uint32
 
 	// Filled and Unfilled are bit columns of its latest orders, which a mechanism sets if it does not fill all.
 	Filled, Unfilled []byte

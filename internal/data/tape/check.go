@@ -82,6 +82,7 @@ func (c *Checker) checkStart(start *pb.BatchStart) error {
 		}
 	}
 	return cmp.Or(
+		c.checkBookStart(),
 		column.CheckMetaOrders(start.GetMetaOrders(), c.lanes(), start.GetTicks()),
 		column.CheckNumbers("opening price and theta", []float64{start.GetOpeningPrice(), start.GetTheta()}, 2),
 	)
@@ -120,7 +121,7 @@ func (c *Checker) checkEnd(end *pb.BatchEnd) error {
 			return fmt.Errorf("account %q: %w", account.GetName(), err)
 		}
 	}
-	return column.CheckNumbers("the last fundamental", end.GetFundamental(), c.lanes())
+	return cmp.Or(column.CheckNumbers("the last fundamental", end.GetFundamental(), c.lanes()), c.checkBookEnd(end))
 }
 
 func (c *Checker) checkMarket(market *pb.MarketTick) error {
@@ -129,7 +130,7 @@ func (c *Checker) checkMarket(market *pb.MarketTick) error {
 			return fmt.Errorf("there is no account %d", fills.GetAccount())
 		}
 	}
-	return c.mechanism.CheckTick(market, c.lanes())
+	return cmp.Or(c.mechanism.CheckTick(market, c.lanes()), c.checkBookTick(market.GetBook()))
 }
 
 // MechanismOf returns the mechanism of a start record that has passed a [Checker].

@@ -1,6 +1,10 @@
 package tape
 
-import pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+import (
+	"errors"
+
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
+)
 
 // Encoder turns one batch's records into the bytes of its file.
 type Encoder struct {
@@ -20,6 +24,9 @@ func (e *Encoder) Add(record *pb.TapeRecord) ([]byte, error) {
 	}
 	if start := record.GetStart(); start != nil {
 		e.next.batch = start.GetBatch()
+	}
+	if tick := record.GetTick(); len(tick.GetMarket().GetBook().GetEvents())+len(tick.GetTwin().GetBook().GetEvents()) > maxEventBytes {
+		return nil, errors.New("one tick of these books has too many orders for a tape; lower lanes, or --tape")
 	}
 	if err := e.add(e.narrower.Narrow(record)); err != nil {
 		return nil, err

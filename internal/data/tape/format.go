@@ -6,8 +6,16 @@ import (
 	"path/filepath"
 )
 
-// FormatVersion is the version of the format that is written, and the newest that is read.
-const FormatVersion = 1
+// FormatVersion is the newest version of the format. Version 2 adds books.
+const FormatVersion = 2
+
+// VersionFor is the oldest version that can hold a market's tape, so that older readers take all that they can.
+func VersionFor(isBook bool) uint32 {
+	if isBook {
+		return FormatVersion
+	}
+	return 1
+}
 
 // MaxTicks bounds an episode.
 const MaxTicks = 10_000_000
@@ -24,8 +32,9 @@ const (
 
 // Limits, which bound what a file can make a reader allocate.
 const (
-	maxOpeningBytes = 8 << 20 // a header or a start record
-	maxQuoteBytes   = 8 << 20 // a tick's tables of quotes, however few its lanes
+	maxOpeningBytes = 8 << 20   // a header or a start record
+	maxQuoteBytes   = 8 << 20   // a tick's tables of quotes, however few its lanes
+	maxEventBytes   = 256 << 20 // a tick's events in books
 	maxMessageBytes = 256 << 20
 	// Fields are counted at all depths.
 	maxRecordFields  = 4096

@@ -26,32 +26,16 @@ func (n *Narrower) Narrow(record *pb.TapeRecord) *pb.TapeRecord {
 	if !n.narrows {
 		return record
 	}
-	switch body := record.GetRecord().(type) {
-	case *pb.TapeRecord_Start:
-		first := make([]int, lanes)
-		for lane := range first {
-			first[lane] = lane
-		}
-		return Pick(record, first)
-	case *pb.TapeRecord_Tick:
+	if tick := record.GetTick(); tick != nil {
 		return &pb.TapeRecord{Record: &pb.TapeRecord_Tick{Tick: &pb.Tick{
-			Tick:        body.Tick.GetTick(),
-			Fundamental: body.Tick.GetFundamental()[:lanes],
-			Market:      n.market(body.Tick.GetMarket()),
-			Twin:        n.market(body.Tick.GetTwin()),
+			Tick: tick.GetTick(), Fundamental: tick.GetFundamental()[:lanes], Market: n.market(tick.GetMarket()), Twin: n.market(tick.GetTwin()),
 		}}}
-	default:
-		end := &pb.BatchEnd{Fundamental: record.GetEnd().GetFundamental()[:lanes]}
-		for _, account := range record.GetEnd().GetAccounts() {
-			end.Accounts = append(end.Accounts, &pb.Account{
-				Name:     account.GetName(),
-				Cash:     account.GetCash()[:lanes],
-				Position: account.GetPosition()[:lanes],
-				Fills:    account.GetFills()[:lanes],
-			})
-		}
-		return &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}}
 	}
+	first := make([]int, lanes)
+	for lane := range first {
+		first[lane] = lane
+	}
+	return Pick(record, first)
 }
 
 // head and headBits leave an empty column empty.
@@ -73,10 +57,13 @@ func (n *Narrower) market(market *pb.MarketTick) *pb.MarketTick {
 		Quotes:       n.quotes(market.GetQuotes()),
 		Trades:       &pb.Trades{Buy: headBits(trades.GetBuy(), lanes), Volume: head(trades.GetVolume(), lanes), Price: head(trades.GetPrice(), lanes)},
 		RateEstimate: head(market.GetRateEstimate(), lanes),
+		Book:         narrowBookTick(market.GetBook(), lanes),
 	}
+	narrowed.Trades.Gross = head(trades.GetGross(), lanes)
 	for _, fills := range market.GetFills() {
-		narrowed.Fills = append(narrowed.Fills,
-			&pb.Fills{Account: fills.GetAccount(), Filled: headBits(fills.GetFilled(), lanes), Volume: head(fills.GetVolume(), lanes)})
+		narrowed.Fills = append(narrowed.Fills, &pb.Fills{
+			Account: fills.GetAccount(), Filled: headBits(fills.GetFilled(), lanes), Volume: head(fills.GetVolume(), lanes), Price: head(fills.GetPrice(), lanes),
+		})
 	}
 	return narrowed
 }

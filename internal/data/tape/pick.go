@@ -15,7 +15,7 @@ func Pick(record *pb.TapeRecord, lanes []int) *pb.TapeRecord {
 		picked := &pb.BatchStart{
 			Batch: start.GetBatch(), Episodes: &pb.Episodes{First: start.GetEpisodes().GetFirst(), Lanes: uint32(len(lanes))}, Ticks: start.GetTicks(),
 			Twin: start.GetTwin(), OpeningPrice: start.GetOpeningPrice(), Theta: start.GetTheta(), Mechanism: start.GetMechanism(),
-			Accounts: slices.Clone(start.GetAccounts()), MetaOrders: pickMetaOrders(start.GetMetaOrders(), lanes),
+			Accounts: slices.Clone(start.GetAccounts()), MetaOrders: pickMetaOrders(start.GetMetaOrders(), lanes), Book: pickBookStart(start.GetBook(), lanes),
 		}
 		for _, r := range start.GetRivals() {
 			picked.Rivals = append(picked.Rivals, &pb.Rival{Account: r.GetAccount(), MetaOrders: pickMetaOrders(r.GetMetaOrders(), lanes), Reverses: r.GetReverses()})
@@ -27,10 +27,12 @@ func Pick(record *pb.TapeRecord, lanes []int) *pb.TapeRecord {
 			Market: pickMarket(body.Tick.GetMarket(), lanes), Twin: pickMarket(body.Tick.GetTwin(), lanes),
 		}}}
 	default:
-		end := &pb.BatchEnd{Fundamental: pick(record.GetEnd().GetFundamental(), lanes)}
+		end := &pb.BatchEnd{Fundamental: pick(record.GetEnd().GetFundamental(), lanes), Book: pickBookEnd(record.GetEnd().GetBook(), lanes)}
 		for _, a := range record.GetEnd().GetAccounts() {
-			end.Accounts = append(end.Accounts,
-				&pb.Account{Name: a.GetName(), Cash: pick(a.GetCash(), lanes), Position: pick(a.GetPosition(), lanes), Fills: pick(a.GetFills(), lanes)})
+			end.Accounts = append(end.Accounts, &pb.Account{
+				Name: a.GetName(), Cash: pick(a.GetCash(), lanes), Position: pick(a.GetPosition(), lanes), Fills: pick(a.GetFills(), lanes),
+				Book: pickBookAccount(a.GetBook(), lanes),
+			})
 		}
 		return &pb.TapeRecord{Record: &pb.TapeRecord_End{End: end}}
 	}
@@ -51,7 +53,9 @@ func pickMarket(market *pb.MarketTick, lanes []int) *pb.MarketTick {
 	picked := &pb.MarketTick{
 		Trades:       &pb.Trades{Buy: pickBits(trades.GetBuy(), lanes), Volume: pick(trades.GetVolume(), lanes), Price: pick(trades.GetPrice(), lanes)},
 		RateEstimate: pick(market.GetRateEstimate(), lanes),
+		Book:         pickBookTick(market.GetBook(), lanes),
 	}
+	picked.Trades.Gross = pick(trades.GetGross(), lanes)
 	if q := market.GetQuotes(); q != nil {
 		picked.Quotes = &pb.Quotes{
 			Bid: q.GetBid(), Ask: q.GetAsk(), RateAfterSale: q.GetRateAfterSale(), RateAfterBuy: q.GetRateAfterBuy(),
@@ -59,7 +63,9 @@ func pickMarket(market *pb.MarketTick, lanes []int) *pb.MarketTick {
 		}
 	}
 	for _, f := range market.GetFills() {
-		picked.Fills = append(picked.Fills, &pb.Fills{Account: f.GetAccount(), Filled: pickBits(f.GetFilled(), lanes), Volume: pick(f.GetVolume(), lanes)})
+		picked.Fills = append(picked.Fills, &pb.Fills{
+			Account: f.GetAccount(), Filled: pickBits(f.GetFilled(), lanes), Volume: pick(f.GetVolume(), lanes), Price: pick(f.GetPrice(), lanes),
+		})
 	}
 	return picked
 }

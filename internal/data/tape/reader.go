@@ -120,7 +120,11 @@ func (r *batchReader) records() Range {
 // record with every column for every account, and as much room again for columns to come.
 func (r *batchReader) frameLimit() int {
 	lanes, accounts := r.checker.lanes(), len(r.checker.start.GetAccounts())
-	return frameBytes + maxQuoteBytes + 2*(lanes+64)*(64+21*accounts)
+	limit := frameBytes + maxQuoteBytes + 2*(lanes+64)*(64+21*accounts)
+	if r.checker.start.GetBook() != nil {
+		limit += maxEventBytes + 2*lanes*40*accounts
+	}
+	return limit
 }
 
 // unpackAhead yields the frames that have wanted records, and unpacks the next on another core meanwhile.

@@ -84,6 +84,9 @@ func (m *measurer) measure() {
 	}
 	m.addSizes(m.total.Sizes())
 	m.addAgents()
+	if m.job.GetBook() != nil {
+		m.addBook()
+	}
 	m.addConditional()
 	for lag := 1; m.total.CoMoments[sums.LagOf(lag)].Count > 0; lag *= 2 {
 		ratio, se := m.total.CoMoments[sums.LagOf(lag)].Ratio(sums.LagSquares, sums.TickSquares)

@@ -2,6 +2,7 @@ package roles
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/impactsim/impactsim/exchange"
@@ -57,7 +58,10 @@ func (r Remote) OpenExecutor(ctx context.Context, open *pb.OpenExecutor) (exchan
 
 // OpenTrader implements [exchange.Participants].
 func (r Remote) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrader) (exchange.Trader, error) {
-	s, _, err := r.open(ctx, bus.Trader, seat, &pb.Request{Body: &pb.Request_OpenTrader{OpenTrader: open}})
+	s, reply, err := r.open(ctx, bus.Trader, seat, &pb.Request{Body: &pb.Request_OpenTrader{OpenTrader: open}})
+	if err == nil && open.GetBook() != nil && open.GetKind() == "" && !reply.GetTraderOpened().GetKnowsBook() {
+		err = errors.New("it does not know market.mechanism: book, and would misread one; docs/book.md says which agents can trade in a book")
+	}
 	return s, err
 }
 

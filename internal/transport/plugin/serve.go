@@ -57,7 +57,7 @@ func ServeTrader(trader exchange.Trader, err error) (bus.Handler, *pb.Reply, err
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		orders, err := trader.Trade(ctx, request.GetTrade())
 		return &pb.Reply{Body: &pb.Reply_Orders{Orders: orders}}, err
-	}, &pb.Reply{}, err
+	}, &pb.Reply{Body: &pb.Reply_TraderOpened{TraderOpened: &pb.TraderOpened{KnowsBook: true}}}, err
 }
 
 // ServeMaker makes a session of a maker that has just been opened.

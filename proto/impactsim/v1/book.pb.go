@@ -751,7 +751,11 @@ type BookEnd struct {
 	Events []float64 `protobuf:"fixed64,4,rep,packed,name=events,proto3" json:"events,omitempty"`
 	// Per lane, what a unit is worth at the end: its true value, or with no built-in maker the last mid.
 	// Empty for the true value.
-	Value         []float64 `protobuf:"fixed64,5,rep,packed,name=value,proto3" json:"value,omitempty"`
+	Value []float64 `protobuf:"fixed64,5,rep,packed,name=value,proto3" json:"value,omitempty"`
+	// Per lane, the events of its twin. Empty without twins.
+	TwinEvents []float64 `protobuf:"fixed64,6,rep,packed,name=twin_events,json=twinEvents,proto3" json:"twin_events,omitempty"`
+	// The same for the twin's trades.
+	TwinTrades    []float64 `protobuf:"fixed64,7,rep,packed,name=twin_trades,json=twinTrades,proto3" json:"twin_trades,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -817,6 +821,20 @@ func (x *BookEnd) GetEvents() []float64 {
 func (x *BookEnd) GetValue() []float64 {
 	if x != nil {
 		return x.Value
+	}
+	return nil
+}
+
+func (x *BookEnd) GetTwinEvents() []float64 {
+	if x != nil {
+		return x.TwinEvents
+	}
+	return nil
+}
+
+func (x *BookEnd) GetTwinTrades() []float64 {
+	if x != nil {
+		return x.TwinTrades
 	}
 	return nil
 }
@@ -985,13 +1003,17 @@ const file_impactsim_v1_book_proto_rawDesc = "" +
 	"\bBookTick\x12\x10\n" +
 	"\x03bid\x18\x01 \x03(\x01R\x03bid\x12\x10\n" +
 	"\x03ask\x18\x02 \x03(\x01R\x03ask\x12\x16\n" +
-	"\x06events\x18\x03 \x01(\fR\x06events\"\x9c\x01\n" +
+	"\x06events\x18\x03 \x01(\fR\x06events\"\xde\x01\n" +
 	"\aBookEnd\x12\x1b\n" +
 	"\ttwo_sided\x18\x01 \x03(\x01R\btwoSided\x12\x16\n" +
 	"\x06spread\x18\x02 \x03(\x01R\x06spread\x12.\n" +
 	"\x05depth\x18\x03 \x03(\v2\x18.impactsim.v1.LevelDepthR\x05depth\x12\x16\n" +
 	"\x06events\x18\x04 \x03(\x01R\x06events\x12\x14\n" +
-	"\x05value\x18\x05 \x03(\x01R\x05value\"\"\n" +
+	"\x05value\x18\x05 \x03(\x01R\x05value\x12\x1f\n" +
+	"\vtwin_events\x18\x06 \x03(\x01R\n" +
+	"twinEvents\x12\x1f\n" +
+	"\vtwin_trades\x18\a \x03(\x01R\n" +
+	"twinTrades\"\"\n" +
 	"\n" +
 	"LevelDepth\x12\x14\n" +
 	"\x05units\x18\x01 \x03(\x01R\x05units\"\x83\x01\n" +

@@ -15,6 +15,8 @@ _MECHANISMS: dict[int, str] = {wire.MECHANISM_SEQUENTIAL: "sequential", wire.MEC
 class Setup:
     def __init__(self, given: wire.AgentSetup, mechanism: int) -> None:
         self.lanes, self.ticks = given.episodes.lanes, given.ticks
+        if mechanism == wire.MECHANISM_BOOK:
+            raise ValueError("a Python agent cannot trade in market.mechanism: book; docs/book.md says which can")
         if mechanism not in _MECHANISMS:
             raise ValueError(f"this impactsim package does not know mechanism {mechanism}; upgrade it")
         self.mechanism = _MECHANISMS[mechanism]
