@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/impactsim/impactsim/exchange/book/matching"
+	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/check/rig"
 )
 
@@ -163,9 +164,26 @@ func BenchmarkMatchingAgainstBourse(b *testing.B) {
 	}
 }
 
-func BenchmarkBourseSimulation(b *testing.B) {
+// A whole run of zero-intelligence books, with its recorder and its outputs. An event is an order or
+// its expiry, and those of the warm-up are not counted.
+func BenchmarkSimulationAgainstBourse(b *testing.B) {
+	const file = "{episodes: 64, ticks: 10000, twin: false, market: {mechanism: book}, maker: {kind: none}, noise: {kind: zero-intelligence}}"
 	program := buildBourse(b)
+	simulate := func(flags ...string) (perSecond, megabytes float64) {
+		r := startRun(b, file, flags...)
+		megabytes = r.peakMemory()
+		cpuSeconds := r.Succeeds().CPUSeconds()
+		result, err := experiment.ReadResult(r.dir)
+		rig.Must(b, err)
+		return bookWork{events: result.Summary.Book.Events, cpuSeconds: cpuSeconds}.millionsPerSecond(), megabytes
+	}
 	for b.Loop() {
-		note("Bourse's sim_runner, million events per CPU second", program.simulate(b).millionsPerSecond())
+		theirs := program.simulate(b).millionsPerSecond()
+		inProcess, _ := simulate("--in-process")
+		onBus, megabytes := simulate()
+		note("Bourse's sim_runner, million events per CPU second", theirs)
+		note("books in process, times Bourse", inProcess/theirs, atLeast(1.5))
+		note("books over the bus, times Bourse", onBus/theirs, atLeast(0.5))
+		note("books over the bus, megabytes", megabytes, atMost(2000))
 	}
 }

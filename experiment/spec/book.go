@@ -22,8 +22,8 @@ const (
 	defaultShownLevels = 5
 	defaultDepth       = 4
 	defaultPatience    = 20
-	// Books in lockstep must stay in the processor's cache.
-	defaultBookLanes = 128
+	// Books in lockstep are twice as fast if they stay in the processor's cache, but a message needs some lanes to be worth its cost.
+	fewestBookLanes, mostBookLanes, cachedBookBytes = 16, 128, 4 << 20
 
 	maxOpenOrders  = 1024
 	maxShownLevels = 100

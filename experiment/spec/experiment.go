@@ -65,7 +65,7 @@ func (e Experiment) filled() Experiment {
 	e = e.filledBook()
 	most := defaultLanes
 	if e.isBook() {
-		most = defaultBookLanes
+		most = max(fewestBookLanes, e.lanesWithin(cachedBookBytes, mostBookLanes))
 	}
 	e.Lanes = cmp.Or(e.Lanes, e.lanesWithin(defaultHistoryBytes, most))
 	return e

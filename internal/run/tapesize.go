@@ -58,7 +58,7 @@ func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
 
 // bookBytesPerTick does the same for books. It cannot know how much the user's agents will send, and takes each for a maker.
 func bookBytesPerTick(e spec.Filled, lanes float64) float64 {
-	const perOrder, perLadderOrder, perOpeningOrder, perAgent, perLane = 27, 13, 8, 25, 10
+	const perOrder, perLadderOrder, perOpeningOrder, perAgent, perLane = 24, 13, 8, 25, 10
 	job := e.Job(0)
 	ladders, fundamental := 1.0, 0.0
 	if job.GetVolatility() > 0 {
@@ -67,8 +67,8 @@ func bookBytesPerTick(e spec.Filled, lanes float64) float64 {
 	opening := perOpeningOrder*noise.LoadOf(job.GetNoise()).Resting + 100
 	market := perOrder*job.GetBook().GetOrdersPerTick() + perLadderOrder*ladders*2*float64(e.Maker.Depth) +
 		perAgent*float64(len(e.Agents)) + perLane + opening/float64(e.Ticks)
-	if e.Twin { // whose events mostly repeat the market's
-		market *= 1.5
+	if e.Twin { // whose background repeats the market's, but whose ladder does not
+		market = 1.5*market + 0.6*perLadderOrder*ladders*2*float64(e.Maker.Depth)
 	}
 	return 30 + lanes*(market+fundamental)
 }
