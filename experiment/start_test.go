@@ -296,3 +296,12 @@ func TestBadStartsBinsAndRivalsAreRefused(t *testing.T) {
 		checkRefusal(t, keys, err, reason)
 	}
 }
+
+func TestLegsKeepTheirRatesAfterADrawnStart(t *testing.T) {
+	e := parsed(t, `{episodes: 20, ticks: 30, market: {mechanism: batch},
+executor: {legs: [{ticks: 4, rate: 0.5}, {ticks: 4, rate: 0.25}], start: {law: uniform, min: 1, max: 9}}}`)
+	result, _ := runInFolder(t, e, experiment.Options{InProcess: true})
+	if got := result.Summary.Cost.Volume.Value; math.Abs(got-3) > 1e-12 {
+		t.Errorf("it traded %g, not 3", got)
+	}
+}

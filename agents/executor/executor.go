@@ -172,6 +172,11 @@ func (e *Executor) setRates(tick int) (active bool) {
 	for lane, rate := range e.orders.Rate {
 		rates[lane] = rate * e.paces[periodOf[lane]]
 	}
+	if e.spec.GetSchedule() == pb.Schedule_SCHEDULE_LEGS { // which give the rate itself, and no multiple of the mean
+		for lane, period := range periodOf {
+			rates[lane] = RateAt(e.spec, e.orders.Rate[lane], e.periods[period].duration, tick-e.periods[period].start+1)
+		}
+	}
 	if e.remaining == nil {
 		return true
 	}

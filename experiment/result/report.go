@@ -80,6 +80,10 @@ func (r *Result) figures() []report.Figure {
 		paired.Dashed = true
 		impact = append(impact, paired)
 	}
+	variance, spread := "The fundamental's random walk, plus the variance of the maker's belief.", "The mean spread that stands before each trade."
+	if r.Summary.Book != nil {
+		variance, spread = "The scatter of the price over the episodes.", "The mean spread as each tick closes."
+	}
 	plot := func(label string, log bool, series ...chart.Series) chart.Chart {
 		return chart.Chart{XLabel: "tick t", YLabel: label, LogX: log, LogY: log, Series: series, MarkX: float64(r.Summary.Peak.T)}
 	}
@@ -100,9 +104,9 @@ func (r *Result) figures() []report.Figure {
 		},
 		{
 			Title: "Variance", Chart: overTheory("variance of the price move", "variance"),
-			Caption: "The fundamental's random walk, plus the variance of the maker's belief.",
+			Caption: variance,
 		},
-		{Title: "Spread", Chart: overTheory("ask − bid", "spread"), Caption: "The mean spread that stands before each trade."},
+		{Title: "Spread", Chart: overTheory("ask − bid", "spread"), Caption: spread},
 		{
 			Title: "The maker's estimate of the rate", Chart: overTheory("mean estimate", "rate_estimate"),
 			Caption: fmt.Sprintf("The true rate is typically %.4g while the meta-order lasts.", executor.Quantile(spec.Fill(r.Experiment, nil).Job(0).GetExecutor().GetRate(), 0.5)),
