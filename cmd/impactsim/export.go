@@ -20,6 +20,8 @@ import (
 
 func init() { subcommands = append(subcommands, exportCommand()) }
 
+var exportFormats = append(slices.Clone(export.Formats), lobsterFormat)
+
 type exportFlags struct {
 	rows         selection
 	path, format string
@@ -34,11 +36,14 @@ func exportCommand() *cobra.Command {
 		Short:   "Write a tape as Parquet or CSV",
 		Long: `Write the tape of a run or of an import as one table, which pandas and DuckDB read as it is.
 
-A run's tape has four tables:
+A run's tape has these tables:
   trades     a row for each episode and tick, with the quotes, the price and the twin's
   fills      a row for each trade of the executor or of an agent
   episodes   a row for each episode, with its meta-order
-  accounts   a row for each episode and participant, with its cash, position and profit`,
+  accounts   a row for each episode and participant, with its cash, position and profit
+  orders     in a book, a row for all that happened to each order
+
+--format lobster writes one episode of a book as LOBSTER's message and order-book files, in the folder --out.`,
 		Example: `  impactsim export runs/decay
   impactsim export runs/decay --episodes 0-99 --out first.csv
   impactsim export runs/decay --table accounts --format csv --out -`,
@@ -47,13 +52,16 @@ A run's tape has four tables:
 	}
 	flags := command.Flags()
 	flags.StringVar(&f.path, "out", "", "write to `FILE`, or with - to standard output (default: DIR-TABLE.FORMAT, in the current folder)")
-	flags.StringVar(&f.format, "format", "", "the `FORMAT`: "+words.Or(export.Formats)+" (default: by the name of --out, or else parquet)")
+	flags.StringVar(&f.format, "format", "", "the `FORMAT`: "+words.Or(exportFormats)+" (default: by the name of --out, or else parquet)")
 	flags.BoolVar(&f.overwrite, "overwrite", false, "replace the file if it exists")
 	f.rows.addFlags(command)
 	return command
 }
 
 func (f *exportFlags) run(command *cobra.Command, args []string) error {
+	if f.format == lobsterFormat {
+		return f.writeLobster(command.Context(), args[0])
+	}
 	if err := cmp.Or(f.rows.check(), f.settleFormat()); err != nil {
 		return err
 	}
@@ -88,7 +96,7 @@ func (f *exportFlags) settleFormat() error {
 	isNamed := slices.Contains(export.Formats, byName)
 	switch {
 	case f.format != "" && !slices.Contains(export.Formats, f.format):
-		return usageErrorf("--format must be %s, not %q", words.Or(export.Formats), f.format)
+		return usageErrorf("--format must be %s, not %q", words.Or(exportFormats), f.format)
 	case f.format != "" && isNamed && f.format != byName:
 		return usageErrorf("--format is %s, but --out ends in .%s", f.format, byName)
 	case f.format != "":

@@ -66,6 +66,9 @@ func (s *selection) write(ctx context.Context, dir string, to export.Writer) err
 	}
 	var refusal error
 	visit := func(record *pb.TapeRecord) error {
+		if start := record.GetStart(); start != nil && start.GetBook() == nil && s.table == export.OrdersTable {
+			return export.ErrNoOrders
+		}
 		refusal = to.Write(table.Rows(record))
 		return refusal
 	}

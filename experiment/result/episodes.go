@@ -25,6 +25,7 @@ const (
 // episode is one lane of a tape.
 type episode struct {
 	side, end    float64 // of its meta-order; end is 0 if that has a size instead
+	inBook       bool
 	fundamental  []float64
 	market, twin []exchange.Trade
 }
@@ -40,6 +41,13 @@ func (r *Result) episodeSections(tapeDir string) ([]report.Section, error) {
 	section := report.Section{Title: "Single episodes", Text: "The first episodes on the tape. In any one of them, noise all but hides the impact."}
 	if shown := len(episodes[0].market); shown < r.Experiment.Ticks {
 		section.Text += fmt.Sprintf(" Only the first %s are shown.", words.Plural(shown, "tick"))
+	}
+	if episodes[0].inBook {
+		history, err := readBook(tapeDir, len(episodes[0].market))
+		if err != nil {
+			return nil, err
+		}
+		section.Figures = history.figures(episodes[0])
 	}
 	for number, e := range episodes {
 		section.Figures = append(section.Figures, e.figures(number)...)
@@ -63,7 +71,7 @@ func readEpisodes(dir string, count uint64) ([]episode, error) {
 		if start := record.GetStart(); start != nil {
 			first, view = len(episodes), tape.ViewOf(start)
 			for lane := range min(int(count)-first, int(start.GetEpisodes().GetLanes())) {
-				e := episode{side: column.Sign(start.GetMetaOrders().GetBuy(), lane)}
+				e := episode{side: column.Sign(start.GetMetaOrders().GetBuy(), lane), inBook: start.GetBook() != nil}
 				if durations := start.GetMetaOrders().GetDuration(); len(durations) > 0 {
 					e.end = float64(column.Start(start.GetMetaOrders(), lane) - 1 + int(durations[lane]))
 				}
@@ -103,23 +111,22 @@ func (e episode) figures(number int) []report.Figure {
 		price := series("price", chart.Blue, func(i int) (float64, bool) { return e.market[i].Price - off*e.fundamental[i], true })
 		children := series("child orders", chart.Black, func(i int) (float64, bool) { return price.Y[i], e.market[i].Executed != 0 })
 		children.Dots = true
-		if len(children.X) > maxDots { // as in the batch mechanism, which has one at every tick
-			every := len(children.X)/maxDots + 1
-			kept := (len(children.X) + every - 1) / every
-			for i := range kept {
-				children.X[i], children.Y[i] = children.X[i*every], children.Y[i*every]
-			}
-			children.X, children.Y, children.Label = children.X[:kept], children.Y[:kept], fmt.Sprintf("child orders, 1 in %d", every)
-		}
+		children = thinned(children, maxDots) // the batch mechanism has one at every tick
 		return chart.Chart{XLabel: "tick of the episode", YLabel: label, MarkX: e.end, Series: append(under, twin, price, children)}
 	}
 	grey := color.NRGBA{170, 170, 170, 255}
 	fundamental := series("fundamental", grey, func(i int) (float64, bool) { return e.fundamental[i], true })
 	bid := series("bid and ask", grey, func(i int) (float64, bool) { return e.market[i].Bid - e.fundamental[i], true })
 	ask := series("", grey, func(i int) (float64, bool) { return e.market[i].Ask - e.fundamental[i], true })
+	if e.inBook {
+		return []report.Figure{{
+			Title: fmt.Sprintf("Episode %d: a meta-order to %s", number, e.sideName()),
+			Chart: view("price − fundamental", 1, bid, ask), Caption: "The recorded price and the best quotes as each tick closes. A gap to the twin is the impact.",
+		}}
+	}
 	return []report.Figure{
 		{
-			Title: fmt.Sprintf("Episode %d: a meta-order to %s", number, map[float64]string{1: "buy", -1: "sell"}[e.side]),
+			Title: fmt.Sprintf("Episode %d: a meta-order to %s", number, e.sideName()),
 			Chart: view("price", 0, fundamental), Caption: "The price of each trade.",
 		},
 		{
@@ -127,4 +134,19 @@ func (e episode) figures(number int) []report.Figure {
 			Chart: view("price − fundamental", 1, bid, ask), Caption: "What the maker reads into the order flow. A gap to the twin is the impact.",
 		},
 	}
+}
+
+func (e episode) sideName() string { return map[float64]string{1: "buy", -1: "sell"}[e.side] }
+
+// thinned keeps evenly spaced dots, and says so in their label.
+func thinned(dots chart.Series, most int) chart.Series {
+	if len(dots.X) <= most {
+		return dots
+	}
+	every, all := len(dots.X)/most+1, dots
+	dots.X, dots.Y, dots.Label = nil, nil, fmt.Sprintf("%s, 1 in %d", dots.Label, every)
+	for i := 0; i < len(all.X); i += every {
+		dots.X, dots.Y = append(dots.X, all.X[i]), append(dots.Y, all.Y[i])
+	}
+	return dots
 }

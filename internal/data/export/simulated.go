@@ -10,7 +10,7 @@ import (
 )
 
 // Tables are the tables of a simulated tape.
-var Tables = []string{"trades", "fills", "episodes", "accounts"}
+var Tables = []string{"trades", "fills", "episodes", "accounts", OrdersTable}
 
 // Table turns a simulated tape's checked records into rows, for some episodes.
 type Table struct {
@@ -30,7 +30,7 @@ type Table struct {
 // NewTable returns one of the Tables. With a run's id, every row ends with that.
 func NewTable(name string, episodes tape.Range, run string) *Table {
 	t := &Table{episodes: episodes, runID: run}
-	map[string]func(){"trades": t.trades, "fills": t.fills, "episodes": t.metaOrders, "accounts": t.accounts}[name]()
+	map[string]func(){"trades": t.trades, "fills": t.fills, "episodes": t.metaOrders, "accounts": t.accounts, OrdersTable: t.orders}[name]()
 	if run != "" {
 		t.run = t.block.add("run", text)
 	}
@@ -140,6 +140,9 @@ func (t *Table) fills() {
 }
 
 func (t *Table) trueValue(end *pb.BatchEnd, lane int) float64 {
+	if values := end.GetBook().GetValue(); len(values) > 0 {
+		return values[lane]
+	}
 	return end.GetFundamental()[lane] + t.side(lane)*t.start.GetTheta()
 }
 
@@ -149,7 +152,7 @@ func (t *Table) metaOrders() {
 	duration, size, opening, value := b.add("duration", number), b.add("size", number), b.add("opening_price", number), b.add("true_value", number)
 	start := b.add("start", integer)
 	t.addEnd = func(end *pb.BatchEnd) {
-		orders := t.start.GetMetaOrders()
+		orders, openings := t.start.GetMetaOrders(), tape.Openings(t.start)
 		for lane := t.from; lane < t.to; lane++ {
 			episode.addInteger(t.episode(lane))
 			side.addInteger(int64(t.side(lane)))
@@ -161,7 +164,7 @@ func (t *Table) metaOrders() {
 				duration.addNumber(math.NaN())
 				size.addNumber(orders.GetSize())
 			}
-			opening.addNumber(t.start.GetOpeningPrice())
+			opening.addNumber(openings[lane])
 			value.addNumber(t.trueValue(end, lane))
 			start.addInteger(int64(column.Start(orders, lane)))
 		}

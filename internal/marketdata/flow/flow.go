@@ -14,7 +14,7 @@ import (
 // real tape between two closures or rolls.
 type Session struct {
 	First  int       // how many orders of the flow come before it
-	Sign   []int8    // +1 or -1; 0 only for a simulated tick whose orders cancel
+	Sign   []int8    // +1 or -1; 0 only for a simulated tick with no net volume
 	Size   []float64 // not negative
 	Price  []float64 // before each order, and after the last
 	Spread []float32 // before each order; NaN where unknown; nil if the tape has no quotes
@@ -42,6 +42,7 @@ type Flow struct {
 	Orders    int
 	Simulated bool
 	UnitSizes bool     // simulated by the sequential mechanism
+	InBook    bool     // simulated in a book, where many ticks have no trade
 	Plain     bool     // real prices are as the tape has them, since some have no logarithm
 	Mids      bool     // prices are mids, not those of trades
 	Notes     []string // how the orders were made from the tape

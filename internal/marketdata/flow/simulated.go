@@ -5,13 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/experiment/spec"
+	"github.com/impactsim/impactsim/internal/data/bookrow"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/data/levels"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
@@ -79,6 +83,9 @@ func FromRun(ctx context.Context, dir string, maxTrades int) (*Flow, error) {
 		f.Warnings = append(f.Warnings, fmt.Sprintf("only the first %s of the tape's %s were read; %s", words.Count(read), words.Plural(header.GetEpisodes(), "episode"), cause))
 	}
 	f.Notes = []string{fmt.Sprintf("%s of %s, each tick one order. Windows begin with the meta-order.", words.Plural(len(f.Sessions), "simulated episode"), words.Plural(len(f.Sessions[0].Sign), "tick"))}
+	if f.InBook {
+		f.Notes = append(f.Notes, "In a book that order is the net volume taken in the tick, which may be none, so lags and windows count ticks.")
+	}
 	return f, nil
 }
 
@@ -114,16 +121,18 @@ func (b *batchReader) read(record *pb.TapeRecord) error {
 }
 
 func (b *batchReader) begin(start *pb.BatchStart) {
-	lanes, ticks := int(start.GetEpisodes().GetLanes()), b.span
+	lanes, ticks, openings := int(start.GetEpisodes().GetLanes()), b.span, tape.Openings(start)
 	b.start, b.view = start, tape.ViewOf(start)
-	b.flow.UnitSizes = tape.MechanismOf(start).TradesUnits()
+	b.flow.InBook = start.GetBook() != nil
+	b.flow.UnitSizes = tape.MechanismOf(start).TradesUnits() && !b.flow.InBook
 	for lane := range min(lanes, max(1, b.room/ticks)) {
 		s := &Session{
 			Sign: make([]int8, ticks), Size: make([]float64, ticks), Price: make([]float64, ticks+1), Executed: make([]float32, ticks),
 			Side: int8(column.Sign(start.GetMetaOrders().GetBuy(), lane)),
 		}
-		if s.Price[0] = start.GetOpeningPrice(); b.flow.UnitSizes {
-			s.Spread = make([]float32, ticks)
+		s.Price[0] = openings[lane]
+		if b.flow.UnitSizes || b.flow.InBook {
+			s.Spread = slices.Repeat([]float32{float32(math.NaN())}, ticks)
 		}
 		b.sessions = append(b.sessions, s)
 	}
@@ -136,6 +145,13 @@ func (b *batchReader) addTick(tick *pb.Tick) {
 			continue
 		}
 		trade := b.view.Trade(tick.GetMarket(), tick.GetFundamental(), lane)
+		// A book's quotes are those at the close of a tick, so they stand before the next.
+		if b.flow.InBook && i+1 < b.span {
+			s.Spread[i+1] = float32(trade.Ask - trade.Bid)
+		}
+		if b.flow.InBook && tick.GetTick() == 1 && i == 0 {
+			s.Spread[0] = float32(openingSpread(tick.GetMarket().GetBook(), lane))
+		}
 		if i == -1 {
 			s.Price[0] = trade.Price
 			continue
@@ -146,10 +162,24 @@ func (b *batchReader) addTick(tick *pb.Tick) {
 		} else if trade.Volume < 0 {
 			s.Sign[i], s.Size[i] = -1, -trade.Volume
 		}
-		if s.Spread != nil {
+		if b.flow.UnitSizes {
 			s.Spread[i] = float32(trade.Ask - trade.Bid)
 		}
 	}
+}
+
+// openingSpread is NaN if a side of the book was empty.
+func openingSpread(first *pb.BookTick, lane int) float64 {
+	var book levels.Book
+	for _, e := range bookrow.Between(bookrow.View[bookrow.Event](first.GetEvents()), lane, lane+1) {
+		if e.Reason.Is(pb.BookReason_BOOK_REASON_OPENING) {
+			book.Apply(&e)
+		}
+	}
+	if len(book.Bids) == 0 || len(book.Asks) == 0 {
+		return math.NaN()
+	}
+	return book.Asks[0].Price - book.Bids[0].Price
 }
 
 func (b *batchReader) findDurations() {

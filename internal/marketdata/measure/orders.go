@@ -35,6 +35,9 @@ func (t *Tape) Response() (curve Curve) {
 		for p := range t.pieces() {
 			var count, sum float64
 			for i := p.from; i < min(p.to, len(p.Price)-lag); i++ {
+				if t.flow.InBook && p.Sign[i] == 0 { // a tick without an order
+					continue
+				}
 				count, sum = count+1, sum+float64(p.Sign[i])*(p.Price[i+lag]-p.Price[i])
 			}
 			s.add(p.block, count, sum)

@@ -3,6 +3,7 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -33,7 +34,8 @@ type Series struct {
 	Low, High []float64 // if given too, they are the band's edges
 	Color     color.NRGBA
 	Dashed    bool
-	Dots      bool // in place of a line, with bars in place of the band
+	Dots      bool    // in place of a line, with bars in place of the band
+	Size      float64 // the line's width or the dots' radius, in points; 0 is the usual
 }
 
 // Line is a formula's dashed curve.
@@ -151,7 +153,7 @@ func (c Chart) drawLegend(canvas draw.Canvas, style draw.TextStyle) vg.Length {
 }
 
 func (s Series) lineStyle() draw.LineStyle {
-	style := draw.LineStyle{Color: s.Color, Width: 1.3}
+	style := draw.LineStyle{Color: s.Color, Width: vg.Length(cmp.Or(s.Size, 1.3))}
 	if s.Dashed {
 		style.Dashes = []vg.Length{5, 3}
 	}
@@ -159,7 +161,7 @@ func (s Series) lineStyle() draw.LineStyle {
 }
 
 func (s Series) dotStyle() draw.GlyphStyle {
-	return draw.GlyphStyle{Color: s.Color, Radius: 2, Shape: draw.CircleGlyph{}}
+	return draw.GlyphStyle{Color: s.Color, Radius: vg.Length(cmp.Or(s.Size, 2)), Shape: draw.CircleGlyph{}}
 }
 
 func (s Series) bandColor() color.NRGBA { return color.NRGBA{s.Color.R, s.Color.G, s.Color.B, 56} }
