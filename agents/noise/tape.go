@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/impactsim/impactsim/internal/data/bookrow"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -13,7 +14,7 @@ import (
 // realTape repeats a window of a real tape's orders in each episode.
 type realTape struct{}
 
-func (realTape) describe() Law { return Law{Units: true, Volumes: true} }
+func (realTape) describe() Law { return Law{Units: true, Volumes: true, Book: true} }
 
 func (realTape) check(spec *pb.NoiseSpec) error {
 	ticks, variances := spec.GetSummedTicks(), spec.GetSummedVariance()
@@ -24,17 +25,54 @@ func (realTape) check(spec *pb.NoiseSpec) error {
 	return checkPositive(spec)
 }
 
-// orders gives episode e a window that starts anywhere in stretch e mod the number of stretches.
-func (realTape) orders(s source, spec *pb.NoiseSpec) (ordersAt, error) {
+// windowStarts gives episode e a window that starts anywhere in stretch e mod the number of stretches.
+func (s source) windowStarts(spec *pb.NoiseSpec, length, ticks int) ([]int, error) {
 	stretches := int(spec.GetWindows().GetStretches())
-	if stretches < 1 || len(s.tape)-s.ticks+1 < stretches {
-		return nil, fmt.Errorf("%d orders have no room for %d stretches of windows of %d", len(s.tape), stretches, s.ticks)
+	if stretches < 1 || length-ticks+1 < stretches {
+		return nil, fmt.Errorf("%d orders have no room for %d stretches of windows of %d", length, stretches, ticks)
 	}
 	starts := make([]int, s.lanes)
 	for lane := range starts {
 		episode := s.first + uint64(lane)
-		from, to := realflow.Stretch(len(s.tape), s.ticks, stretches, int(episode%uint64(stretches)))
+		from, to := realflow.Stretch(length, ticks, stretches, int(episode%uint64(stretches)))
 		starts[lane] = min(from+int(s.stream.Uniform(episode, 0)*float64(to-from)), to-1)
+	}
+	return starts, nil
+}
+
+// replayBook sends each window's opening book in the one tick of warm-up, and then its changes.
+func replayBook(s source, spec *pb.NoiseSpec) (ordersAt, error) {
+	book, err := realflow.NewBook(s.tape, spec.GetWindows().GetTickSeconds(), s.ticks-1)
+	if err != nil {
+		return nil, err
+	}
+	starts, err := s.windowStarts(spec, book.Length, s.ticks-1)
+	if err != nil {
+		return nil, err
+	}
+	windows := make([]realflow.Window, s.lanes)
+	for lane, start := range starts {
+		windows[lane] = book.Window(start)
+	}
+	return func(tick int) *pb.Orders {
+		if tick == 1 {
+			return &pb.Orders{Book: bookrow.Bytes(book.Openings(windows))}
+		}
+		var rows []bookrow.Order
+		for lane := range windows {
+			rows = windows[lane].AppendTick(rows, lane)
+		}
+		return &pb.Orders{Book: bookrow.Bytes(rows)}
+	}, nil
+}
+
+func (realTape) orders(s source, spec *pb.NoiseSpec) (ordersAt, error) {
+	if s.book != nil {
+		return replayBook(s, spec)
+	}
+	starts, err := s.windowStarts(spec, len(s.tape), s.ticks)
+	if err != nil {
+		return nil, err
 	}
 	if !spec.GetWindows().GetSidesOnly() {
 		return inVolumes(func(tick int) []float64 {

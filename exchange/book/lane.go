@@ -95,6 +95,8 @@ func (l *lane) apply(owner matching.Owner, row *bookrow.Order) {
 		l.scratch = l.book.CancelAll(l.scratch, owner)
 	case bookrow.Modify, bookrow.Reduce:
 		fault = l.change(owner, row)
+	case bookrow.Execute:
+		fault = l.execute(owner, row)
 	default:
 		fault = pb.BookReason_BOOK_REASON_BAD_TYPE
 	}
@@ -175,6 +177,21 @@ func (l *lane) change(owner matching.Owner, row *bookrow.Order) pb.BookReason {
 		l.scratch = l.book.Cancel(l.scratch, owner, row.ID)
 	}
 	return 0
+}
+
+// execute repeats a trade of a real book.
+func (l *lane) execute(owner matching.Owner, row *bookrow.Order) pb.BookReason {
+	size, isWhole := wholeSize(row.Size)
+	price, fault := l.priceOf(row, matching.Side(row.Side))
+	switch {
+	case owner != matching.Anonymous || row.Anchor != bookrow.Absolute:
+		return pb.BookReason_BOOK_REASON_BAD_TYPE
+	case !isWhole:
+		return pb.BookReason_BOOK_REASON_BAD_SIZE
+	case fault == 0:
+		l.scratch = l.book.Execute(l.scratch, row.ID, matching.Side(row.Side), price, size)
+	}
+	return fault
 }
 
 func (l *lane) reject(owner matching.Owner, row *bookrow.Order, reason pb.BookReason) {

@@ -13,8 +13,13 @@ func (r *Result) overlapWords() string {
 	if f.Orders == 0 {
 		return ""
 	}
-	text := fmt.Sprintf("The noise is a real tape of %s, with room for %s side by side. The windows overlap: an order is in %s episodes on average. ",
-		words.Plural(f.Orders, "order"), words.Plural(f.DisjointWindows, "window"), words.Number(f.Overlap))
+	text, what, one := "", "tape of "+words.Plural(f.Orders, "order"), "an order"
+	if seconds := r.Experiment.Noise.TickSeconds; seconds > 0 {
+		text = "The real traders do not react to your orders, so this is only what those take from the book: it is not the market's whole impact. "
+		what, one = fmt.Sprintf("book of %s of %v s", words.Plural(f.Orders, "tick"), seconds), "a tick"
+	}
+	text += fmt.Sprintf("The noise is a real %s, with room for %s side by side. The windows overlap: %s is in %s episodes on average. ",
+		what, words.Plural(f.DisjointWindows, "window"), one, words.Number(f.Overlap))
 	if f.Stretches < 2 {
 		return text + "The tape is too short for error bars, which need five windows: lower ticks, or import more."
 	}

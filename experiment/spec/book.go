@@ -175,6 +175,9 @@ func (f Filled) bookSpec() *pb.BookSpec {
 		return nil
 	}
 	load := f.load()
+	if f.Flow != nil {
+		load.WarmUp, load.OrdersPerTick = 1, f.Flow.GetChangesPerTick()
+	}
 	return &pb.BookSpec{
 		TickSize: f.Market.TickSize, MakerFee: f.Market.Fees.Maker, TakerFee: f.Market.Fees.Taker, MaxOrders: maxOpenOrders,
 		Levels: uint32(f.Market.Levels), WarmUp: uint32(load.WarmUp), OrdersPerTick: load.OrdersPerTick, RecordsTrades: f.Recorder.Price == "trade",

@@ -84,7 +84,7 @@ func (b *builder) checkUnits() {
 func (f Filled) noiseSpec() *pb.NoiseSpec {
 	spec := f.lawOf(f.Noise)
 	if f.Flow != nil {
-		spec.Windows = &pb.Windows{Checksum: f.Flow.GetChecksum(), Stretches: uint32(len(f.Flow.GetStretches())), SidesOnly: f.inUnits()}
+		spec.Windows = &pb.Windows{Checksum: f.Flow.GetChecksum(), Stretches: uint32(len(f.Flow.GetStretches())), SidesOnly: f.inUnits(), TickSeconds: f.Noise.TickSeconds}
 	}
 	return spec
 }

@@ -12,7 +12,7 @@ import (
 type Noise struct {
 	// Kind is "unit" in the sequential mechanism. In the batch mechanism it is "gaussian", "student",
 	// "stable", "short-memory", "long-memory" or "mean-reverting". In either it may be "crowd" or "tape".
-	// In a book it is "unit", "crowd", "zero-intelligence" or "cont-stoikov-talreja".
+	// In a book it is "unit", "crowd", "zero-intelligence", "cont-stoikov-talreja" or "tape".
 	Kind    string
 	Scale   float64 // the size of a tick's volume
 	Tail    float64 // of student, stable and crowd
@@ -24,6 +24,8 @@ type Noise struct {
 	// Path is the folder of the imported tape, for "tape". A run fills in the Checksum of its orders,
 	// and refuses a tape that does not have one which is given.
 	Path, Checksum string
+	// TickSeconds is how much of that tape's time a tick lasts, in a book.
+	TickSeconds float64
 	// The rates of zero-intelligence, per tick: limit orders at each price of a side, market orders
 	// on each side, and the cancellation of each resting order.
 	LimitRate, MarketRate, CancelRate float64

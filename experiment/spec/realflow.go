@@ -14,6 +14,8 @@ import (
 // tapeNoise is the kind of noise that repeats a real tape's orders.
 const tapeNoise = "tape"
 
+const defaultTickSeconds = 1
+
 var isChecksum = regexp.MustCompile(`^[0-9a-f]{32}$`).MatchString
 
 func (e *Experiment) realFlowKeys() []key {
@@ -22,6 +24,7 @@ func (e *Experiment) realFlowKeys() []key {
 	return []key{
 		{name: "noise.path", field: pathField(&e.Noise.Path), optional: true, needs: needs},
 		{name: "noise.checksum", field: checksum, optional: true, needs: needs},
+		{name: "noise.tick_seconds", field: numberField(&e.Noise.TickSeconds, 1e-6, 3600), optional: true, needs: slices.Concat(needs, when(e.inBook()))},
 	}
 }
 
@@ -33,6 +36,10 @@ func (b *builder) checkRealFlow() {
 	case e.Noise.Kind != tapeNoise:
 	case e.Noise.Path == "":
 		b.refuse(b.origins["noise.kind"], "noise of kind tape needs noise.path, the folder that impactsim import wrote")
+	case e.isBook() && e.hasMaker().holds:
+		b.contradict("maker.kind", "must be none in a real book, which has its own quotes", "noise.kind")
+	case e.isBook() && e.Market.Volatility != nil && *e.Market.Volatility != 0:
+		b.contradict("market.volatility", "must be 0 in a real book, whose prices move as they did", "noise.kind")
 	case e.Precision > 0:
 		b.contradict("precision", "does not go with a real tape, whose length limits it whatever the episodes", "noise.kind")
 	case e.Maker.Noise.Path != "" || e.Maker.Noise.Checksum != "":
@@ -50,6 +57,10 @@ func (e Experiment) onFlow(flow *pb.RealFlow) Experiment {
 		return e
 	}
 	e.Noise.Checksum = flow.GetChecksum()
+	if e.isBook() {
+		e.Noise.TickSeconds, e.Market.TickSize = cmp.Or(e.Noise.TickSeconds, defaultTickSeconds), cmp.Or(e.Market.TickSize, flow.GetTickSize())
+		return e
+	}
 	if assumed := &e.Maker.Noise; e.assumedNoiseKind() != tapeNoise {
 		assumed.Scale = cmp.Or(assumed.Scale, realflow.Law(flow, 0, 0).GetScale())
 	}
@@ -67,7 +78,7 @@ func (f Filled) lawOf(n Noise) *pb.NoiseSpec {
 // askForStretches has the recorder keep what the error bars need where episodes share a tape.
 func (f Filled) askForStretches(open *pb.OpenRecorder) {
 	open.Stretches = uint32(len(f.Flow.GetStretches()))
-	if f.Maker.Noise.Kind != tapeNoise || slices.ContainsFunc(f.Agents, func(a Agent) bool { return a.Role == "maker" }) {
+	if f.isBook() || f.Maker.Noise.Kind != tapeNoise || slices.ContainsFunc(f.Agents, func(a Agent) bool { return a.Role == "maker" }) {
 		return
 	}
 	for stretch := range f.Flow.GetStretches() {

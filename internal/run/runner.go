@@ -33,8 +33,9 @@ type runner struct {
 	log     io.Writer
 	cluster *cluster.Cluster // nil until a run needs the bus
 	// flow is the real tape that was last read as noise.
-	flow     *realflow.Flow
-	flowPath string
+	flow       *realflow.Flow
+	flowIsBook bool
+	flowPath   string
 	// programs are the files of each agent's command, as they were before it first started.
 	programs map[string][]programs.File
 	// begun says that some run has handed out a batch.
@@ -87,7 +88,7 @@ func (rn *runner) join(ctx context.Context, e spec.Experiment) (err error) {
 func (rn *runner) inProcess(ctx context.Context, r *run, play func(context.Context, *pb.RunBatch, roles.Local) error) error {
 	local := roles.Local{Store: r.collector, Agents: rn.options.Agents}
 	if rn.flow != nil {
-		local.RealFlow = rn.flow.Volumes
+		local.RealFlow = rn.flow.Numbers
 	}
 	simulate := func(ctx context.Context, job *pb.RunBatch) error { return play(ctx, job, local) }
 	if c := rn.cluster; c != nil {

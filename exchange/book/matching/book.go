@@ -186,12 +186,18 @@ func (b *Book) meet(events []Event, order *Order, best *level) []Event {
 	if isSelfTrade(order, resting) {
 		return b.remove(events, at, SelfTrade)
 	}
+	return b.trade(events, order, at, best)
+}
+
+// trade has an incoming order take what it can of a resting order, which is in that queue.
+func (b *Book) trade(events []Event, order *Order, at slot, queue *level) []Event {
+	resting := &b.orders.nodes[at].Order
 	size := min(order.Size, resting.Size)
 	events = b.report(events, Traded, 0, resting, size, resting.Size-size)
 	trade := &events[len(events)-1]
 	trade.Taker, trade.TakerID = order.Owner, order.ID
 	order.Size -= size
-	b.take(at, best, size)
+	b.take(at, queue, size)
 	return events
 }
 

@@ -58,6 +58,7 @@ const (
 	Modify
 	CancelAll
 	Reduce
+	Execute
 )
 
 // Anchor is a [pb.PriceAnchor].
@@ -129,6 +130,8 @@ func Read[R Row](table []byte, lanes int) ([]R, error) {
 
 // Between returns the rows of the lanes from first to before end.
 func Between[R Row](rows []R, first, end int) []R {
-	from := func(lane int) int { return sort.Search(len(rows), func(i int) bool { return laneOf(&rows[i]) >= lane }) }
+	from := func(lane int) int {
+		return sort.Search(len(rows), func(i int) bool { return laneOf(&rows[i]) >= lane })
+	}
 	return rows[from(first):from(end)]
 }

@@ -7,6 +7,8 @@ import (
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 )
 
+var notByRow = []string{Fills, Position, Profit, BookDepth, BookEvents, TwinEvents, TwinTrades, Fees, Rejections}
+
 // Nudged returns the sums with every mean and variance moved by that small share of one stretch's
 // influence on it. Over all the stretches, the influences on a statistic add up to its error.
 // The bins of imbalance do not move: a price follows from the imbalance, whichever tape gave that.
@@ -22,9 +24,13 @@ func (s *Sums) Nudged(plan Plan, stretch, stretches int, share float64) *Sums {
 			continue
 		}
 		// A table by row has only the thinned rows in each part, and any other has every cell.
-		byRow := table != Fills && table != Position && table != Profit && !strings.HasPrefix(table, conditionalPrefix)
+		byRow := !slices.Contains(notByRow, table) && !strings.HasPrefix(table, conditionalPrefix)
+		width := len(cells)
+		if byRow {
+			width = len(thin.Rows)
+		}
 		part := func(name string) []stats.Moments {
-			padded := make([]stats.Moments, max(len(thin.Rows), len(s.Accounts)))
+			padded := make([]stats.Moments, width)
 			copy(padded, s.Moments[PartName(stretch, name, table)])
 			return padded
 		}

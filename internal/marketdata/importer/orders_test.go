@@ -79,7 +79,7 @@ func TestOrdersAreKept(t *testing.T) {
 		"files that overlap": {files: files{"b.csv", mbo(17, oneFill+" / A,B,9,1,4"), "a.csv", mbo(17, oneFill+" / A,B,8,1,5")}, notKept: "overlap in time"},
 		"two books":          {files: one(mbo(17, oneFill+" / A,B,9,1,4,Y")), notKept: "choose one with --symbol"},
 		"one of two books":   {files: one(mbo(17, oneFill+" / A,B,9,1,4,Y")), flags: "--symbol X", want: toldOfFill},
-		"time goes back":       {files: one(strings.ReplaceAll(mbo(17, oneFill), ":00:00Z", ":00:09Z")), notKept: "not in time order"},
+		"time goes back":     {files: one(strings.ReplaceAll(mbo(17, oneFill), ":00:00Z", ":00:09Z")), notKept: "not in time order"},
 		"a bad order":        {files: one(mbo(17, oneFill+" / A,B,9,1.5,4")), notKept: `line 6: size "1.5"`},
 		"nothing but trades": {files: one(mbo(17, "T,B,11,2,0 / T,A,10,2,0"))},
 	} {

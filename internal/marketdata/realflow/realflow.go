@@ -1,5 +1,5 @@
 // Package realflow makes an imported tape the noise of an experiment: each episode gets a window
-// of its orders. docs/real-flow.md has the method.
+// of its orders, or of its book. docs/real-flow.md has the method.
 package realflow
 
 import (
@@ -18,12 +18,12 @@ import (
 // MaxOrders bounds a flow, which every noise process holds at 8 bytes an order.
 const MaxOrders = 1 << 26
 
-// Flow is a tape's signed orders, in time order.
+// Flow is what the noise needs of a tape.
 type Flow struct {
-	Volumes  []float64
+	Numbers  []float64 // its signed orders in time order, or from [LoadBook] its book
 	Checksum string
-	// Unsigned is how many trades were left out for want of a side.
-	Unsigned int64
+	TickSize float64  // of a book
+	Warnings []string // on what was left out
 }
 
 // Load joins the trades of one time, side and trader into one order, as analyze does.
@@ -35,28 +35,32 @@ func Load(ctx context.Context, dir string) (*Flow, error) {
 	}
 	f := &Flow{}
 	var last marketdata.Trade
+	unsigned := 0
 	for trade, err := range tape.Trades() {
 		switch {
 		case err != nil:
 			return nil, err
 		case trade.Sign == 0:
-			f.Unsigned++
+			unsigned++
 			continue
 		case trade.Time == last.Time && trade.Sign == last.Sign && trade.Trader == last.Trader:
-			f.Volumes[len(f.Volumes)-1] += float64(trade.Sign) * trade.Size
-		case len(f.Volumes) == MaxOrders:
+			f.Numbers[len(f.Numbers)-1] += float64(trade.Sign) * trade.Size
+		case len(f.Numbers) == MaxOrders:
 			return nil, input.Errorf("%s has more than the limit of %s; import fewer days", dir, words.Plural(MaxOrders, "order"))
-		case len(f.Volumes)%(1<<16) == 0 && ctx.Err() != nil:
+		case len(f.Numbers)%(1<<16) == 0 && ctx.Err() != nil:
 			return nil, context.Cause(ctx)
 		default:
-			f.Volumes = append(f.Volumes, float64(trade.Sign)*trade.Size)
+			f.Numbers = append(f.Numbers, float64(trade.Sign)*trade.Size)
 		}
 		last = trade
 	}
-	if len(f.Volumes) == 0 {
+	if len(f.Numbers) == 0 {
 		return nil, input.Errorf("no trade in %s has a side; import it again with --infer tick or --infer quote", dir)
 	}
-	f.Checksum = Checksum(f.Volumes)
+	if unsigned > 0 {
+		f.Warnings = []string{"the noise leaves out " + words.Plural(unsigned, "trade") + " without a side"}
+	}
+	f.Checksum = Checksum(f.Numbers)
 	return f, nil
 }
 

@@ -23,7 +23,7 @@ func Stretch(orders, ticks, stretches, number int) (from, to int) {
 
 // Describe measures the flow for episodes of a length that it has room for.
 func (f *Flow) Describe(ticks int) *pb.RealFlow {
-	orders := len(f.Volumes)
+	orders := len(f.Numbers)
 	d := &pb.RealFlow{Checksum: f.Checksum, Orders: uint32(orders)}
 	for t := 1; t < ticks; t += 1 + t/20 {
 		d.Ticks = append(d.Ticks, uint32(t))
@@ -31,7 +31,7 @@ func (f *Flow) Describe(ticks int) *pb.RealFlow {
 	d.Ticks = append(d.Ticks, uint32(ticks))
 
 	summed := make([]float64, orders+1)
-	for i, volume := range f.Volumes {
+	for i, volume := range f.Numbers {
 		summed[i+1] = summed[i] + volume
 	}
 	stretches := min(max(1, (orders-ticks+1)/(windowsPerStretch*ticks)), MaxStretches)

@@ -24,6 +24,9 @@ func measurements(part reflect.Value) (all []measurement) {
 		}
 		return []measurement{{&estimate.Value, &estimate.SE}}
 	}
+	if part.Kind() == reflect.Pointer && !part.IsNil() {
+		return measurements(part.Elem())
+	}
 	if part.Kind() == reflect.Slice {
 		for i := range part.Len() {
 			all = append(all, measurements(part.Index(i))...)
@@ -60,7 +63,7 @@ func layoutOf(of reflect.Type) (pairs [][2]int, nested []int) {
 		case !field.IsExported() || field.Tag.Get("tape") == "any":
 		case isMeasured:
 			pairs = append(pairs, [2]int{field.Index[0], se.Index[0]})
-		case kind == reflect.Struct || kind == reflect.Slice:
+		case kind == reflect.Struct || kind == reflect.Slice || kind == reflect.Pointer:
 			nested = append(nested, field.Index[0])
 		}
 	}

@@ -23,7 +23,7 @@ func ServeFlow(ctx context.Context, conn *bus.Conn, f *realflow.Flow) (*bus.List
 		if request.GetOrders().GetFirstTick() == 0 {
 			return nil, bus.ErrWrongRequest
 		}
-		rest := f.Volumes[min(int(request.GetOrders().GetFirstTick())-1, len(f.Volumes)):]
+		rest := f.Numbers[min(int(request.GetOrders().GetFirstTick())-1, len(f.Numbers)):]
 		return &pb.Reply{Body: &pb.Reply_Orders{Orders: &pb.Orders{Volume: rest[:min(len(rest), pageOrders)]}}}, nil
 	}
 	return conn.Listen(ctx, flowRole(f.Checksum), "", func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
@@ -66,7 +66,7 @@ func (c *flowCache) volumes(ctx context.Context, windows *pb.Windows) ([]float64
 		return nil, bus.Lost(fmt.Errorf("cannot get the real flow from the run: %w", err))
 	}
 	flows = append([]*realflow.Flow{wanted}, flows[:min(len(flows), cachedFlows-1)]...)
-	return wanted.Volumes, nil
+	return wanted.Numbers, nil
 }
 
 func fetchFlow(ctx context.Context, conn *bus.Conn, f *realflow.Flow) error {
@@ -76,13 +76,13 @@ func fetchFlow(ctx context.Context, conn *bus.Conn, f *realflow.Flow) error {
 	ctx, end := context.WithCancel(ctx)
 	defer end()
 	next := func() *pb.Request {
-		return &pb.Request{Body: &pb.Request_Orders{Orders: &pb.OrderRequest{FirstTick: uint32(len(f.Volumes) + 1)}}}
+		return &pb.Request{Body: &pb.Request_Orders{Orders: &pb.OrderRequest{FirstTick: uint32(len(f.Numbers) + 1)}}}
 	}
 	caller, reply, err := conn.Open(ctx, bus.Callee{Role: flowRole(f.Checksum)}, next())
-	for ; err == nil && len(reply.GetOrders().GetVolume()) > 0 && len(f.Volumes) < realflow.MaxOrders; reply, err = caller.Call(ctx, next()) {
-		f.Volumes = append(f.Volumes, reply.GetOrders().GetVolume()...)
+	for ; err == nil && len(reply.GetOrders().GetVolume()) > 0 && len(f.Numbers) < realflow.MaxOrders; reply, err = caller.Call(ctx, next()) {
+		f.Numbers = append(f.Numbers, reply.GetOrders().GetVolume()...)
 	}
-	if err == nil && realflow.Checksum(f.Volumes) != f.Checksum {
+	if err == nil && realflow.Checksum(f.Numbers) != f.Checksum {
 		return fmt.Errorf("what came does not have the checksum %s", f.Checksum)
 	}
 	return err

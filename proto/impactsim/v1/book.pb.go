@@ -81,21 +81,25 @@ const (
 	BookAction_BOOK_ACTION_CANCEL_ALL BookAction = 8
 	// Take size units off that order, which keeps its place, or is removed if it has no more.
 	BookAction_BOOK_ACTION_REDUCE BookAction = 9
+	// For the noise alone, to repeat a real trade with its resting order of that id. It is immediate-or-cancel,
+	// but passes over the noise's other orders until it has met that one.
+	BookAction_BOOK_ACTION_EXECUTE BookAction = 10
 )
 
 // Enum value maps for BookAction.
 var (
 	BookAction_name = map[int32]string{
-		0: "BOOK_ACTION_UNSPECIFIED",
-		1: "BOOK_ACTION_LIMIT",
-		2: "BOOK_ACTION_POST_ONLY",
-		3: "BOOK_ACTION_IMMEDIATE_OR_CANCEL",
-		4: "BOOK_ACTION_FILL_OR_KILL",
-		5: "BOOK_ACTION_MARKET",
-		6: "BOOK_ACTION_CANCEL",
-		7: "BOOK_ACTION_MODIFY",
-		8: "BOOK_ACTION_CANCEL_ALL",
-		9: "BOOK_ACTION_REDUCE",
+		0:  "BOOK_ACTION_UNSPECIFIED",
+		1:  "BOOK_ACTION_LIMIT",
+		2:  "BOOK_ACTION_POST_ONLY",
+		3:  "BOOK_ACTION_IMMEDIATE_OR_CANCEL",
+		4:  "BOOK_ACTION_FILL_OR_KILL",
+		5:  "BOOK_ACTION_MARKET",
+		6:  "BOOK_ACTION_CANCEL",
+		7:  "BOOK_ACTION_MODIFY",
+		8:  "BOOK_ACTION_CANCEL_ALL",
+		9:  "BOOK_ACTION_REDUCE",
+		10: "BOOK_ACTION_EXECUTE",
 	}
 	BookAction_value = map[string]int32{
 		"BOOK_ACTION_UNSPECIFIED":         0,
@@ -108,6 +112,7 @@ var (
 		"BOOK_ACTION_MODIFY":              7,
 		"BOOK_ACTION_CANCEL_ALL":          8,
 		"BOOK_ACTION_REDUCE":              9,
+		"BOOK_ACTION_EXECUTE":             10,
 	}
 )
 
@@ -1024,7 +1029,7 @@ const file_impactsim_v1_book_proto_rawDesc = "" +
 	"\x05taken\x18\x04 \x03(\x01R\x05taken\x12\x1e\n" +
 	"\n" +
 	"rejections\x18\x05 \x03(\x01R\n" +
-	"rejections*\x9a\x02\n" +
+	"rejections*\xb3\x02\n" +
 	"\n" +
 	"BookAction\x12\x1b\n" +
 	"\x17BOOK_ACTION_UNSPECIFIED\x10\x00\x12\x15\n" +
@@ -1036,7 +1041,9 @@ const file_impactsim_v1_book_proto_rawDesc = "" +
 	"\x12BOOK_ACTION_CANCEL\x10\x06\x12\x16\n" +
 	"\x12BOOK_ACTION_MODIFY\x10\a\x12\x1a\n" +
 	"\x16BOOK_ACTION_CANCEL_ALL\x10\b\x12\x16\n" +
-	"\x12BOOK_ACTION_REDUCE\x10\t*]\n" +
+	"\x12BOOK_ACTION_REDUCE\x10\t\x12\x17\n" +
+	"\x13BOOK_ACTION_EXECUTE\x10\n" +
+	"*]\n" +
 	"\vPriceAnchor\x12\x1c\n" +
 	"\x18PRICE_ANCHOR_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15PRICE_ANCHOR_OPPOSITE\x10\x01\x12\x15\n" +

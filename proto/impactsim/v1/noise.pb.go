@@ -292,7 +292,9 @@ type Windows struct {
 	// Into how many equal stretches the windows' starts are cut. Episode e starts in stretch e mod that.
 	Stretches uint32 `protobuf:"varint,2,opt,name=stretches,proto3" json:"stretches,omitempty"`
 	// Whether each order is one unit, as the sequential mechanism needs.
-	SidesOnly     bool `protobuf:"varint,3,opt,name=sides_only,json=sidesOnly,proto3" json:"sides_only,omitempty"`
+	SidesOnly bool `protobuf:"varint,3,opt,name=sides_only,json=sidesOnly,proto3" json:"sides_only,omitempty"`
+	// In a book, the seconds of the tape that a tick lasts. The tape's orders are then those of its book.
+	TickSeconds   float64 `protobuf:"fixed64,4,opt,name=tick_seconds,json=tickSeconds,proto3" json:"tick_seconds,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -348,19 +350,30 @@ func (x *Windows) GetSidesOnly() bool {
 	return false
 }
 
+func (x *Windows) GetTickSeconds() float64 {
+	if x != nil {
+		return x.TickSeconds
+	}
+	return 0
+}
+
 // What a run measured of the real tape that is its noise. A replay needs no more of that tape.
 type RealFlow struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The checksum of its orders.
 	Checksum string `protobuf:"bytes,1,opt,name=checksum,proto3" json:"checksum,omitempty"`
-	// How many orders it has.
+	// How many orders it has. A real book counts ticks instead, as if its sessions' places to start a window were one run.
 	Orders uint32 `protobuf:"varint,2,opt,name=orders,proto3" json:"orders,omitempty"`
 	// Lengths of windows, ascending from 1 to that of an episode.
 	Ticks []uint32 `protobuf:"varint,3,rep,packed,name=ticks,proto3" json:"ticks,omitempty"`
 	// Its stretches, in time order.
-	Stretches     []*Stretch `protobuf:"bytes,4,rep,name=stretches,proto3" json:"stretches,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Stretches []*Stretch `protobuf:"bytes,4,rep,name=stretches,proto3" json:"stretches,omitempty"`
+	// For a real book, the largest step of which its prices are multiples.
+	TickSize float64 `protobuf:"fixed64,5,opt,name=tick_size,json=tickSize,proto3" json:"tick_size,omitempty"`
+	// For a real book, how often it changes in a tick, on average.
+	ChangesPerTick float64 `protobuf:"fixed64,6,opt,name=changes_per_tick,json=changesPerTick,proto3" json:"changes_per_tick,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *RealFlow) Reset() {
@@ -419,6 +432,20 @@ func (x *RealFlow) GetStretches() []*Stretch {
 		return x.Stretches
 	}
 	return nil
+}
+
+func (x *RealFlow) GetTickSize() float64 {
+	if x != nil {
+		return x.TickSize
+	}
+	return 0
+}
+
+func (x *RealFlow) GetChangesPerTick() float64 {
+	if x != nil {
+		return x.ChangesPerTick
+	}
+	return 0
 }
 
 // One stretch of a real tape.
@@ -703,17 +730,20 @@ const file_impactsim_v1_noise_proto_rawDesc = "" +
 	"\vcancel_rate\x18\r \x01(\x01R\n" +
 	"cancelRate\x12\x16\n" +
 	"\x06levels\x18\x0e \x01(\rR\x06levels\x12\x18\n" +
-	"\aminutes\x18\x0f \x01(\x01R\aminutes\"b\n" +
+	"\aminutes\x18\x0f \x01(\x01R\aminutes\"\x85\x01\n" +
 	"\aWindows\x12\x1a\n" +
 	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x1c\n" +
 	"\tstretches\x18\x02 \x01(\rR\tstretches\x12\x1d\n" +
 	"\n" +
-	"sides_only\x18\x03 \x01(\bR\tsidesOnly\"\x89\x01\n" +
+	"sides_only\x18\x03 \x01(\bR\tsidesOnly\x12!\n" +
+	"\ftick_seconds\x18\x04 \x01(\x01R\vtickSeconds\"\xd0\x01\n" +
 	"\bRealFlow\x12\x1a\n" +
 	"\bchecksum\x18\x01 \x01(\tR\bchecksum\x12\x16\n" +
 	"\x06orders\x18\x02 \x01(\rR\x06orders\x12\x14\n" +
 	"\x05ticks\x18\x03 \x03(\rR\x05ticks\x123\n" +
-	"\tstretches\x18\x04 \x03(\v2\x15.impactsim.v1.StretchR\tstretches\"%\n" +
+	"\tstretches\x18\x04 \x03(\v2\x15.impactsim.v1.StretchR\tstretches\x12\x1b\n" +
+	"\ttick_size\x18\x05 \x01(\x01R\btickSize\x12(\n" +
+	"\x10changes_per_tick\x18\x06 \x01(\x01R\x0echangesPerTick\"%\n" +
 	"\aStretch\x12\x1a\n" +
 	"\bvariance\x18\x01 \x03(\x01R\bvariance\"\x94\x02\n" +
 	"\tOpenNoise\x122\n" +
