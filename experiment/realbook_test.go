@@ -142,7 +142,7 @@ func TestOurOrderWaitsItsTurnInARealQueue(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "mbo.csv")
 	// The window opens at second 1, and we join the bid before second 3: behind order 1, and before order 3.
 	text := "ts_event,action,side,price,size,order_id\n"
-	for _, row := range strings.Fields(`0,A,B,10.00,5,1 0,A,A,10.01,9,2 1,T,B,10.01,1,0 1,F,A,10.01,1,2 1,C,A,10.01,1,2 3,A,B,10.00,4,3
+	for row := range strings.FieldsSeq(`0,A,B,10.00,5,1 0,A,A,10.01,9,2 1,T,B,10.01,1,0 1,F,A,10.01,1,2 1,C,A,10.01,1,2 3,A,B,10.00,4,3
 		4,T,A,10.00,5,0 4,F,B,10.00,5,1 4,C,B,10.00,5,1 6,T,A,10.00,4,0 6,F,B,10.00,4,3 6,C,B,10.00,4,3`) {
 		text += "175276080" + row + "\n"
 	}

@@ -119,9 +119,12 @@ func TestTheTablesAddUpToTheResult(t *testing.T) {
 }
 
 func TestTheFormatsHoldTheSameValues(t *testing.T) {
-	for _, mechanism := range []string{"sequential", "batch"} {
+	for _, mechanism := range []string{"sequential", "batch", "book"} {
 		_, records := run(t, mechanism)
 		for _, name := range Tables {
+			if name == OrdersTable && mechanism != "book" {
+				continue
+			}
 			lines, err := csv.NewReader(written(t, records, name, "csv")).ReadAll()
 			must(t, err)
 			columnar, rows := parquet.NewReader(bytes.NewReader(written(t, records, name, "parquet").Bytes())), jsonRows(t, records, name)
