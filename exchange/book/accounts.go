@@ -48,7 +48,8 @@ func (l *lane) settle() {
 		case matching.Removed:
 			if event.Reason == matching.Replaced {
 				a.rested -= event.Size
-			} else if event.Reason == matching.Expired {
+			}
+			if event.Reason == matching.Expired {
 				l.events++
 			}
 		case matching.Rejected:
