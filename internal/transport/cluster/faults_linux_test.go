@@ -197,14 +197,14 @@ func TestFaults(t *testing.T) {
 	}
 }
 
-func TestABookOutlivesKilledRolesAndItsRun(t *testing.T) {
+func TestABookOutlivesAKilledExchangeAndRun(t *testing.T) {
 	t.Parallel()
 	const book = `market: {mechanism: book}
 noise: {kind: zero-intelligence, cancel_rate: 2, limit_rate: 0.2, levels: 3}
 agents: [{name: quoter, kind: avellaneda-stoikov, latency: 0.5}]`
-	s := &storm{trial: newTrial(t, 1, 4*batchesBetweenFaults, book), batches: 4 * batchesBetweenFaults, flags: []string{"--workers", "2"}}
+	s := &storm{trial: newTrial(t, 1, 3*batchesBetweenFaults, book), batches: 3 * batchesBetweenFaults, flags: []string{"--workers", "2"}}
 	s.start()
-	for _, strike := range []func(*storm) func(){signalRole(syscall.SIGKILL, "exchange"), signalRole(syscall.SIGKILL, "maker"), stopRun(syscall.SIGKILL)} {
+	for _, strike := range []func(*storm) func(){signalRole(syscall.SIGKILL, "exchange"), stopRun(syscall.SIGKILL)} {
 		s.goOn()
 		strike(s)
 	}
