@@ -28,7 +28,7 @@ PROTOC_GEN_GO_VERSION := v1.36.12
 PYTHON_TOOLS          := buf-bin==1.75.0 mypy==2.5.0 ruff==0.17.8
 
 GO_PACKAGES   ?= ./...
-GO_TEST_FLAGS ?= -race -timeout 10m
+GO_TEST_FLAGS ?= -race -timeout 15m
 
 # Paths in rules are relative, since make cannot name a file in a folder that has a space.
 TOOLS         := .tools
@@ -101,8 +101,10 @@ lint:: setup check-generated $(GOLANGCI_LINT)
 	go vet ./...
 	$(GOLANGCI_LINT) run --allow-parallel-runners ./...
 
-# Tests run scripts and other programs, whose changes the test cache cannot see.
+# Tests run scripts and other programs, whose changes the test cache cannot see. They also build the
+# binary, which would compile every package a second time if it had to while go test does.
 unit:: setup
+	go build $(filter -race,$(GO_TEST_FLAGS)) ./...
 	go test -count=1 $(GO_TEST_FLAGS) $(GO_PACKAGES)
 
 format: setup $(GOLANGCI_LINT)

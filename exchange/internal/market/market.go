@@ -17,6 +17,12 @@ type Market struct {
 	Noise     *Participant
 	Traders   []*Participant // the executor first, where there is one
 
+	// These are for a book.
+	Book            *pb.BookSpec
+	Depth           int // of the maker's ladder
+	Ticks, Accounts int
+	TapedLanes      int // whose events are wanted
+
 	fundamentals [2][]float64 // of the latest two ticks, by parity
 }
 

@@ -303,3 +303,17 @@ func TestFaults(t *testing.T) {
 		t.Logf("%4d  %s", counts[name], name)
 	}
 }
+
+func TestABookOutlivesAKilledExchangeAndRun(t *testing.T) {
+	t.Parallel()
+	const book = `market: {mechanism: book}
+noise: {kind: zero-intelligence, cancel_rate: 2, limit_rate: 0.2, levels: 3}
+agents: [{name: quoter, kind: avellaneda-stoikov, latency: 0.5}]`
+	s := &storm{trial: newTrial(t, 1, 3*batchesBetweenFaults, book), batches: 3 * batchesBetweenFaults, flags: []string{"--workers", "2"}}
+	s.start()
+	for _, strike := range []func(*storm) func(){signalRole(syscall.SIGKILL, "exchange"), stopRun(syscall.SIGKILL)} {
+		s.goOn()
+		strike(s)
+	}
+	s.checkResult(s.episodes())
+}
