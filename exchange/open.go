@@ -106,7 +106,7 @@ func openMaker(ctx context.Context, job *pb.RunBatch, mechanism Mechanism, lanes
 	m := &market.Market{
 		FirstEpisode: job.GetEpisodes().GetFirst(), Lanes: lanes, Theta: job.GetMaker().GetTheta(),
 		MakerSeat: replacement(job, pb.AgentRole_AGENT_ROLE_MAKER),
-		Book: job.GetBook(), Depth: int(job.GetMaker().GetDepth()), Ticks: int(job.GetTicks()), Accounts: len(accountNames(job)),
+		Book:      job.GetBook(), Depth: int(job.GetMaker().GetDepth()), Ticks: int(job.GetTicks()), Accounts: len(accountNames(job)),
 		TapedLanes: int(job.GetRecorder().GetTapedLanes()),
 	}
 	if m.MakerSeat == nil && job.GetMaker().GetKind() == pb.MakerKind_MAKER_KIND_NONE {

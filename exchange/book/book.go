@@ -68,7 +68,7 @@ func (settled) Settle(*pb.MarketTick, []float64) {}
 
 func (settled) Close() {}
 
-func (*matcher) Reprice(context.Context, uint32, *pb.MarketTick) error {
+func (*matcher) Reprice(context.Context, uint32, []float64, *pb.MarketTick) error {
 	return errors.New("a book's trades depend on its maker, so another maker cannot price them again")
 }
 
