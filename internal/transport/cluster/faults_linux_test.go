@@ -77,8 +77,14 @@ func signalRole(signal syscall.Signal, role string) func(*storm) func() {
 			s.Await("the run to say who died", func() bool {
 				return strings.Contains(s.Stderr(), fmt.Sprintf("the %s process (pid %d) died", role, pid)) || s.isFinished()
 			})
+			return func() {}
 		}
-		return func() {}
+		// One that froze before it had connected is never replaced, and a later fault may take the worker's.
+		return func() {
+			if slices.Contains(s.Children(), pid) {
+				_ = syscall.Kill(pid, syscall.SIGCONT) // it may just have been killed
+			}
+		}
 	}
 }
 
@@ -159,9 +165,11 @@ func isPythonFile(path string) bool { return filepath.Ext(path) == ".py" }
 // damage stops the run, and cuts or deletes one of the latest files that match, before it resumes.
 func damage(pattern string, cut bool) func(*storm) func() {
 	return func(s *storm) func() {
+		matching := func() []string { return must(filepath.Glob(filepath.Join(s.workDir(), pattern))) }
+		s.Await("a file to damage", func() bool { return len(matching()) > 0 })
 		s.Signal([]syscall.Signal{syscall.SIGKILL, syscall.SIGINT}[s.random.IntN(2)])
 		s.Wait()
-		files := must(filepath.Glob(filepath.Join(s.workDir(), pattern)))
+		files := matching()
 		file := files[len(files)-1-s.random.IntN(min(len(files), 2*batchesBetweenFaults))]
 		if cut {
 			rig.Must(s.t, os.Truncate(file, s.random.Int64N(must(os.Stat(file)).Size())))
