@@ -1,7 +1,7 @@
 # make test        set up, lint and test: all that CI runs
 # make lint        the static checks alone
 # make released    that the released Go API and schema still hold
-# make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES narrow the Go ones
+# make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES narrow those under the race detector
 # make generate    regenerate the code for proto/
 # make format      format Go and Python
 # make build       ./impactsim
@@ -29,6 +29,9 @@ PYTHON_TOOLS          := buf-bin==1.75.0 mypy==2.5.0 ruff==0.17.8
 
 GO_PACKAGES   ?= ./...
 GO_TEST_FLAGS ?= -race -timeout 15m
+# These repeat hundreds of times what other tests do once, and the race detector makes them six times slower.
+STATISTICAL_TESTS    := Cover|TapeGivesBack
+STATISTICAL_PACKAGES  = $(sort $(dir $(shell grep -lE '^func Test.*($(STATISTICAL_TESTS))' $(GO_FILES))))
 
 # Paths in rules are relative, since make cannot name a file in a folder that has a space.
 TOOLS         := .tools
@@ -105,7 +108,8 @@ lint:: setup check-generated $(GOLANGCI_LINT)
 # binary, which would compile every package a second time if it had to while go test does.
 unit:: setup
 	go build $(filter -race,$(GO_TEST_FLAGS)) ./...
-	go test -count=1 $(GO_TEST_FLAGS) $(GO_PACKAGES)
+	go test -count=1 $(GO_TEST_FLAGS) -skip '$(STATISTICAL_TESTS)' $(GO_PACKAGES)
+	go test -count=1 -run '$(STATISTICAL_TESTS)' $(STATISTICAL_PACKAGES)
 
 format: setup $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) fmt ./...
