@@ -78,7 +78,8 @@ def test_columns_are_read_only_and_may_be_kept(run):
     ],
 )
 def test_a_bad_agent_ends_the_run_with_the_cause(run, code, entry, cause):
-    log = run(f"from impactsim import serve\n{code}", entry=entry, status=1, flags=["--in-process"])
+    # In one batch: of two, either may be the first to see the agent leave, at the tick that it has reached.
+    log = run(f"from impactsim import serve\n{code}", entry=entry, status=1, flags=["--in-process"], lanes=21)
     assert re.search(f"impactsim: .*{cause}", log, re.DOTALL), log
     assert "run again" not in log
 
