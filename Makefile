@@ -105,11 +105,11 @@ lint:: setup check-generated $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run --allow-parallel-runners ./...
 
 # Tests run scripts and other programs, whose changes the test cache cannot see. They also build the
-# binary, which would compile every package a second time if it had to while go test does.
+# binary, which would compile every package a second time if it had to while go test does. Lint has run go vet.
 unit:: setup
 	go build $(filter -race,$(GO_TEST_FLAGS)) ./...
-	go test -count=1 $(GO_TEST_FLAGS) -skip '$(STATISTICAL_TESTS)' $(GO_PACKAGES)
-	go test -count=1 -run '$(STATISTICAL_TESTS)' $(STATISTICAL_PACKAGES)
+	go test -count=1 -vet=off $(GO_TEST_FLAGS) -skip '$(STATISTICAL_TESTS)' $(GO_PACKAGES)
+	go test -count=1 -vet=off -run '$(STATISTICAL_TESTS)' $(STATISTICAL_PACKAGES)
 
 format: setup $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) fmt ./...
