@@ -1,7 +1,7 @@
 """Gymnasium environments for buying a quantity within a number of ticks at least cost.
 
 They need the `gym` extra and the impactsim program. Importing this module registers
-`impactsim/Execution-v0`. docs/python.md describes the observations, actions and rewards.
+`impactsim/Execution-v0`. docs/gymnasium.md describes the observations, actions and rewards.
 """
 
 from collections.abc import Mapping
