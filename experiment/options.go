@@ -55,6 +55,9 @@ type Options struct {
 	Progress func(done, total int64)
 	// Log gets warnings, and whatever the roles' processes print.
 	Log io.Writer
+	// AgentAwaited is told of each agent that the caller must start on the run's private server, with
+	// the file that the agent takes as IMPACTSIM_ENV. Without it, Log gets instructions for a person.
+	AgentAwaited func(name, connectionFile string)
 
 	// AllowMixedBuilds accepts roles of another build of impactsim, or on another architecture.
 	// That can change the result.

@@ -12,7 +12,7 @@ import (
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
-func init() { subcommands = append(subcommands, analyzeCommand()) }
+func init() { subcommands = append(subcommands, withEvents(analyzeCommand())) }
 
 func analyzeCommand() *cobra.Command {
 	var (
@@ -77,9 +77,7 @@ func analyze(command *cobra.Command, tape, dir string, overwrite bool, options a
 	if err := result.Write(command.Context(), dir, overwrite); err != nil {
 		return err
 	}
-	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))
-	for _, warning := range result.Warnings {
-		fmt.Fprintln(os.Stderr, "warning:", warning)
-	}
+	conclude(result, dir, filepath.Join(dir, runfolder.Report))
+	warn(result.Warnings...)
 	return nil
 }

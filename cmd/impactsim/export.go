@@ -18,7 +18,7 @@ import (
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
-func init() { subcommands = append(subcommands, exportCommand()) }
+func init() { subcommands = append(subcommands, withEvents(exportCommand())) }
 
 var exportFormats = append(slices.Clone(export.Formats), lobsterFormat)
 
@@ -59,6 +59,9 @@ A run's tape has these tables:
 }
 
 func (f *exportFlags) run(command *cobra.Command, args []string) error {
+	if events.on && (f.path == "-" || f.format == lobsterFormat) {
+		return usageErrorf("--events goes with neither --out - nor --format lobster")
+	}
 	if f.format == lobsterFormat {
 		return f.writeLobster(command.Context(), args[0])
 	}
@@ -87,7 +90,7 @@ func (f *exportFlags) run(command *cobra.Command, args []string) error {
 	if err := writeWhole(path, f.overwrite, write); err != nil {
 		return err
 	}
-	fmt.Printf("Wrote %s to %s\n", words.Plural(rows, "row"), path)
+	conclude(fmt.Sprintf("Wrote %s to %s", words.Plural(rows, "row"), path), "", "")
 	return nil
 }
 

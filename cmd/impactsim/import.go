@@ -11,7 +11,7 @@ import (
 	"github.com/impactsim/impactsim/internal/marketdata/importer"
 )
 
-func init() { subcommands = append(subcommands, importCommand()) }
+func init() { subcommands = append(subcommands, withEvents(importCommand())) }
 
 func importCommand() *cobra.Command {
 	var (
@@ -39,7 +39,9 @@ are left out, and the first few are shown so that you can check them.`,
 				return usageErrorf("import needs --out, to say which folder")
 			}
 			options.Progress = func(name string, number, of int) {
-				if of > 1 {
+				if events.on {
+					events.progress(int64(number-1), int64(of), "files")
+				} else if of > 1 {
 					fmt.Fprintf(os.Stderr, "Reading %d of %d: %s\n", number, of, name)
 				}
 			}
@@ -47,10 +49,8 @@ are left out, and the first few are shown so that you can check them.`,
 			if err != nil {
 				return err
 			}
-			fmt.Printf("%s\nFolder:  %s\n", importer.Describe(summary), dir)
-			for _, warning := range summary.Warnings {
-				fmt.Fprintln(os.Stderr, "warning:", warning)
-			}
+			conclude(importer.Describe(summary), dir, "")
+			warn(summary.Warnings...)
 			return nil
 		},
 	}

@@ -26,17 +26,28 @@ var errInterrupted = errors.New("interrupted")
 func main() {
 	started := false
 	root := rootCommand()
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRun = func(command *cobra.Command, _ []string) {
+		started = true
+		if events.on {
+			command.SetContext(events.whileHeard(command.Context()))
+		}
+	}
 	command, err := root.ExecuteContextC(untilInterrupted())
 	if err == nil {
 		return
 	}
-	fmt.Fprintln(os.Stderr, "impactsim:", err)
-	if _, misused := errors.AsType[usageError](err); misused || !started {
-		fmt.Fprintf(os.Stderr, "See '%s --help'.\n", command.CommandPath())
-		os.Exit(exitBadInput)
+	_, misused := errors.AsType[usageError](err)
+	misused = misused || !started
+	badInput := misused || errors.Is(err, experiment.ErrInput)
+	switch {
+	case events.on:
+		events.fail(err, badInput)
+	case misused:
+		fmt.Fprintf(os.Stderr, "impactsim: %v\nSee '%s --help'.\n", err, command.CommandPath())
+	default:
+		fmt.Fprintln(os.Stderr, "impactsim:", err)
 	}
-	if errors.Is(err, experiment.ErrInput) {
+	if badInput {
 		os.Exit(exitBadInput)
 	}
 	os.Exit(exitFailure)
@@ -60,14 +71,19 @@ func untilInterrupted() context.Context {
 		<-signals
 		signal.Stop(signals)
 		cancel(errInterrupted)
-		for range stopSeconds { // one long sleep would count Ctrl-Z
-			time.Sleep(time.Second)
-		}
-		time.AfterFunc(time.Second, func() { os.Exit(exitFailure) }) // standard error may be that pipe
-		fmt.Fprintf(os.Stderr, "impactsim: %v, and gave up stopping in good order after %d s\n", errInterrupted, stopSeconds)
-		os.Exit(exitFailure)
+		exitIfStuck()
 	}()
 	return ctx
+}
+
+// exitIfStuck follows the request to stop.
+func exitIfStuck() {
+	for range stopSeconds { // one long sleep would count Ctrl-Z
+		time.Sleep(time.Second)
+	}
+	time.AfterFunc(time.Second, func() { os.Exit(exitFailure) }) // standard error may be that pipe
+	fmt.Fprintf(os.Stderr, "impactsim: %v, and gave up stopping in good order after %d s\n", errInterrupted, stopSeconds)
+	os.Exit(exitFailure)
 }
 
 // subcommands is added to by each subcommand's own file.

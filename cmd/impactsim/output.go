@@ -35,7 +35,7 @@ func (o *output) produce(name string, options experiment.Options, work func(expe
 	if err != nil {
 		return nil, err
 	}
-	fmt.Printf("%s\nFolder: %s\nReport: %s\n", result, dir, filepath.Join(dir, runfolder.Report))
+	conclude(result, dir, filepath.Join(dir, runfolder.Report))
 	return result, nil
 }
 
@@ -55,7 +55,10 @@ func (o *output) fill(name string, options experiment.Options, canResume func(di
 	}
 
 	progress := newProgress(os.Stderr)
-	options.Dir, options.Overwrite, options.Progress, options.Log = dir, o.overwrite, progress.update, os.Stderr
+	options.Dir, options.Overwrite, options.Progress, options.Log = dir, o.overwrite, progress.update, runLog()
+	if events.on {
+		options.AgentAwaited = events.agentAwaited
+	}
 	err := work(options)
 	progress.finish(err == nil)
 	if err != nil && canResume(dir) && !errors.Is(err, experiment.ErrInput) {
@@ -63,7 +66,19 @@ func (o *output) fill(name string, options experiment.Options, canResume func(di
 		if _, missing := os.Stat(filepath.Join(dir, runfolder.Stage)); missing == nil {
 			state = "and what was in %s before is untouched"
 		}
-		return "", fmt.Errorf("%w\nThe run did not finish, %s. To continue it, give --resume --out %s", err, fmt.Sprintf(state, dir), dir)
+		return "", resumable{cause: err, state: fmt.Sprintf(state, dir), dir: dir}
 	}
 	return dir, err
+}
+
+// resumable is the failure of a run that has left work to continue from.
+type resumable struct {
+	cause      error
+	state, dir string
+}
+
+func (r resumable) Unwrap() error { return r.cause }
+
+func (r resumable) Error() string {
+	return fmt.Sprintf("%v\nThe run did not finish, %s. To continue it, give --resume --out %s", r.cause, r.state, r.dir)
 }

@@ -13,7 +13,7 @@ import (
 
 const logEvery = 5 * time.Second
 
-// progress is a bar on a terminal, and an occasional line in a log.
+// progress is a bar on a terminal, an occasional line in a log, or events.
 type progress struct {
 	to         *os.File
 	isTerminal bool
@@ -29,6 +29,10 @@ func newProgress(to *os.File) *progress {
 
 func (p *progress) update(done, total int64) {
 	p.done = done
+	if events.on {
+		events.progress(done, total, "trades")
+		return
+	}
 	if !p.isTerminal {
 		if time.Since(p.logged) >= logEvery {
 			p.logged = time.Now()
@@ -55,7 +59,7 @@ func (p *progress) finish(succeeded bool) {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}
-	if seconds := time.Since(p.started).Seconds(); succeeded {
+	if seconds := time.Since(p.started).Seconds(); succeeded && !events.on {
 		fmt.Fprintf(p.to, "100%% in %.1f s, %s trades a second\n", seconds, words.Count(int64(float64(p.done)/seconds)))
 	}
 }

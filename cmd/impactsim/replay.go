@@ -12,7 +12,7 @@ import (
 	"github.com/impactsim/impactsim/internal/data/tape"
 )
 
-func init() { subcommands = append(subcommands, replayCommand()) }
+func init() { subcommands = append(subcommands, withEvents(replayCommand())) }
 
 type replayFlags struct {
 	out               output

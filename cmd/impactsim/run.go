@@ -20,7 +20,7 @@ import (
 // builtInExample leaves every other key at its default.
 const builtInExample = "name: decay"
 
-func init() { subcommands = append(subcommands, runCommand()) }
+func init() { subcommands = append(subcommands, withEvents(runCommand())) }
 
 type runFlags struct {
 	out                output
@@ -38,7 +38,8 @@ func runCommand() *cobra.Command {
 		Use:     "run [FILE]",
 		GroupID: "use",
 		Short:   "Run an experiment",
-		Long: `Run the experiment in a YAML file, or the built-in example if there is none.
+		Long: `Run the experiment in a YAML file, or the built-in example if there is none. FILE may be -, for
+standard input.
 
 It starts a private NATS server and five processes, prints the measured impact beside the theory,
 and leaves a folder with impact.csv, summary.json, report.html, the tape, and an experiment.yaml
@@ -100,7 +101,7 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 		return err
 	}
 	// A saved experiment file is part of the run that it resumes.
-	if len(args) > 0 && (!f.resume || filepath.Base(args[0]) != runfolder.Experiment) {
+	if len(args) > 0 && args[0] != "-" && (!f.resume || filepath.Base(args[0]) != runfolder.Experiment) {
 		if err := runfolder.CheckApart(f.out.dir, runfolder.Run.Files, args[0]); err != nil {
 			return err
 		}
@@ -109,7 +110,7 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 	result, err := f.out.produce(e.Name, options, func(options experiment.Options) (*experiment.Result, error) {
 		return experiment.Run(command.Context(), e, options)
 	})
-	if err == nil {
+	if err == nil && !events.on {
 		fmt.Println("Tape:  ", describeTape(result.Summary, options.Tape))
 	}
 	return err
@@ -117,6 +118,12 @@ func (f *runFlags) run(command *cobra.Command, args []string) error {
 
 func (f *runFlags) load(args []string) (experiment.Experiment, error) {
 	switch {
+	case len(args) > 0 && args[0] == "-":
+		file, err := standardInput()
+		if err != nil {
+			return experiment.Experiment{}, err
+		}
+		return experiment.Parse(file, f.overrides...)
 	case len(args) > 0:
 		return experiment.Load(args[0], f.overrides...)
 	case f.resume && runfolder.Run.Begun(f.out.dir):

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -103,7 +102,7 @@ func (s *selection) within(stored *tape.Tape) (tape.Range, error) {
 	if episodes.Last = episodes.First + whole - 1; whole == 0 {
 		return episodes, fmt.Errorf("the tape is cut off at %s, before the end of episode %d", cutOffAt, episodes.First)
 	} else if cutOffAt != "" {
-		fmt.Fprintf(os.Stderr, "warning: the tape is cut off at %s, so it ends with episode %d\n", cutOffAt, episodes.Last)
+		warn(fmt.Sprintf("the tape is cut off at %s, so it ends with episode %d", cutOffAt, episodes.Last))
 	}
 	return episodes, nil
 }

@@ -113,17 +113,36 @@ func (b *builder) setAgents(list *document.Node, at origin) {
 	}
 	b.experiment.Agents = make([]Agent, len(list.Items))
 	for i, item := range list.Items {
-		b.origins[agentKey(i)] = at.atLine(item.Line)
-		if item.Kind != document.Map {
-			b.refuse(at.atLine(item.Line), "an agent must be a group of keys with a name, not %s", item.Describe())
-		}
-		for _, entry := range item.Entries {
-			b.setAgentKey(i, entry.Key, entry.Value, at.atLine(entry.Line))
-		}
-		// A relative command or dir starts from the experiment file, wherever that is run from.
-		if a := &b.experiment.Agents[i]; a.Command != nil && !filepath.IsAbs(a.Dir) {
-			a.Dir = filepath.Join(b.folder(at), a.Dir)
-		}
+		b.setAgent(i, item, at)
+	}
+}
+
+// addAgent appends an agent, or takes the place of the one with its name. Of that one it keeps the
+// role, the params and the limits, and not what runs it.
+func (b *builder) addAgent(item *document.Node, at origin) {
+	agents := slices.Clone(b.experiment.Agents)
+	index := slices.IndexFunc(agents, func(a Agent) bool {
+		return slices.ContainsFunc(item.Entries, func(e document.Entry) bool { return e.Key == "name" && e.Value.Text == a.Name })
+	})
+	if index < 0 {
+		index, agents = len(agents), append(agents, Agent{})
+	}
+	agents[index].Kind, agents[index].Command, agents[index].Dir = "", nil, ""
+	b.experiment.Agents = agents
+	b.setAgent(index, item, at)
+}
+
+func (b *builder) setAgent(index int, item *document.Node, at origin) {
+	b.origins[agentKey(index)] = at.atLine(item.Line)
+	if item.Kind != document.Map {
+		b.refuse(at.atLine(item.Line), "an agent must be a group of keys with a name, not %s", item.Describe())
+	}
+	for _, entry := range item.Entries {
+		b.setAgentKey(index, entry.Key, entry.Value, at.atLine(entry.Line))
+	}
+	// A relative command or dir starts from the experiment file, wherever that is run from.
+	if a := &b.experiment.Agents[index]; a.Command != nil && !filepath.IsAbs(a.Dir) {
+		a.Dir = filepath.Join(b.folder(at), a.Dir)
 	}
 }
 

@@ -128,6 +128,8 @@ func (b *builder) set(name string, value *document.Node, at origin) {
 		b.setSweep(strings.TrimPrefix(name[len("sweep"):], "."), value, at)
 	case name == "agents":
 		b.setAgents(value, at)
+	case name == "agents+" && at.rank() == 1:
+		b.addAgent(value, at)
 	case strings.HasPrefix(name, "agents."):
 		b.setAgentPath(strings.TrimPrefix(name, "agents."), value, at)
 	case (!known || value.Kind == document.Map) && len(b.namesUnder(name+".")) > 0:

@@ -44,6 +44,7 @@ type Options struct {
 	Speed              float64
 	Progress           func(done, total int64)
 	Log                io.Writer
+	AgentAwaited       func(name, connectionFile string)
 
 	AllowMixedBuilds bool
 }

@@ -31,7 +31,7 @@ func (p *replay) override(recorded spec.Filled, overrides []string) error {
 		switch group, _, _ := strings.Cut(strings.TrimSpace(name), "."); group {
 		case "maker":
 			p.reprices = true
-		case "agents":
+		case "agents", "agents+":
 			p.reprices, namesAgents = true, true
 		case "lanes":
 			namesLanes = true

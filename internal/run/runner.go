@@ -63,7 +63,7 @@ func (rn *runner) close() {
 func (rn *runner) join(ctx context.Context, e spec.Experiment) (err error) {
 	o := rn.options
 	config := cluster.Config{
-		Address: o.address(),
+		Address: o.address(), AgentAwaited: o.AgentAwaited,
 		Workers: max(0, cmp.Or(o.Workers, 1)), Executable: o.Executable, Wait: max(0, cmp.Or(o.Wait, defaultWait)), Log: rn.log,
 	}
 	for _, role := range bus.Roles {

@@ -31,6 +31,8 @@ type Config struct {
 	Wait time.Duration
 	// Log gets what the processes print, from several goroutines at once.
 	Log io.Writer
+	// AgentAwaited, if set, gets the connection file of each agent that the user starts on a private server.
+	AgentAwaited func(name, connectionFile string)
 }
 
 // Agent is one of the user's own. With neither a command nor a plugin, the user starts it.

@@ -78,7 +78,7 @@ func (c *Cluster) agent(agent Agent) (m *member, err error) {
 		}
 	}
 	if m.replicas == 0 {
-		m.howToStart, err = c.instructions(bus.Escape(name))
+		m.howToStart, err = c.instructions(name)
 	} else if !c.address.Private {
 		// Another run on this server may have other code under the same name.
 		name += "-" + c.id
@@ -90,7 +90,7 @@ func (c *Cluster) agent(agent Agent) (m *member, err error) {
 // instructions keeps a private server's secret out of the log, in a file that only this user can read.
 func (c *Cluster) instructions(name string) (string, error) {
 	if !c.address.Private {
-		return fmt.Sprintf("NATS_URL=%s %s=%s YOUR-COMMAND", shellWord(c.address.String()), bus.AgentVariable, name), nil
+		return fmt.Sprintf("NATS_URL=%s %s=%s YOUR-COMMAND", shellWord(c.address.String()), bus.AgentVariable, bus.Escape(name)), nil
 	}
 	dir, err := os.MkdirTemp("", "impactsim-")
 	if err != nil {
@@ -98,13 +98,20 @@ func (c *Cluster) instructions(name string) (string, error) {
 	}
 	c.cleanUps = append(c.cleanUps, func() { _ = os.RemoveAll(dir) })
 	var settings strings.Builder
-	for _, setting := range append(c.address.Env(), bus.AgentVariable+"="+name) {
+	for _, setting := range append(c.address.Env(), bus.AgentVariable+"="+bus.Escape(name)) {
 		if !strings.HasSuffix(setting, "=") {
 			settings.WriteString(setting + "\n")
 		}
 	}
 	path := filepath.Join(dir, "agent.env")
-	return fmt.Sprintf("%s=%s YOUR-COMMAND", bus.FileVariable, shellWord(path)), os.WriteFile(path, []byte(settings.String()), 0o600)
+	if err := os.WriteFile(path, []byte(settings.String()), 0o600); err != nil {
+		return "", err
+	}
+	if c.config.AgentAwaited != nil {
+		c.config.AgentAwaited(name, path)
+		return "", nil
+	}
+	return fmt.Sprintf("%s=%s YOUR-COMMAND", bus.FileVariable, shellWord(path)), nil
 }
 
 var isPlainWord = regexp.MustCompile(`^[\w/.,:%@+-]+$`).MatchString

@@ -1,12 +1,35 @@
-"""Write traders and market makers for impactsim, and load its results.
+"""Run impactsim's experiments with your own traders and market makers, and read the results.
 
 The Gymnasium environments are in `impactsim.gym`.
 """
 
+from impactsim._commands import analyze, import_trades, replay, run
+from impactsim._host import Agent
+from impactsim._load import load
 from impactsim._maker import Flow, Flows
-from impactsim._results import Results, load
+from impactsim._paper import Paper
+from impactsim._results import Results
 from impactsim._schedule import MetaOrder, Schedule
 from impactsim._serve import serve
+from impactsim._tapes import Analysis, Tape
 from impactsim._trader import Market, Markets
 
-__all__ = ["Flow", "Flows", "Market", "Markets", "MetaOrder", "Results", "Schedule", "load", "serve"]
+__all__ = [
+    "Agent",
+    "Analysis",
+    "Flow",
+    "Flows",
+    "Market",
+    "Markets",
+    "MetaOrder",
+    "Paper",
+    "Results",
+    "Schedule",
+    "Tape",
+    "analyze",
+    "import_trades",
+    "load",
+    "replay",
+    "run",
+    "serve",
+]

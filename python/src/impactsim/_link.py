@@ -10,6 +10,7 @@ import queue
 import re
 import secrets
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future
 
 from google.protobuf.message import DecodeError
@@ -27,15 +28,19 @@ _CONNECT_SECONDS = 10
 _YEAR_SECONDS = 365 * 24 * 3600
 _is_id = re.compile(r"[A-Za-z0-9]{1,64}").fullmatch
 
+# A request and its session, or None once the connection has ended.
+Message = tuple[str, wire.Request] | None
+
 
 class Link:
-    def __init__(self, address: Address) -> None:
-        """Returns once the agent can be found."""
+    def __init__(self, address: Address, deliver: Callable[[Message], None] | None = None) -> None:
+        """Returns once the agent can be found. `deliver` takes the place of `receive`, on the link's own thread."""
         self._address, self._subject, self._options = address, address.subject, address.options()
         # A private server stands still while its run is suspended, and refuses at once when it has gone.
         self._connect_seconds = _YEAR_SECONDS if address.private else _CONNECT_SECONDS
         self._replica = secrets.token_hex(12)
-        self._inbox: queue.SimpleQueue[tuple[str, bytes] | None] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        self._deliver = deliver or self._inbox.put
         self._outbox: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue()
         self._parts: dict[str, list[bytes]] = {}
         self._ended = asyncio.Event()
@@ -52,16 +57,10 @@ class Link:
             self.close()
             raise
 
-    def receive(self) -> tuple[str, wire.Request] | None:
+    def receive(self) -> Message:
         """The next request and its session, or None once a private server has gone."""
-        while message := self._inbox.get():
-            session, data = message
-            try:
-                request = wire.Request.FromString(data)
-            except DecodeError:
-                continue
-            if request.WhichOneof("body"):
-                return session, request
+        if message := self._inbox.get():
+            return message
         self._inbox.put(None)
         if self._fault:
             raise ConnectionError(f"the NATS server at {self._address} ended the connection: {self._fault}")
@@ -101,7 +100,7 @@ class Link:
             await ended
             writing.cancel()
         finally:
-            self._inbox.put(None)
+            self._deliver(None)
             with contextlib.suppress(Exception):  # nothing more can be lost
                 await asyncio.wait_for(self._nats.close(), 1)
 
@@ -146,7 +145,10 @@ class Link:
         if message.headers and message.headers.get(_MORE):
             self._parts.setdefault(session, []).append(message.data)
         elif _is_id(session):
-            self._inbox.put((session, b"".join([*self._parts.pop(session, []), message.data])))
+            with contextlib.suppress(DecodeError):
+                request = wire.Request.FromString(b"".join([*self._parts.pop(session, []), message.data]))
+                if request.WhichOneof("body"):
+                    self._deliver((session, request))
 
     async def _write(self) -> None:
         while True:

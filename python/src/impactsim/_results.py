@@ -1,48 +1,151 @@
-"""A run folder as pandas tables."""
+"""The folder of a run, a replay or a sweep, as pandas tables."""
 
 from __future__ import annotations
 
-import json
 import os
-from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from impactsim import _plots as plots
+from impactsim._folder import Folder
+
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
-@dataclass(frozen=True, eq=False)
-class Results:
+class Results(Folder):
     """What a run measured. A number that does not apply is NaN. A sweep's tables are indexed by point first."""
 
     impact: pd.DataFrame  # impact.csv, indexed by t
     agents: pd.DataFrame  # indexed by name: fills, position and profit per episode, each with its _se
-    summary: dict[str, Any]  # summary.json
-    tables: dict[str, pd.DataFrame]  # every CSV file of the folder, by its name without .csv
+
+    _sweep: Results | None = None  # whose temporary folder must last as long as this point of it
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        import pandas as pd
+
+        super().__init__(folder)
+        self._points: dict[int, dict[str, Any]] = dict(enumerate(self.summary.get("points") or [], 1))
+        if self._points:
+            self.impact = self.tables["sweep"].set_index(["point", "t"])
+            by_point = {number: _agents(point["summary"]) for number, point in self._points.items()}
+            self.agents = pd.concat(by_point, names=["point"])
+        else:
+            self.impact, self.agents = self.tables["impact"].set_index("t"), _agents(self.summary)
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """outcomes.parquet: a row for each episode, indexed by its number."""
+        import pandas as pd
+
+        folder = Path(self)
+        if not self._points:
+            return _outcomes(folder)
+        by_point = {number: _outcomes(folder / point["folder"]) for number, point in self._points.items()}
+        return pd.concat(by_point, names=["point"])
+
+    def point(self, number: int) -> Results:
+        """One point of a sweep, counted from 1."""
+        if number not in self._points:
+            known = f"its points are 1 to {len(self._points)}" if self._points else "it is not a sweep"
+            raise ValueError(f"this run has no point {number!r}: {known}")
+        point = Results(Path(self, self._points[number]["folder"]))
+        point._sweep = self
+        return point
+
+    def plot(self, ax: Axes | None = None, *, label: str | None = None, log: bool = False) -> Axes:
+        """Draws the impact against time, with its 95% band and the theory, and returns matplotlib's axes.
+
+        Give those as `ax` to draw another run over it, with a `label` for each. `log` makes both axes logarithmic.
+        """
+        ax = plots.axes(ax)
+        curves = {label or self.summary["name"]: self.impact}
+        if self._points:
+            curves = {_label(label, point["values"]): self.impact.loc[[n]] for n, point in self._points.items()}
+        for name, curve in curves.items():
+            column = "paired" if curve["paired"].notna().any() else "impact"
+            t, mean, margin = curve.index.get_level_values("t"), curve[column], 1.96 * curve[f"{column}_se"]
+            name += ", against twins" if column == "paired" and not self._points else ""
+            plots.curve(ax, t, mean, mean - margin, mean + margin, name)
+            theory = curve.get("theory_paired" if column == "paired" else "theory_exact")
+            if theory is not None and theory.notna().any():
+                plots.reference(ax, t, theory, "exact theory")
+        return plots.finish(ax, "Ticks since the meta-order began", "Impact (price units), with 95% band", log=log)
+
+    def _title(self) -> str:
+        name, episodes = self.summary["name"], self.summary["episodes"]
+        if self._points:
+            return f"{name}: a sweep of {len(self._points):,} points, with {episodes:,} episodes in all"
+        return f"{name}: {episodes:,} episodes of {self.summary['ticks']:,} ticks"
+
+    def _headlines(self) -> list[pd.DataFrame]:
+        import pandas as pd
+
+        if self._points:
+            rows = {number: _point_row(point) for number, point in self._points.items()}
+            return [pd.DataFrame.from_dict(rows, orient="index").rename_axis("point").dropna(axis=1, how="all")]
+        found = pd.DataFrame.from_dict(_findings(self.summary), orient="index").reindex(columns=list(_ESTIMATE))
+        found = found.astype(float).dropna(subset="value").dropna(axis=1, how="all").rename(columns=_ESTIMATE)
+        means = [column for column in self.agents if str(column).startswith(("fills", "position", "profit"))]
+        return [found, self.agents[means].rename_axis(index=None, columns="Mean per episode")]
+
+    def _notes(self) -> list[str]:
+        notes = super()._notes()
+        for number, point in self._points.items():
+            notes += [f"Point {number}: {note}" for note in point["summary"].get("notes") or []]
+        return notes[:10] + ([f"{len(notes) - 10:,} more notes are in summary."] if len(notes) > 10 else [])
 
 
-def load(folder: str | os.PathLike[str]) -> Results:
-    """Reads the folder of a finished run, replay or sweep."""
-    import pandas as pd  # slow to import, and an agent has no need of it
+_ESTIMATE = {"value": "value", "se": "standard error", "theory": "exact theory"}
 
-    path = Path(folder)
-    is_sweep = (path / "sweep.csv").is_file()
-    for name in ("summary.json", "sweep.csv" if is_sweep else "impact.csv"):
-        if not (path / name).is_file():
-            raise FileNotFoundError(f"{path} has no {name}, so it is not the folder of a finished run")
-    summary = json.loads((path / "summary.json").read_text(encoding="utf-8"))
-    # Older versions round the last digit unless they are asked not to, and newer ones warn if they are.
-    is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    exactly: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
-    tables = {
-        file.stem: pd.read_csv(file, keep_default_na=False, na_values=[""], **exactly)
-        for file in sorted(path.glob("*.csv"))
-    }
-    if is_sweep:
-        by_point = {number: _agents(point["summary"]) for number, point in enumerate(summary["points"], 1)}
-        return Results(tables["sweep"].set_index(["point", "t"]), pd.concat(by_point, names=["point"]), summary, tables)
-    return Results(tables["impact"].set_index("t"), _agents(summary), summary, tables)
+
+def _findings(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """Of two measures of one thing, the one against twins, where there are twins."""
+    peak, cost = summary["peak"], summary.get("cost") or {}
+    found = {}
+    for title, paired, plain in [
+        ("Peak impact", peak.get("paired"), peak["impact"]),
+        ("Cost per unit", cost.get("paired_per_unit"), cost.get("per_unit")),
+    ]:
+        if paired and paired["value"] is not None:
+            found[f"{title}, against twins"] = paired
+        elif plain:
+            found[title] = plain
+    for exponent in summary.get("exponents") or []:
+        found.setdefault(f"Exponent of {exponent['name']}", exponent["estimate"])
+    return found
+
+
+def _point_row(point: dict[str, Any]) -> dict[str, object]:
+    row: dict[str, object] = {key: str(value) for key, value in point["values"].items()}
+    estimates = {title: found for title, found in _findings(point["summary"]).items() if "Exponent" not in title}
+    for agent in point["summary"]["agents"]:
+        if agent["name"] not in ("maker", "noise", "executor"):
+            estimates[f"Profit of {agent['name']}"] = agent["profit"]
+    for title, estimate in estimates.items():
+        row[title] = _plus_minus(estimate)
+    return row
+
+
+def _plus_minus(estimate: dict[str, Any]) -> str | None:
+    if estimate["value"] is None:
+        return None
+    return f"{estimate['value']:.4g}" + ("" if estimate["se"] is None else f" ± {estimate['se']:.2g}")
+
+
+def _label(prefix: str | None, values: dict[str, Any]) -> str:
+    return ", ".join([*filter(None, [prefix]), *(f"{key} = {value}" for key, value in values.items())])
+
+
+def _outcomes(folder: Path) -> pd.DataFrame:
+    import pandas as pd
+
+    file = folder / "outcomes.parquet"
+    if not file.is_file():
+        raise FileNotFoundError(f"{file} does not exist: the run kept no outcomes, or an older impactsim made it")
+    return pd.read_parquet(file).set_index("episode")
 
 
 def _agents(summary: dict[str, Any]) -> pd.DataFrame:
@@ -56,8 +159,9 @@ def _agents(summary: dict[str, Any]) -> pd.DataFrame:
 
 
 def _agent_row(agent: dict[str, Any]) -> dict[str, float | None]:
+    """A book's estimates are in a group of their own."""
     row = {}
-    for name, estimate in agent.items():
-        if isinstance(estimate, dict):
+    for name, estimate in {**agent, **(agent.get("book") or {})}.items():
+        if isinstance(estimate, dict) and "value" in estimate:
             row[name], row[f"{name}_se"] = estimate["value"], estimate["se"]
     return row
