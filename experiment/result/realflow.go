@@ -15,8 +15,11 @@ func (r *Result) overlapWords() string {
 	}
 	text, what, one := "", "tape of "+words.Plural(f.Orders, "order"), "an order"
 	if seconds := r.Experiment.Noise.TickSeconds; seconds > 0 {
-		text = "The real traders do not react to your orders, so this is only what those take from the book: it is not the market's whole impact. "
-		what, one = fmt.Sprintf("book of %s of %v s", words.Plural(f.Orders, "tick"), seconds), "a tick"
+		kind := "tape"
+		if r.Summary.Book != nil {
+			kind, text = "book", "The real traders do not react to your orders, so this is only what those take from the book: it is not the market's whole impact. "
+		}
+		what, one = fmt.Sprintf("%s of %s of %v s", kind, words.Plural(f.Orders, "tick"), seconds), "a tick"
 	}
 	text += fmt.Sprintf("The noise is a real %s, with room for %s side by side. The windows overlap: %s is in %s episodes on average. ",
 		what, words.Plural(f.DisjointWindows, "window"), one, words.Number(f.Overlap))

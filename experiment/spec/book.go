@@ -150,7 +150,7 @@ func (b *builder) checkBook() {
 		b.contradict("maker.memory", "must be 0 in a book, whose maker forgets nothing", "market.mechanism")
 	case !e.hasMaker().holds && e.Noise.Kind != tapeNoise && load.Resting == 0 && !slices.ContainsFunc(e.Agents, quotes):
 		b.contradict("maker.kind", "can be none only if the noise or an agent sends limit orders", "noise.kind")
-	case e.hasMaker().holds && e.Market.Theta > maxScale*e.Market.TickSize:
+	case e.hasMaker().holds && Fill(e, nil).Market.Theta > maxScale*e.Market.TickSize:
 		b.contradict("market.tick_size", "must be at least a billionth of theta", "market.theta")
 	case load.OrdersPerTick > noise.MaxOrdersPerTick || load.Resting > noise.MaxResting || load.WarmUp > maxWarmUp:
 		b.refuse(b.origins["noise.kind"], "this noise would send %.3g orders a tick, keep %.3g resting and need %.3g ticks to settle, but the limits are %s, %s and %s",

@@ -38,6 +38,9 @@ type Market struct {
 	Theta      float64  // the asset's true value is the fundamental ± Theta
 	Alpha      float64  // the fundamental's step has deviation Alpha × Theta × √rate
 	Volatility *float64 // that deviation itself, in place of Alpha
+	// ThetaOfOrder ties theta to the meta-order, as the paper does. It is then Volatility / (Alpha × √rate),
+	// which a run puts in Theta.
+	ThetaOfOrder bool
 
 	// The rest is for a book.
 	TickSize float64 // the step between prices; 0 is the default

@@ -15,7 +15,11 @@ type Filled struct {
 }
 
 // Fill takes a valid experiment that is not a sweep. flow is nil unless its noise is a real tape.
-func Fill(e Experiment, flow *pb.RealFlow) Filled { return Filled{e.withDerived(flow), flow} }
+func Fill(e Experiment, flow *pb.RealFlow) Filled {
+	f := Filled{e.withDerived(flow), flow}
+	f.Market.Theta = f.theta()
+	return f
+}
 
 // Batches is how many batches its episodes make.
 func (f Filled) Batches() uint64 { return uint64((f.Episodes-1)/int64(f.Lanes) + 1) }

@@ -83,8 +83,8 @@ func (e *Experiment) keys() []key {
 		{name: "lanes", field: countField(&e.Lanes, 1, column.MaxLanes), optional: true},
 
 		{name: "market.mechanism", field: choiceField(&market.Mechanism, mechanismNames...)},
-		{name: "market.theta", field: numberField(&market.Theta, 1/maxScale, maxScale)},
-		{name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale), needs: when(absent("market.volatility", market.Volatility == nil), e.hasMaker())},
+		{name: "market.theta", field: market.thetaField()},
+		{name: "market.alpha", field: numberField(&market.Alpha, 0, maxScale), needs: when(market.alphaApplies(), e.hasMaker())},
 		{name: "market.volatility", field: pointerField(&market.Volatility, 0, maxScale), optional: true},
 	}, e.bookKeys("market"), e.makerKeys(), e.bookKeys("maker"), e.noiseKeys(),
 		e.executorKeys(), e.bookKeys("executor"), e.recorderKeys(), e.bookKeys("recorder"))

@@ -24,8 +24,10 @@ type Noise struct {
 	// Path is the folder of the imported tape, for "tape". A run fills in the Checksum of its orders,
 	// and refuses a tape that does not have one which is given.
 	Path, Checksum string
-	// TickSeconds is how much of that tape's time a tick lasts, in a book.
+	// TickSeconds is how much of that tape's time a tick lasts. In the batch mechanism 0 makes a tick one order.
 	TickSeconds float64
+	// Hours keeps a part of each of its days, such as "09:30-16:00 America/New_York". It needs ticks of time.
+	Hours string
 	// The rates of zero-intelligence, per tick: limit orders at each price of a side, market orders
 	// on each side, and the cancellation of each resting order.
 	LimitRate, MarketRate, CancelRate float64

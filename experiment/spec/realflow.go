@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -21,10 +22,13 @@ var isChecksum = regexp.MustCompile(`^[0-9a-f]{32}$`).MatchString
 func (e *Experiment) realFlowKeys() []key {
 	needs := when(is("noise.kind", e.noiseKind(), tapeNoise))
 	checksum := newField(&e.Noise.Checksum, "the 32 hexadecimal digits that a run wrote", readText, isChecksum, strconv.Quote)
+	isHours := func(text string) bool { _, ok := marketdata.ParseHours(text); return ok }
+	timed := condition{key: "noise.tick_seconds", holds: e.isBook() || e.Noise.TickSeconds != 0, words: "noise.tick_seconds is given, or the market is a book"}
 	return []key{
 		{name: "noise.path", field: pathField(&e.Noise.Path), optional: true, needs: needs},
 		{name: "noise.checksum", field: checksum, optional: true, needs: needs},
-		{name: "noise.tick_seconds", field: numberField(&e.Noise.TickSeconds, 1e-6, 3600), optional: true, needs: slices.Concat(needs, when(e.inBook()))},
+		{name: "noise.tick_seconds", field: numberField(&e.Noise.TickSeconds, 1e-6, 3600), optional: true, needs: slices.Concat(needs, when(is("market.mechanism", e.Market.Mechanism, "batch", "book")))},
+		{name: "noise.hours", field: newField(&e.Noise.Hours, marketdata.HoursForm, readText, isHours, strconv.Quote), optional: true, needs: slices.Concat(needs, when(timed))},
 	}
 }
 
@@ -42,12 +46,12 @@ func (b *builder) checkRealFlow() {
 		b.contradict("market.volatility", "must be 0 in a real book, whose prices move as they did", "noise.kind")
 	case e.Precision > 0:
 		b.contradict("precision", "does not go with a real tape, whose length limits it whatever the episodes", "noise.kind")
-	case e.Maker.Noise.Path != "" || e.Maker.Noise.Checksum != "":
-		b.refuse(origin{}, "the maker's noise has no path or checksum of its own")
+	case e.Maker.Noise.Path != "" || e.Maker.Noise.Checksum != "" || e.Maker.Noise.Hours != "":
+		b.refuse(origin{}, "the maker's noise has no path, hours or checksum of its own")
 	case slices.ContainsFunc(e.Agents, func(a Agent) bool { return a.Role == "noise" }):
 		b.refuse(b.origins["noise.kind"], "noise.kind cannot be tape where an agent replaces the noise")
-	case b.origins["noise.path"].rank() > b.origins["noise.checksum"].rank():
-		b.drop("noise.checksum") // it was that of another tape
+	case b.outranks("noise.path", "noise.checksum") || b.outranks("noise.hours", "noise.checksum") || !e.isBook() && b.outranks("noise.tick_seconds", "noise.checksum"):
+		b.drop("noise.checksum") // it was that of other numbers
 	}
 }
 

@@ -5,9 +5,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"time"
 
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/marketdata"
+	"github.com/impactsim/impactsim/internal/marketdata/flow"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/interrupt"
@@ -15,23 +18,57 @@ import (
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
+// flowSource is all that the numbers of a real flow depend on.
+type flowSource struct {
+	path, hours string
+	tickSeconds float64 // 0 if a tick is an order, and in a book, which is cut into ticks later
+	isBook      bool
+}
+
+func (s flowSource) load(ctx context.Context) (*realflow.Flow, error) {
+	hours, _ := marketdata.ParseHours(s.hours) // the experiment is valid
+	switch {
+	case s.isBook:
+		return realflow.LoadBook(ctx, s.path, hours)
+	case s.tickSeconds == 0:
+		return realflow.Load(ctx, s.path)
+	}
+	tape, err := marketdata.Open(s.path)
+	if err != nil {
+		return nil, err
+	}
+	orders, err := flow.FromImported(ctx, tape, flow.ImportedOptions{MaxTrades: math.MaxInt})
+	if err != nil {
+		return nil, err
+	}
+	orders = orders.Cut(hours.Within)
+	tick := time.Duration(math.Round(s.tickSeconds * float64(time.Second)))
+	if open, _ := orders.OpenTime(); orders.Orders == 0 {
+		return nil, input.Errorf("%s has no order in the hours %s", s.path, cmp.Or(hours.String(), "of any day"))
+	} else if open/tick > realflow.MaxOrders {
+		return nil, input.Errorf("%s lasts more than the limit of %s; raise noise.tick_seconds", s.path, words.Plural(realflow.MaxOrders, "tick"))
+	}
+	volumes := orders.NetVolumes(tick)
+	return &realflow.Flow{Numbers: volumes, Checksum: realflow.Checksum(volumes), Warnings: realflow.WarnOfUnsigned(tape.Summary.Unsigned - tape.Summary.Inferred)}, nil
+}
+
 // fill reads the tape that is an experiment's noise, if there is one, and keeps it for the next run.
 func (rn *runner) fill(ctx context.Context, e spec.Experiment) (spec.Filled, error) {
 	if e.Noise.Path == "" {
 		return spec.Fill(e, nil), nil
 	}
-	load, describe, isBook := realflow.Load, describeOrders, spec.Fill(e, nil).Job(0).GetBook() != nil
-	if isBook {
-		load, describe = realflow.LoadBook, describeBook
+	source, describe := flowSource{path: e.Noise.Path, hours: e.Noise.Hours, tickSeconds: e.Noise.TickSeconds}, describeOrders
+	if spec.Fill(e, nil).Job(0).GetBook() != nil {
+		source.isBook, source.tickSeconds, describe = true, 0, describeBook
 	}
-	if rn.flowPath != e.Noise.Path || rn.flowIsBook != isBook {
-		flow, err := interrupt.Await(ctx, func() (*realflow.Flow, error) { return load(ctx, e.Noise.Path) })
+	if rn.flowSource != source {
+		flow, err := interrupt.Await(ctx, func() (*realflow.Flow, error) { return source.load(ctx) })
 		if errors.Is(err, input.Err) {
 			return spec.Filled{}, input.Errorf("noise.path: %w", err)
 		} else if err != nil {
 			return spec.Filled{}, err
 		}
-		rn.flow, rn.flowPath, rn.flowIsBook = flow, e.Noise.Path, isBook
+		rn.flow, rn.flowSource = flow, source
 		for _, warning := range flow.Warnings {
 			_, _ = rn.log.Write([]byte("warning: " + warning + "\n"))
 		}
@@ -53,8 +90,12 @@ func (rn *runner) fill(ctx context.Context, e spec.Experiment) (spec.Filled, err
 
 func describeOrders(e spec.Experiment, flow *realflow.Flow) (*pb.RealFlow, error) {
 	if orders := len(flow.Numbers); orders < e.Ticks {
+		noun := "order"
+		if e.Noise.TickSeconds != 0 {
+			noun = "tick"
+		}
 		return nil, input.Errorf("the tape in %s has %s, too few for an episode of %s; lower ticks, or import more",
-			e.Noise.Path, words.Plural(orders, "order"), words.Plural(e.Ticks, "tick"))
+			e.Noise.Path, words.Plural(orders, noun), words.Plural(e.Ticks, "tick"))
 	}
 	return flow.Describe(e.Ticks), nil
 }

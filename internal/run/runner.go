@@ -34,8 +34,7 @@ type runner struct {
 	cluster *cluster.Cluster // nil until a run needs the bus
 	// flow is the real tape that was last read as noise.
 	flow       *realflow.Flow
-	flowIsBook bool
-	flowPath   string
+	flowSource flowSource
 	// programs are the files of each agent's command, as they were before it first started.
 	programs map[string][]programs.File
 	// begun says that some run has handed out a batch.

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/impactsim/impactsim/internal/marketdata"
 	"github.com/impactsim/impactsim/internal/numeric/random"
 )
 
@@ -19,9 +20,10 @@ type Session struct {
 	Price  []float64 // before each order, and after the last
 	Spread []float32 // before each order; NaN where unknown; nil if the tape has no quotes
 
-	Time   []int64  // real tapes only
-	Trader []uint32 // nil if the tape has no ids
-	Days   []Day    // real tapes only
+	Open   marketdata.Span // real tapes only
+	Time   []int64         // real tapes only
+	Trader []uint32        // nil if the tape has no ids
+	Days   []Day           // real tapes only
 
 	Executed []float32 // simulated tapes only: what the executor bought at each tick
 	Side     int8      // of the executor's meta-order

@@ -154,6 +154,7 @@ func (b *builder) endSession() {
 	}
 	if orders > 0 {
 		done := &Session{Sign: head(s.Sign, orders), Size: head(s.Size, orders), Price: head(s.Price, orders+1), Spread: head(s.Spread, orders), Time: head(s.Time, orders), Trader: head(s.Trader, orders)}
+		done.Open = marketdata.Span{From: done.Time[0], To: done.Time[orders-1] + 1}
 		done.findDays()
 		b.flow.add(done)
 	}

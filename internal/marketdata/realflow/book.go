@@ -31,8 +31,8 @@ const MaxChanges = MaxOrders / (changeWidth + 1)
 // sessionGap is the silence that ends a session.
 const sessionGap = time.Hour
 
-// LoadBook reads a tape's orders. Its errors match [input.Err].
-func LoadBook(ctx context.Context, dir string) (*Flow, error) {
+// LoadBook reads a tape's orders, and keeps of its sessions what is in the hours. Its errors match [input.Err].
+func LoadBook(ctx context.Context, dir string, hours marketdata.Hours) (*Flow, error) {
 	tape, err := marketdata.Open(dir)
 	if err != nil {
 		return nil, err
@@ -57,7 +57,11 @@ func LoadBook(ctx context.Context, dir string) (*Flow, error) {
 		}
 		l.add(message)
 	}
-	numbers := append(append(l.changes, l.sessions...), float64(len(l.sessions)/2))
+	sessions := l.sessionsIn(hours)
+	if len(sessions) == 0 && len(l.sessions) > 0 {
+		return nil, input.Errorf("the book in %s is not open in the hours %s", dir, hours)
+	}
+	numbers := append(append(l.changes, sessions...), float64(len(sessions)/2))
 	f := &Flow{Numbers: numbers, Checksum: Checksum(numbers), TickSize: summary.TickSize}
 	if l.crossed > 0 {
 		f.Warnings = append(f.Warnings, "the replay leaves out "+words.Plural(l.crossed, "order")+" that rested across the other side's quote, as before an auction")
@@ -77,7 +81,8 @@ type bookLoader struct {
 	events  []matching.Event
 	numbers map[uint64]uint64 // of the resting orders, by their ids
 
-	changes, sessions          []float64
+	changes                    []float64
+	sessions                   []marketdata.Span
 	origin, now                int64
 	isTwoSided, isInSession    bool // the first as the present instant began
 	added, crossed, executions int64
@@ -119,21 +124,31 @@ func (l *bookLoader) add(m marketdata.Message) {
 		}
 	}
 	if m.Kind == marketdata.Execute {
-		l.noteTrade(seconds)
+		l.noteTrade(m.Time)
 	}
 	price := float64(m.Price) / math.Pow10(marketdata.PricePower)
 	l.changes = append(l.changes, seconds, float64(m.Kind), float64(number), price, float64(int64(m.Side)*m.Size), float64(m.Left))
 }
 
 // noteTrade makes a session last from its first trade to its last.
-func (l *bookLoader) noteTrade(seconds float64) {
+func (l *bookLoader) noteTrade(instant int64) {
 	l.executions++
 	switch {
 	case l.isInSession:
-		l.sessions[len(l.sessions)-1] = seconds
+		l.sessions[len(l.sessions)-1].To = instant + 1
 	case l.isTwoSided:
-		l.sessions, l.isInSession = append(l.sessions, seconds, seconds), true
+		l.sessions, l.isInSession = append(l.sessions, marketdata.Span{From: instant, To: instant + 1}), true
 	}
+}
+
+// sessionsIn gives the first and last time of each.
+func (l *bookLoader) sessionsIn(hours marketdata.Hours) (seconds []float64) {
+	for _, session := range l.sessions {
+		for _, part := range hours.Within(session) {
+			seconds = append(seconds, time.Duration(part.From-l.origin).Seconds(), time.Duration(part.To-1-l.origin).Seconds())
+		}
+	}
+	return seconds
 }
 
 // split is the inverse of what LoadBook joined. It reports false for numbers that are not a book.

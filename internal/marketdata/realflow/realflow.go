@@ -20,7 +20,7 @@ const MaxOrders = 1 << 26
 
 // Flow is what the noise needs of a tape.
 type Flow struct {
-	Numbers  []float64 // its signed orders in time order, or from [LoadBook] its book
+	Numbers  []float64 // its signed orders in time order, or its net volume by tick, or from [LoadBook] its book
 	Checksum string
 	TickSize float64  // of a book
 	Warnings []string // on what was left out
@@ -35,7 +35,7 @@ func Load(ctx context.Context, dir string) (*Flow, error) {
 	}
 	f := &Flow{}
 	var last marketdata.Trade
-	unsigned := 0
+	var unsigned int64
 	for trade, err := range tape.Trades() {
 		switch {
 		case err != nil:
@@ -57,11 +57,16 @@ func Load(ctx context.Context, dir string) (*Flow, error) {
 	if len(f.Numbers) == 0 {
 		return nil, input.Errorf("no trade in %s has a side; import it again with --infer tick or --infer quote", dir)
 	}
-	if unsigned > 0 {
-		f.Warnings = []string{"the noise leaves out " + words.Plural(unsigned, "trade") + " without a side"}
-	}
-	f.Checksum = Checksum(f.Numbers)
+	f.Checksum, f.Warnings = Checksum(f.Numbers), WarnOfUnsigned(unsigned)
 	return f, nil
+}
+
+// WarnOfUnsigned gives the warnings of a flow that leaves out that many trades.
+func WarnOfUnsigned(trades int64) []string {
+	if trades <= 0 {
+		return nil
+	}
+	return []string{"the noise leaves out " + words.Plural(trades, "trade") + " without a side"}
 }
 
 // Checksum is the first 16 bytes of the SHA-256 of the volumes, as little-endian doubles.

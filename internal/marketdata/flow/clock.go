@@ -1,0 +1,66 @@
+package flow
+
+import (
+	"slices"
+	"time"
+
+	"github.com/impactsim/impactsim/internal/marketdata"
+)
+
+// At is how many of a real session's orders come before an instant. Price[At(instant)] is the price then.
+func (s *Session) At(instant int64) int {
+	before, _ := slices.BinarySearch(s.Time, instant)
+	return before
+}
+
+// Length is how long a real session was open.
+func (s *Session) Length() time.Duration { return time.Duration(s.Open.To - s.Open.From) }
+
+// OpenTime is the length of all the sessions, and of the longest.
+func (f *Flow) OpenTime() (total, longest time.Duration) {
+	for _, s := range f.Sessions {
+		total, longest = total+s.Length(), max(longest, s.Length())
+	}
+	return total, longest
+}
+
+// Cut returns a real flow that has a session for each part which keep gives of one of these, unless
+// it has no order. The two flows share their orders.
+func (f *Flow) Cut(keep func(open marketdata.Span) []marketdata.Span) *Flow {
+	cut := &Flow{Plain: f.Plain, Mids: f.Mids, Notes: f.Notes, Warnings: slices.Clone(f.Warnings)}
+	for _, s := range f.Sessions {
+		for _, open := range keep(s.Open) {
+			from, to := s.At(open.From), s.At(open.To)
+			if from >= to {
+				continue
+			}
+			part := &Session{Open: open, Sign: s.Sign[from:to], Size: s.Size[from:to], Price: s.Price[from : to+1], Time: s.Time[from:to]}
+			if s.Spread != nil {
+				part.Spread = s.Spread[from:to]
+			}
+			if s.Trader != nil {
+				part.Trader = s.Trader[from:to]
+			}
+			part.findDays()
+			cut.add(part)
+		}
+	}
+	return cut
+}
+
+// NetVolumes cuts each real session into whole ticks, and returns what was bought less what was
+// sold in each.
+func (f *Flow) NetVolumes(tick time.Duration) []float64 {
+	open, _ := f.OpenTime()
+	volumes := make([]float64, 0, open/tick)
+	for _, s := range f.Sessions {
+		first, ticks := len(volumes), int(s.Length()/tick)
+		volumes = volumes[:first+ticks]
+		for i, instant := range s.Time {
+			if at := int((instant - s.Open.From) / int64(tick)); at < ticks {
+				volumes[first+at] += float64(s.Sign[i]) * s.Size[i]
+			}
+		}
+	}
+	return volumes
+}
