@@ -4,6 +4,8 @@
 // or either of them on all the markets of a batch at once ([ColumnarFunc], [NewColumnar]). The same
 // trader can take the executor's or the noise traders' place. A maker is made by [MakerFunc] or [NewMaker].
 //
+// In a limit order book the same traders see the book, and send orders of every kind, through [Market.Book].
+//
 // [Main] makes a program of an agent, for an experiment's command. To run one inside your own
 // process instead, put it in experiment.Options.Agents.
 //

@@ -267,10 +267,10 @@ func TestAVolumeIsAMarketOrderInABook(t *testing.T) {
 		if m.Tick == 3 && (m.Filled != 2 || m.Position != 2 || m.LastVolume != 2 || m.Bid >= m.Ask || m.Cash < -2*m.LastPrice-0.2-1e-9 || m.Cash > -2*m.LastPrice+0.8) {
 			t.Errorf("it sees %+v", m)
 		}
-		return map[int]float64{2: 2, 4: 0.5}[m.Tick]
+		return map[int]float64{2: 2}[m.Tick]
 	})
 	mine := account(t, runMine(t, buyer, "market.mechanism=book", "market.fees.taker=0.1", "executor.rate=0", "twin=false", "episodes=20"), "mine")
-	if mine.Fills.Value != 2 || !near(mine.Book.Fees.Value, 0.2) || mine.Book.Rejections != 20 {
+	if mine.Fills.Value != 2 || !near(mine.Book.Fees.Value, 0.2) || mine.Book.Rejections != 0 {
 		t.Errorf("the summary has %+v and %+v", mine, mine.Book)
 	}
 }

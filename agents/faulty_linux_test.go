@@ -46,6 +46,15 @@ func faultyAt(fault func() float64) agents.Agent {
 	})
 }
 
+func quoting(price func(*agents.Market) float64) agents.Agent {
+	return agents.Func(func(m *agents.Market) float64 {
+		if len(m.Book().Bids) > 0 {
+			m.Book().Limit(agents.Order{Side: 1, Price: price(m), Size: 1, Lifetime: 3})
+		}
+		return 0
+	})
+}
+
 func hang() float64 {
 	time.Sleep(time.Hour)
 	return 0
@@ -87,9 +96,12 @@ func play(name string) {
 			}
 			shared.Add(1)
 		}),
-		"good maker":     agents.MakerFunc(func(f *agents.Flow) (bid, ask float64) { return f.Imbalance - 1, f.Imbalance + f.Uniform() }),
-		"NaN maker":      agents.MakerFunc(func(f *agents.Flow) (bid, ask float64) { return 0, math.Sqrt(float64(faultyTick - 1 - f.Tick)) }),
-		"unseeded maker": agents.MakerFunc(func(*agents.Flow) (bid, ask float64) { return 0, rand.Float64() }),
+		"good quoter":     quoting(func(m *agents.Market) float64 { return m.Book().Round(1, m.Bid-m.Uniform()) }),
+		"unseeded quoter": quoting(func(m *agents.Market) float64 { return m.Book().Round(1, -rand.Float64()) }),
+		"off the grid":    quoting(func(*agents.Market) float64 { return -0.125 }),
+		"good maker":      agents.MakerFunc(func(f *agents.Flow) (bid, ask float64) { return f.Imbalance - 1, f.Imbalance + f.Uniform() }),
+		"NaN maker":       agents.MakerFunc(func(f *agents.Flow) (bid, ask float64) { return 0, math.Sqrt(float64(faultyTick - 1 - f.Tick)) }),
+		"unseeded maker":  agents.MakerFunc(func(*agents.Flow) (bid, ask float64) { return 0, rand.Float64() }),
 	}
 	switch a, found := cases[name]; {
 	case found:

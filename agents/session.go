@@ -15,12 +15,16 @@ import (
 )
 
 // NewColumnar returns an agent that has start make a ColumnarTrader for each batch, and another for
-// its twins. start sees the markets at tick 0, before there are quotes.
+// its twins. start sees the markets at tick 0: before there are quotes, or in a book as it opens.
 func NewColumnar(start func(markets *Markets) (ColumnarTrader, error)) Agent {
 	return plugin.Trader(func(_ context.Context, open *pb.OpenTrader) (_ exchange.Trader, err error) {
 		defer reportPanic(&err)
 		s, err := newTraderSession(open)
-		if err == nil {
+		if err != nil {
+			return nil, err
+		}
+		s.start = start
+		if s.markets.books == nil { // a book's opening prices come with its first tick
 			s.trader, err = start(s.view(0))
 		}
 		return s, err
@@ -50,6 +54,7 @@ func (s setup) column(value float64) []float64 { return slices.Repeat([]float64{
 // traderSession keeps the books of one market of a batch, from the requests alone.
 type traderSession struct {
 	setup
+	start     func(*Markets) (ColumnarTrader, error)
 	trader    ColumnarTrader
 	markets   Markets
 	shown     Markets // a copy, so that the trader cannot swap the slices
@@ -69,6 +74,7 @@ func newTraderSession(open *pb.OpenTrader) (*traderSession, error) {
 		LastPrice: s.column(open.GetOpeningPrice()), LastVolume: s.column(0),
 		Filled: s.column(0), Position: s.column(0), Cash: s.column(0),
 		MetaOrders: metaOrders, Schedule: readSchedule(open.GetExecutor()), ScheduledRate: s.column(0), draws: s.draws,
+		books: newBooks(open.GetBook(), s.lanes),
 	}}, err
 }
 
@@ -85,8 +91,8 @@ func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *p
 	if tick > s.ticks {
 		return &pb.Orders{}, nil
 	}
-	if request.GetBook() != nil {
-		s.readBook(request)
+	if m.books != nil {
+		m.books.show(request, m)
 	} else if tick > 1 {
 		s.settle(request)
 	}
@@ -95,10 +101,19 @@ func (s *traderSession) Trade(_ context.Context, request *pb.TradeRequest) (_ *p
 	for lane, level := range column.Levels(request.GetQuotes().GetLevel()) {
 		m.Bid[lane], m.Ask[lane] = m.Fundamental[lane]+bids[level], m.Fundamental[lane]+asks[level]
 	}
+	if s.trader == nil {
+		if s.trader, err = s.start(s.view(0)); err != nil {
+			return nil, err
+		}
+	}
 	s.scheduler.advance(m.ScheduledRate, tick, m.Filled)
 	clear(s.orders)
 	s.trader.Trade(s.view(tick), s.orders)
-	return s.mechanism.Orders(s.orders), nil
+	orders := s.mechanism.Orders(s.orders)
+	if m.books != nil {
+		orders.Book = m.books.collect()
+	}
+	return orders, nil
 }
 
 // settle books the tick before, while the columns still hold its prices and orders.
@@ -111,17 +126,4 @@ func (s *traderSession) settle(request *pb.TradeRequest) {
 		m.Position[lane] += filled
 		m.Cash[lane] -= filled * m.LastPrice[lane]
 	}
-}
-
-// readBook takes what a book says, in place of working it out. The trader's volumes are market orders there.
-func (s *traderSession) readBook(request *pb.TradeRequest) {
-	m, book := &s.markets, request.GetBook()
-	levels := len(book.GetBidPrice()) / s.lanes
-	for lane, position := range book.GetPosition() {
-		m.Bid[lane], m.Ask[lane] = book.GetBidPrice()[lane*levels], book.GetAskPrice()[lane*levels]
-		m.Filled[lane], m.Position[lane] = position-m.Position[lane], position
-	}
-	copy(m.Cash, book.GetCash())
-	copy(m.LastPrice, book.GetLastPrice())
-	copy(m.LastVolume, request.GetPrevious().GetVolume())
 }

@@ -26,6 +26,8 @@ type Market struct {
 	ScheduledRate float64
 
 	draws
+	books *books
+	lane  int
 }
 
 // Markets is a [Market] for every lane of a batch, with one slice per field. Do not change the
@@ -47,10 +49,12 @@ type Markets struct {
 	ScheduledRate []float64
 
 	draws draws // lane 0's
+	books *books
 }
 
 // Trader trades in one market. Trade returns the volume to buy at this tick, negative to sell.
-// The sequential mechanism takes only -1, 0 and 1. In a book it is a market order, of whole units.
+// The sequential mechanism takes only -1, 0 and 1. In a book it is a market order of whole units,
+// which follows those sent through [Market.Book].
 type Trader interface {
 	Trade(market *Market) float64
 }
@@ -80,7 +84,7 @@ func ColumnarFunc(trade func(markets *Markets, orders []float64)) Agent {
 }
 
 // New returns an agent that has start make a Trader for each episode and each twin.
-// start sees the market at tick 0, before there are quotes.
+// start sees the market at tick 0: before there are quotes, or in a book as it opens.
 func New(start func(market *Market) (Trader, error)) Agent {
 	return NewColumnar(func(markets *Markets) (_ ColumnarTrader, err error) {
 		all := &laneByLane{traders: make([]Trader, markets.Lanes)}
@@ -113,7 +117,7 @@ func (l *laneByLane) view(all *Markets, lane int) *Market {
 	if all.MetaOrders != nil {
 		m.MetaOrder, m.Schedule, m.ScheduledRate = all.MetaOrders[lane], all.Schedule, all.ScheduledRate[lane]
 	}
-	m.draws = all.draws
+	m.draws, m.books, m.lane = all.draws, all.books, lane
 	m.episode += uint64(lane)
 	return m
 }

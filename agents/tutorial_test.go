@@ -10,7 +10,7 @@ import (
 var listing = regexp.MustCompile("(?s)\\]\\((\\.\\./examples/[^)]+)\\):\n\n```\\w+\n(.*?)```")
 
 func TestTheManualsListingsAreTheExamples(t *testing.T) {
-	for page, count := range map[string]int{"../docs/agents.md": 5, "../docs/python.md": 1, "../docs/gymnasium.md": 1} {
+	for page, count := range map[string]int{"../docs/agents.md": 5, "../docs/book-agents.md": 4, "../docs/python.md": 1, "../docs/gymnasium.md": 1} {
 		text, err := os.ReadFile(page)
 		listings := listing.FindAllSubmatch(text, -1)
 		if len(listings) != count {

@@ -19,6 +19,7 @@ KEPT = {
     *("Request", "Reply", "Close", "Probe", "Replica", "Failure", "FailureKind"),
     *("AgentSetup", "Episodes", "StreamKey", "Mechanism", "Quotes", "Orders", "Trades"),
     *("OpenTrader", "MetaOrders", "TradeRequest", "ExecutorSpec", "Schedule", "After", "Leg"),
+    *("TraderOpened", "BookSpec", "BookView", "BookAction", "BookEventKind", "BookReason"),
     *("OpenMaker", "MakerSpec", "MakerOpened", "QuoteRequest", "ClearRequest", "Clearing"),
 }
 PYTHON_TYPES = {

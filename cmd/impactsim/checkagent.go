@@ -30,18 +30,20 @@ func checkAgentCommand() *cobra.Command {
 		GroupID: "use",
 		Short:   "Test your own agent",
 		Long: `Start an agent, drive it through short episodes, and say whether it speaks the protocol,
-repeats itself under one seed, and keeps its lanes independent.
+repeats itself under one seed, and keeps its lanes independent. In a book, also whether its
+orders are valid.
 
 The exit status is 1 if any check fails.`,
 		Example: `  impactsim check-agent -- python3 follower.py
-  impactsim check-agent --role maker --params '{slope: 0.03}' -- go run .`,
+  impactsim check-agent --role maker --params '{slope: 0.03}' -- go run .
+  impactsim check-agent --mechanism book -- python3 quoter.py`,
 		RunE: f.run,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.SetInterspersed(false)
 	flags.StringVar(&f.role, "role", "trader", "the `ROLE` that it plays: trader, maker, executor or noise")
-	flags.StringVar(&f.mechanism, "mechanism", "sequential", "the market's `MECHANISM`: sequential or batch")
+	flags.StringVar(&f.mechanism, "mechanism", "sequential", "the market's `MECHANISM`: sequential, batch or book")
 	flags.StringVar(&f.params, "params", "{}", "its params, as `YAML`")
 	flags.IntVar(&f.ticks, "ticks", 100, "the length `N` of an episode")
 	flags.StringVar(&f.timeout, "timeout", "10", "the `SECONDS` that it may take over one answer")
@@ -51,6 +53,9 @@ The exit status is 1 if any check fails.`,
 
 // checkedMarket has a brisk meta-order and a moving fundamental, to give most agents a reason to act.
 const checkedMarket = "{ticks: %d, twin: false, market: {volatility: 0.1}, executor: {rate: 0.1, duration: %d}, agents: [{name: checked}]}"
+
+// checkedBook adds limit orders to the maker's, so that there are queues, and trades of several sizes.
+const checkedBook = "noise.kind=zero-intelligence"
 
 // subject reads the flags as the keys of an experiment, which they are.
 func (f *checkAgentFlags) subject(command []string) (subject agentcheck.Subject, err error) {
@@ -66,20 +71,21 @@ func (f *checkAgentFlags) subject(command []string) (subject agentcheck.Subject,
 	var (
 		e         spec.Experiment
 		overrides []string
+		file      = fmt.Appendf(nil, checkedMarket, f.ticks, (f.ticks+1)/2)
 	)
 	for _, flag := range []struct{ group, name, value string }{
 		{"market", "mechanism", f.mechanism}, {"agents.checked", "role", f.role}, {"agents.checked", "params", f.params}, {"agents.checked", "timeout", f.timeout},
 	} {
 		overrides = append(overrides, flag.group+"."+flag.name+"="+flag.value)
-		e, err = spec.Parse(fmt.Appendf(nil, checkedMarket, f.ticks, (f.ticks+1)/2), overrides...)
+		e, err = spec.Parse(file, overrides...)
 		if problem, ok := errors.AsType[*input.Placed](err); ok {
 			return subject, usageErrorf("--%s: %s", flag.name, problem.Message)
 		}
 	}
-	job := spec.Fill(e, nil).Job(0)
-	if job.GetBook() != nil {
-		return subject, usageErrorf("--mechanism: an agent cannot be checked in a book, only in the sequential or the batch mechanism")
+	if err == nil && spec.Fill(e, nil).Job(0).GetBook() != nil {
+		e, err = spec.Parse(file, append(overrides, checkedBook)...)
 	}
+	job := spec.Fill(e, nil).Job(0)
 	if wait == experiment.WaitForever {
 		job.Seats[0].TimeoutSeconds = 0
 	}

@@ -76,24 +76,16 @@ const (
 	// momentsPerTick is the resolution of a book's clock. Any time of an episode is exact as a double.
 	momentsPerTick = 1 << 28
 	maxSteps       = 1 << 40
-	// offGrid is how far from a whole step a price may be, for the rounding of its sender's arithmetic.
-	offGrid = 1e-3
 )
 
 // grid turns steps into money and back.
 type grid struct{ stepsPerUnit float64 }
 
-// newGrid divides by a whole number where it can, so that 7 steps of 0.01 are 0.07 to the last bit.
-func newGrid(tickSize float64) grid {
-	if whole := math.Round(1 / tickSize); 1/whole == tickSize {
-		return grid{whole}
-	}
-	return grid{1 / tickSize}
-}
+func newGrid(tickSize float64) grid { return grid{bookrow.StepsPerUnit(tickSize)} }
 
 func (g grid) money(steps int64) float64 { return float64(steps) / g.stepsPerUnit }
 
 func wholeSteps(steps float64) (whole int64, ok bool) {
 	nearest := math.RoundToEven(steps)
-	return int64(nearest), math.Abs(steps-nearest) <= offGrid && math.Abs(nearest) <= maxSteps
+	return int64(nearest), math.Abs(steps-nearest) <= bookrow.OffGrid && math.Abs(nearest) <= maxSteps
 }

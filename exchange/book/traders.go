@@ -2,6 +2,7 @@ package book
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/impactsim/impactsim/exchange/book/matching"
@@ -39,6 +40,9 @@ func (m *matcher) ask(ctx context.Context, p *market.Participant, request *pb.Tr
 		l, volume := &m.lanes[i], 0.0
 		if len(volumes) > 0 {
 			volume = volumes[i]
+		}
+		if p.Watches && volume != math.Trunc(volume) { // one that returns a volume may never look at its rejections
+			return fmt.Errorf("ordered %g in lane %d, but a book trades whole units", volume, i)
 		}
 		own := takeLane(&rows, l.number)
 		if len(own) > 0 || volume != 0 || len(l.accounts[p.Account].children) > 0 {

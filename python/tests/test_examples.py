@@ -1,3 +1,4 @@
+import json
 import re
 import sys
 
@@ -31,6 +32,17 @@ def test_one_strategy_makes_the_same_trades_in_every_language(folders, name):
     assert impactsim.load(in_go).agents.fills["follower"] > 1
     assert (folders[name] / "impact.csv").read_bytes() == (in_go / "impact.csv").read_bytes()
     assert tape(folders[name]) == tape(in_go) != {}
+
+
+def test_one_quoter_makes_the_same_trades_in_go_and_in_both_forms_of_python(tmp_path):
+    """In the example it is in Go, and has two competitors."""
+    small = ["--set", "episodes=8", "--set", "ticks=100", "--in-process", "--wait", "4m"]
+    others = [["python3", f"../custom-python/{file}"] for file in ("quoter.py", "quoter_columnar.py")]
+    for i, change in enumerate([[], *(["--set", f"agents.fast.command={command}"] for command in others)]):
+        call("impactsim", "run", EXAMPLES / "book-quoters/experiment.yaml", *small, *change, "--out", tmp_path / str(i))
+        assert tape(tmp_path / str(i)) == tape(tmp_path / "0") != {}
+    agents = json.loads((tmp_path / "0" / "summary.json").read_text())["agents"]
+    assert min(agent["fills"]["value"] for agent in agents if agent["name"] in ("fast", "slow")) > 1
 
 
 def test_the_maker_example_has_its_own_spread_and_impact(folders):

@@ -1,5 +1,5 @@
 // Package agentcheck drives a user's agent through short episodes, to see whether it speaks the
-// protocol, repeats itself and keeps its lanes apart.
+// protocol, repeats itself, keeps its lanes apart and sends valid orders.
 package agentcheck
 
 import (
@@ -39,8 +39,12 @@ func Check(ctx context.Context, subject Subject) ([]Verdict, error) {
 	verdicts := []Verdict{{Claim: "speaks the protocol"}, {Claim: "repeats itself under one seed"}, {Claim: "keeps its lanes independent"}}
 	b := &bench{Subject: subject}
 	defer b.stop()
+	checks := []func(context.Context) error{b.checkProtocol, b.checkRepeats, b.checkLanes}
+	if subject.Job.GetBook() != nil {
+		verdicts, checks = append(verdicts, Verdict{Claim: "sends valid orders"}), append(checks, b.checkOrders)
+	}
 	doubt := ""
-	for i, check := range []func(context.Context) error{b.checkProtocol, b.checkRepeats, b.checkLanes} {
+	for i, check := range checks {
 		v := &verdicts[i]
 		if v.Doubt = doubt; doubt != "" {
 			continue

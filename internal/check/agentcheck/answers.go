@@ -9,6 +9,7 @@ import (
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/exchange/auction"
 	"github.com/impactsim/impactsim/exchange/sequential"
+	"github.com/impactsim/impactsim/internal/data/bookrow"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/run/roles"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -19,17 +20,20 @@ type answers struct {
 	first, lanes, ticks int
 	opening             *pb.Request
 	columns             []answer
+	rejections          []bookrow.Event
 }
 
 type answer struct {
 	tick   uint32
 	name   string
 	values []float64
+	sent   []string // with an order in a book: each lane's rows
 }
 
 func (a *answers) isIdle() bool {
 	return !slices.ContainsFunc(a.columns, func(c answer) bool {
-		return c.name != "order" || slices.ContainsFunc(c.values, func(volume float64) bool { return volume != 0 })
+		return slices.ContainsFunc(c.sent, func(rows string) bool { return rows != nothingSent }) ||
+			c.name != "order" || slices.ContainsFunc(c.values, func(volume float64) bool { return volume != 0 })
 	})
 }
 
@@ -40,6 +44,9 @@ func (a *answers) differenceFrom(other *answers) string {
 			episode := other.first + lane
 			if was := a.columns[i].values[episode-a.first]; was != value {
 				return fmt.Sprintf("at tick %d of episode %d its %s was %v, but %v", c.tick, episode, c.name, was, value)
+			}
+			if c.sent != nil && a.columns[i].sent[episode-a.first] != c.sent[lane] {
+				return fmt.Sprintf("at tick %d of episode %d its orders were %.300s, but %.300s", c.tick, episode, a.columns[i].sent[episode-a.first], c.sent[lane])
 			}
 		}
 	}
@@ -96,18 +103,19 @@ func (t notedTrader) Trade(ctx context.Context, request *pb.TradeRequest) (*pb.O
 	if t.double != nil {
 		mirrored := &pb.TradeRequest{
 			Tick: request.GetTick(), Fundamental: negated(request.GetFundamental()), Quotes: request.GetQuotes(),
-			Previous: opposite(request.GetPrevious(), t.heard.lanes),
+			Previous: opposite(request.GetPrevious(), t.heard.lanes), Book: mirroredBook(request.GetBook()),
 		}
 		if _, err := t.double.Trade(ctx, mirrored); err != nil {
 			return nil, err
 		}
 	}
+	t.heard.noteRejections(request.GetBook())
 	orders, err := t.Trader.Trade(ctx, request)
 	if int(request.GetTick()) <= t.heard.ticks {
 		given, _ := column.VolumeOrders(orders, t.heard.lanes, math.Inf(1))
 		volumes := make([]float64, t.heard.lanes)
 		copy(volumes, given)
-		t.heard.columns = append(t.heard.columns, answer{request.GetTick(), "order", volumes})
+		t.heard.columns = append(t.heard.columns, answer{request.GetTick(), "order", volumes, sentByLane(orders.GetBook(), t.heard.lanes)})
 	}
 	return orders, err
 }
@@ -147,7 +155,7 @@ func (m notedMaker) Clear(ctx context.Context, request *pb.ClearRequest) (*pb.Cl
 		}
 	}
 	clearing, err := m.Maker.(auction.Clearer).Clear(ctx, request)
-	m.heard.columns = append(m.heard.columns, answer{request.GetTick(), "price", clearing.GetPrice()})
+	m.heard.columns = append(m.heard.columns, answer{tick: request.GetTick(), name: "price", values: clearing.GetPrice()})
 	return clearing, err
 }
 

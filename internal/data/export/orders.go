@@ -1,36 +1,12 @@
 package export
 
 import (
-	"strings"
-
 	"github.com/impactsim/impactsim/internal/data/bookrow"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 // OrdersTable is the one of the Tables that only a book has.
 const OrdersTable = "orders"
-
-// plainNames turns an enum's names into words: BOOK_REASON_SELF_TRADE is self-trade, and 0 has none.
-func plainNames(names map[int32]string, prefix string) (words [256]string) {
-	for value, name := range names {
-		words[value] = strings.ReplaceAll(strings.ToLower(strings.TrimPrefix(name, prefix)), "_", "-")
-	}
-	words[0] = ""
-	return words
-}
-
-var (
-	eventNames  = plainNames(pb.BookEventKind_name, "BOOK_EVENT_KIND_")
-	reasonNames = plainNames(pb.BookReason_name, "BOOK_REASON_")
-)
-
-// orderID counts the ids that the exchange picked, which begin at 2^63, down from -1.
-func orderID(id uint64) int64 {
-	if id >= 1<<63 {
-		return -int64(id-1<<63) - 1
-	}
-	return int64(id)
-}
 
 func eventsOf(market *pb.MarketTick, from, to int) []bookrow.Event {
 	return bookrow.Between(bookrow.View[bookrow.Event](market.GetBook().GetEvents()), from, to)
@@ -49,15 +25,15 @@ func (t *Table) orders() {
 				tick.addInteger(int64(record.GetTick()))
 				twin.addFlag(i == 1)
 				when.addNumber(e.Time)
-				event.addText(eventNames[e.Kind])
-				reason.addText(reasonNames[e.Reason])
+				event.addText(e.Kind.String())
+				reason.addText(e.Reason.String())
 				account.addText(t.start.GetAccounts()[e.Account])
-				id.addInteger(orderID(e.ID))
+				id.addInteger(bookrow.SignedID(e.ID))
 				side.addInteger(int64(e.Side))
 				price.addNumber(e.Price)
 				size.addNumber(e.Size)
 				left.addNumber(e.Left)
-				takerID.addInteger(orderID(e.TakerID))
+				takerID.addInteger(bookrow.SignedID(e.TakerID))
 				if e.Kind == bookrow.Traded {
 					taker.addText(t.start.GetAccounts()[e.Taker])
 				} else {

@@ -60,7 +60,7 @@ func (r Remote) OpenExecutor(ctx context.Context, open *pb.OpenExecutor) (exchan
 func (r Remote) OpenTrader(ctx context.Context, seat *pb.Seat, open *pb.OpenTrader) (exchange.Trader, error) {
 	s, reply, err := r.open(ctx, bus.Trader, seat, &pb.Request{Body: &pb.Request_OpenTrader{OpenTrader: open}})
 	if err == nil && open.GetBook() != nil && open.GetKind() == "" && !reply.GetTraderOpened().GetKnowsBook() {
-		err = errors.New("it does not know market.mechanism: book, and would misread one; docs/book.md says which agents can trade in a book")
+		err = errors.New("it does not know market.mechanism: book, and would misread one; build it with a newer impactsim library, or see docs/protocol.md")
 	}
 	return s, err
 }

@@ -3,6 +3,7 @@
 The Gymnasium environments are in `impactsim.gym`.
 """
 
+from impactsim._book import Book, Books
 from impactsim._commands import analyze, import_trades, replay, run
 from impactsim._host import Agent
 from impactsim._load import load
@@ -17,6 +18,8 @@ from impactsim._trader import Market, Markets
 __all__ = [
     "Agent",
     "Analysis",
+    "Book",
+    "Books",
     "Flow",
     "Flows",
     "Market",

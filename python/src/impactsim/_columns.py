@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 Column = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ def signs(data: bytes, lanes: int) -> Column:
     return frozen((2 * from_bits(data, lanes).view(np.int8) - 1).astype(np.float64))
 
 
-def from_answer(what: str, answer: ArrayLike, lanes: int) -> NDArray[Any]:
+def from_answer(what: str, answer: object, lanes: int) -> NDArray[Any]:
     """An agent's answer as a column of whatever numbers it chose. One number stands for every lane."""
     values = np.asarray(answer)
     if values.dtype.kind not in "biuf":

@@ -7,29 +7,29 @@ from typing import Any
 
 from impactsim import _wire_pb2 as wire
 from impactsim._maker import Desk
-from impactsim._trader import Books
+from impactsim._trader import OPENED, Account
 
 Handler = Callable[[wire.Request], wire.Reply]
 
 
 def open_session(agent: Callable[..., Any], columnar: bool, request: wire.Request) -> tuple[Handler, wire.Reply]:
     if request.HasField("open_trader"):
-        return _trader(agent, columnar, Books(request.open_trader)), wire.Reply()
+        return _trader(agent, columnar, Account(request.open_trader)), wire.Reply(trader_opened=OPENED)
     if request.HasField("open_maker"):
         desk = Desk(request.open_maker)
         return _maker(agent, columnar, desk), desk.opened()
     raise ValueError("a session must open with open_trader or open_maker")
 
 
-def _trader(agent: Callable[..., Any], columnar: bool, books: Books) -> Handler:
-    traders = _copies(agent, "trade", books.setup.params, 1 if columnar else books.setup.lanes)
+def _trader(agent: Callable[..., Any], columnar: bool, account: Account) -> Handler:
+    traders = _copies(agent, "trade", account.setup.params, 1 if columnar else account.setup.lanes)
 
     def handle(request: wire.Request) -> wire.Reply:
-        if request.trade.tick > books.setup.ticks:
+        if request.trade.tick > account.setup.ticks:
             return wire.Reply()
-        markets = books.view(request.trade)
+        markets = account.view(request.trade)
         return wire.Reply(
-            orders=books.orders(traders[0](markets) if columnar else _each(traders, books.lanes(markets)))
+            orders=account.orders(traders[0](markets) if columnar else _each(traders, account.lanes(markets)))
         )
 
     return handle

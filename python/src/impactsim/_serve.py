@@ -25,7 +25,8 @@ def serve(agent: Callable[..., Any], *, columnar: bool = False, env: str | os.Pa
 
     Args:
         agent: A function, or a class of which each market gets an instance. A trader is called with
-            a `Market`, by its method `trade` if it is a class, and returns the volume to buy. A maker
+            a `Market`, by its method `trade` if it is a class, and returns the volume to buy; in an
+            order book it can also send orders of any kind through the market's `book`. A maker
             is called with a `Flow`, by its method `quote`, and returns a bid and an ask as offsets from
             the fundamental. If the function or the constructor takes further arguments, it gets the
             agent's params as keywords.

@@ -8,14 +8,16 @@ import numpy as np
 from impactsim import _wire_pb2 as wire
 from impactsim._random import ColumnDraws, Stream
 
-_MECHANISMS: dict[int, str] = {wire.MECHANISM_SEQUENTIAL: "sequential", wire.MECHANISM_BATCH: "batch"}
+_MECHANISMS: dict[int, str] = {
+    wire.MECHANISM_SEQUENTIAL: "sequential",
+    wire.MECHANISM_BATCH: "batch",
+    wire.MECHANISM_BOOK: "book",
+}
 
 
 class Setup:
     def __init__(self, given: wire.AgentSetup, mechanism: int) -> None:
         self.lanes, self.ticks = given.episodes.lanes, given.ticks
-        if mechanism == wire.MECHANISM_BOOK:
-            raise ValueError("a Python agent cannot trade in market.mechanism: book; docs/book.md says which can")
         if mechanism not in _MECHANISMS:
             raise ValueError(f"this impactsim package does not know mechanism {mechanism}; upgrade it")
         self.mechanism = _MECHANISMS[mechanism]

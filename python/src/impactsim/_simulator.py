@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from impactsim import _wire_pb2 as wire
 from impactsim._address import Address
 from impactsim._link import Link
-from impactsim._trader import Books, Markets
+from impactsim._trader import OPENED, Account, Markets
 
 _MAX_EPISODES = 10**10
 _BAD_INPUT = 2
@@ -105,7 +105,7 @@ class Simulator:
         self._link.send(self._session, sequence, reply)
         while not (request := self._receive()).HasField("trade"):
             pass
-        markets = self._playing = self._books.view(request.trade)
+        markets = self._playing = self._account.view(request.trade)
         if markets.tick > markets.ticks:
             self._link.send(self._session, markets.tick, wire.Reply())
             self._playing = None
@@ -118,14 +118,14 @@ class Simulator:
         while self._next_episode not in self._waiting:
             self._receive()
         self._session, opening = self._waiting.pop(self._next_episode)
-        self._books = Books(opening)
+        self._account = Account(opening)
         self._next_episode += self._lanes
-        return self._ask(0, wire.Reply())
+        return self._ask(0, wire.Reply(trader_opened=OPENED))
 
     def step(self, orders: ArrayLike) -> Markets:
         """The next tick; after the last, one more that has the outcome and no quotes."""
         assert self._playing
-        return self._ask(self._playing.tick, wire.Reply(orders=self._books.orders(orders)))
+        return self._ask(self._playing.tick, wire.Reply(orders=self._account.orders(orders)))
 
 
 def _plain(value: Any) -> object:  # noqa: ANN401

@@ -1,4 +1,4 @@
-"""What a trader sees, and the books that are kept for it."""
+"""What a trader sees, and the account that is kept for it."""
 
 from __future__ import annotations
 
@@ -13,10 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from impactsim import _columns as columns
 from impactsim import _wire_pb2 as wire
+from impactsim._book import Book, Books
+from impactsim._bookrows import Outbox
 from impactsim._columns import Column, frozen
 from impactsim._random import LaneDraws, Stream
 from impactsim._schedule import MetaOrder, Schedule, Scheduler
 from impactsim._setup import ColumnView, Setup
+
+OPENED = wire.TraderOpened(knows_book=True)
+_NO_BOOK = "it asks for the order book, which needs market.mechanism: book"
 
 
 @dataclass(slots=True)
@@ -26,10 +31,10 @@ class Market(LaneDraws):
     tick: int  # from 1 to ticks
     ticks: int
     episode: int  # counts from 0; a twin has its episode's number
-    mechanism: str  # "sequential" or "batch"
+    mechanism: str  # "sequential", "batch" or "book"
     params: dict[str, Any]
     fundamental: float
-    bid: float  # NaN in the batch mechanism, which has no quotes
+    bid: float  # NaN in the batch mechanism, which has no quotes, and for an empty side of a book
     ask: float
     last_price: float  # of the latest public trade; at first, the opening price
     last_volume: float  # its net volume: +1 or -1 in the sequential mechanism; at first, 0
@@ -44,6 +49,14 @@ class Market(LaneDraws):
     # The built-in executor's rate at this tick: its volume, or in the sequential mechanism its chance of
     # an order. It is negative against the meta-order's side, and 0 unless the trader replaces the executor.
     scheduled_rate: float = 0.0
+    _books: Books | None = field(repr=False, default=None)
+
+    @property
+    def book(self) -> Book:
+        """The order book, which also takes this trader's orders."""
+        if self._books is None:
+            raise AttributeError(_NO_BOOK)
+        return self._books[self._lane]
 
 
 class _Prices:
@@ -96,14 +109,22 @@ class Markets(ColumnView):
 
     position: Column
     cash: Column
+    _books: Books | None = None
 
-    def __init__(self, books: Books, request: wire.TradeRequest) -> None:
-        super().__init__(books.setup, request.tick)
-        self.meta_order, self.schedule = books.meta_orders, books.scheduler.schedule
-        self._scheduler, self._left = books.scheduler, books.left
-        self._opening_price = books.opening_price
+    def __init__(self, account: Account, request: wire.TradeRequest) -> None:
+        super().__init__(account.setup, request.tick)
+        self.meta_order, self.schedule = account.meta_orders, account.scheduler.schedule
+        self._scheduler, self._left = account.scheduler, account.left
+        self._opening_price = account.opening_price
         self._trades, self._filled = request.previous, request.filled
-        self._prices, self._earlier = _Prices(request), books.prices
+        self._prices, self._earlier = _Prices(request), account.prices
+
+    @property
+    def book(self) -> Books:
+        """The order books, which also take this trader's orders."""
+        if self._books is None:
+            raise AttributeError(_NO_BOOK)
+        return self._books
 
     @property
     def fundamental(self) -> Column:
@@ -142,7 +163,7 @@ class Markets(ColumnView):
         return frozen(np.where(columns.from_bits(self._filled, self.lanes), self.last_volume, 0.0))
 
 
-class Books:
+class Account:
     """One session's position and cash, kept from the requests alone."""
 
     def __init__(self, opening: wire.OpenTrader) -> None:
@@ -153,11 +174,15 @@ class Books:
         self.scheduler = Scheduler(opening, self.setup.lanes)
         self.meta_orders = self.scheduler.orders
         self.left = self.meta_orders.size
+        self._rules = opening.book
+        self._outbox = Outbox() if opening.HasField("book") else None
 
     def view(self, request: wire.TradeRequest) -> Markets:
         """Books the tick before, and shows this one."""
         markets = Markets(self, request)
-        if self.setup.in_auction:
+        if self._outbox:
+            self._read_book(request.book, markets, Books(self._rules, request.book, self._outbox))
+        elif self.setup.in_auction:
             markets.filled = self._volumes
             self._position = frozen(self._position + self._volumes)
             self._cash = frozen(self._cash - self._volumes * markets.last_price)
@@ -169,6 +194,13 @@ class Books:
         self.prices = markets._prices
         return markets
 
+    def _read_book(self, view: wire.BookView, markets: Markets, books: Books) -> None:
+        """A book tells a trader its account, so there is nothing to work out."""
+        position = columns.from_doubles(view.position)
+        markets._books, markets.bid, markets.ask = books, books.bid_price[:, 0], books.ask_price[:, 0]
+        markets.last_price, markets.filled = columns.from_doubles(view.last_price), frozen(position - self._position)
+        self._position, self._cash = position, columns.from_doubles(view.cash)
+
     def _book_units(self, request: wire.TradeRequest, prices: _Prices) -> None:
         """Touches only the lanes with a fill, which are usually few."""
         lanes = columns.from_bits(request.filled, self.setup.lanes).view(np.bool_).nonzero()[0]
@@ -178,8 +210,10 @@ class Books:
         cash[lanes] -= volumes * prices.traded_in(lanes, bought)
         self._position, self._cash = frozen(position), frozen(cash)
 
-    def orders(self, answer: ArrayLike) -> wire.Orders:
+    def orders(self, answer: ArrayLike | None) -> wire.Orders:
         """Prefers bits. It leaves orders that they cannot hold for the exchange to judge."""
+        if self._outbox:
+            return self._book_orders(answer, self._outbox.collect())
         orders = columns.from_answer("order", answer, self.setup.lanes)
         if not self.setup.in_auction:
             buy, sell = orders == 1, orders == -1
@@ -188,6 +222,15 @@ class Books:
         volumes = columns.to_doubles(orders)
         self._volumes = columns.from_doubles(volumes)
         return wire.Orders(volume=volumes)
+
+    def _book_orders(self, answer: ArrayLike | None, rows: bytes) -> wire.Orders:
+        """A trader that sends its orders through the book need not return a volume."""
+        if answer is None:
+            return wire.Orders(book=rows)
+        volumes = [0 if volume is None else volume for volume in answer] if isinstance(answer, list) else answer
+        return wire.Orders(
+            book=rows, volume=columns.to_doubles(columns.from_answer("order", volumes, self.setup.lanes))
+        )
 
     @cached_property
     def _meta_order_by_lane(self) -> list[MetaOrder[float]]:
@@ -211,4 +254,5 @@ class Books:
             repeat(0),
             repeat(m.schedule),
             m.scheduled_rate.tolist(),
+            repeat(m._books),
         )

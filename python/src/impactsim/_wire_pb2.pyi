@@ -4,6 +4,41 @@ from collections.abc import Sequence
 
 from google.protobuf.message import Message
 
+BOOK_ACTION_UNSPECIFIED: int
+BOOK_ACTION_LIMIT: int
+BOOK_ACTION_POST_ONLY: int
+BOOK_ACTION_IMMEDIATE_OR_CANCEL: int
+BOOK_ACTION_FILL_OR_KILL: int
+BOOK_ACTION_MARKET: int
+BOOK_ACTION_CANCEL: int
+BOOK_ACTION_MODIFY: int
+BOOK_ACTION_CANCEL_ALL: int
+BOOK_ACTION_REDUCE: int
+BOOK_ACTION_EXECUTE: int
+BOOK_EVENT_KIND_UNSPECIFIED: int
+BOOK_EVENT_KIND_RESTED: int
+BOOK_EVENT_KIND_TRADED: int
+BOOK_EVENT_KIND_REDUCED: int
+BOOK_EVENT_KIND_REMOVED: int
+BOOK_EVENT_KIND_DROPPED: int
+BOOK_EVENT_KIND_REJECTED: int
+BOOK_REASON_UNSPECIFIED: int
+BOOK_REASON_CANCELLED: int
+BOOK_REASON_REPLACED: int
+BOOK_REASON_SELF_TRADE: int
+BOOK_REASON_EXPIRED: int
+BOOK_REASON_UNFILLED: int
+BOOK_REASON_WOULD_TRADE: int
+BOOK_REASON_BAD_SIZE: int
+BOOK_REASON_BAD_SIDE: int
+BOOK_REASON_BAD_TYPE: int
+BOOK_REASON_REPEATED_ID: int
+BOOK_REASON_TOO_MANY_ORDERS: int
+BOOK_REASON_OFF_GRID: int
+BOOK_REASON_BAD_TIME: int
+BOOK_REASON_OPENING: int
+BOOK_REASON_MADE: int
+BOOK_REASON_TOOK: int
 MECHANISM_UNSPECIFIED: int
 MECHANISM_SEQUENTIAL: int
 MECHANISM_BATCH: int
@@ -20,6 +55,31 @@ FAILURE_KIND_UNSPECIFIED: int
 FAILURE_KIND_LOST: int
 FAILURE_KIND_ABSENT: int
 FAILURE_KIND_LATE: int
+
+class BookSpec(Message):
+    tick_size: float
+    maker_fee: float
+    taker_fee: float
+    max_orders: int
+    levels: int
+    warm_up: int
+    orders_per_tick: float
+    records_trades: bool
+    def __init__(self, *, tick_size: float = ..., maker_fee: float = ..., taker_fee: float = ..., max_orders: int = ..., levels: int = ..., warm_up: int = ..., orders_per_tick: float = ..., records_trades: bool = ...) -> None: ...
+
+class BookView(Message):
+    bid_price: bytes
+    bid_size: bytes
+    ask_price: bytes
+    ask_size: bytes
+    trades: bytes
+    orders: bytes
+    events: bytes
+    position: bytes
+    cash: bytes
+    mid: bytes
+    last_price: bytes
+    def __init__(self, *, bid_price: bytes = ..., bid_size: bytes = ..., ask_price: bytes = ..., ask_size: bytes = ..., trades: bytes = ..., orders: bytes = ..., events: bytes = ..., position: bytes = ..., cash: bytes = ..., mid: bytes = ..., last_price: bytes = ...) -> None: ...
 
 class Episodes(Message):
     first: int
@@ -92,7 +152,8 @@ class OpenTrader(Message):
     is_noise: bool
     kind: str
     executor: ExecutorSpec
-    def __init__(self, *, setup: AgentSetup = ..., mechanism: int = ..., opening_price: float = ..., meta_orders: MetaOrders = ..., is_noise: bool = ..., kind: str = ..., executor: ExecutorSpec = ...) -> None: ...
+    book: BookSpec
+    def __init__(self, *, setup: AgentSetup = ..., mechanism: int = ..., opening_price: float = ..., meta_orders: MetaOrders = ..., is_noise: bool = ..., kind: str = ..., executor: ExecutorSpec = ..., book: BookSpec = ...) -> None: ...
 
 class TradeRequest(Message):
     tick: int
@@ -100,7 +161,12 @@ class TradeRequest(Message):
     quotes: Quotes
     previous: Trades
     filled: bytes
-    def __init__(self, *, tick: int = ..., fundamental: bytes = ..., quotes: Quotes = ..., previous: Trades = ..., filled: bytes = ...) -> None: ...
+    book: BookView
+    def __init__(self, *, tick: int = ..., fundamental: bytes = ..., quotes: Quotes = ..., previous: Trades = ..., filled: bytes = ..., book: BookView = ...) -> None: ...
+
+class TraderOpened(Message):
+    knows_book: bool
+    def __init__(self, *, knows_book: bool = ...) -> None: ...
 
 class MakerSpec(Message):
     cutoff: float
@@ -182,6 +248,7 @@ class Reply(Message):
     quotes: Quotes
     clearing: Clearing
     orders: Orders
+    trader_opened: TraderOpened
     replica: Replica
     probe: Probe
-    def __init__(self, *, sequence: int = ..., failure: Failure = ..., maker_opened: MakerOpened = ..., meta_orders: MetaOrders = ..., quotes: Quotes = ..., clearing: Clearing = ..., orders: Orders = ..., replica: Replica = ..., probe: Probe = ...) -> None: ...
+    def __init__(self, *, sequence: int = ..., failure: Failure = ..., maker_opened: MakerOpened = ..., meta_orders: MetaOrders = ..., quotes: Quotes = ..., clearing: Clearing = ..., orders: Orders = ..., trader_opened: TraderOpened = ..., replica: Replica = ..., probe: Probe = ...) -> None: ...
