@@ -2,9 +2,10 @@
 # make lint        the static checks alone
 # make released    that the released Go API and schema still hold
 # make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES narrow those under the race detector
-# make generate    regenerate the code for proto/
+# make generate    regenerate the code for proto/, and the getting-started notebook
 # make format      format Go and Python
 # make build       ./impactsim
+# make dist        a wheel and a plain binary for each of Linux, macOS and Windows, in dist/
 # make clean       delete the binary and the tools
 #
 # It needs Go. It installs Python 3, Node, git and a C compiler where it may, or names those that are

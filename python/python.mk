@@ -16,6 +16,7 @@ $(NODE_EXAMPLE)/node_modules/.package-lock.json: $(NODE_EXAMPLE)/package-lock.js
 
 generate:: setup
 	$(BUF) build --as-file-descriptor-set --exclude-source-info --output - | $(PYTHON) python/generate.py
+	$(PYTHON) python/notebook.py
 
 lint:: setup
 	cd examples/custom-go && go vet ./...
@@ -23,6 +24,13 @@ lint:: setup
 unit:: setup
 	$(PYTHON) -m pytest python/tests
 
-.PHONY: bench-python
+.PHONY: dist bench-python bench-notebook
+# PLATFORMS narrows it, as in: make dist PLATFORMS='linux/amd64 darwin/arm64'
+dist: setup
+	$(PYTHON) python/dist.py dist $(PLATFORMS)
+
 bench-python: setup build
 	$(PYTHON) python/benchmark.py ./impactsim
+
+bench-notebook: setup build
+	PATH="$(CURDIR):$$PATH" $(PYTHON) bench/from_python.py
