@@ -1,4 +1,5 @@
 import json
+import math
 import re
 import sys
 
@@ -52,10 +53,11 @@ def test_the_maker_example_has_its_own_spread_and_impact(folders):
     assert abs(impact.paired[400] - expected) < 4 * impact.paired_se[400]
 
 
-def test_the_gymnasium_example_finds_patience_cheaper():
+def test_in_the_gymnasium_example_a_schedule_beats_both_haste_and_delay():
     printed = call(sys.executable, EXAMPLES / "custom-python" / "execute.py").stdout
-    at_once, evenly = map(float, re.findall(r": (\S+) ±", printed))
-    assert at_once > evenly > 0
+    at_once, evenly, waiting = ((float(cost), float(se)) for cost, se in re.findall(r": (\S+) ± (\S+)", printed))
+    for cost, se in (at_once, waiting):
+        assert cost - evenly[0] > 4 * math.hypot(se, evenly[1])
 
 
 @pytest.mark.parametrize("command", [("python3", "custom-python/follower.py"), ("node", "custom-node/follower.mjs")])

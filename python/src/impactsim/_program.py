@@ -134,7 +134,7 @@ def call(
         process = subprocess.Popen(
             words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints, start_new_session=True
         )
-        cleanup.callback(_stop, process)
+        cleanup.callback(stop, process)
 
         def hear(line: bytes) -> None:
             match json.loads(line):
@@ -194,7 +194,7 @@ def _tell(process: "subprocess.Popen[bytes]", line: str) -> None:
         process.stdin.flush()
 
 
-def _stop(process: "subprocess.Popen[bytes]") -> None:
+def stop(process: "subprocess.Popen[bytes]") -> None:
     assert process.stdin
     try:
         with contextlib.suppress(OSError):
