@@ -68,7 +68,7 @@ func TestOneFileGivesOneResult(t *testing.T) {
 				t.Fatal(err)
 			}
 			for way, dir := range again {
-				for _, output := range []string{"impact.csv", "experiment.yaml"} {
+				for _, output := range []string{"impact.csv", "outcomes.parquet", "experiment.yaml"} {
 					if contentOf(t, dir, output) != contentOf(t, first, output) {
 						t.Errorf("%s: %s differs from that of the run in process", way, output)
 					}

@@ -61,6 +61,8 @@ type (
 	SizeLaw = result.SizeLaw
 	// Cost is [result.Cost].
 	Cost = result.Cost
+	// Distribution is [result.Distribution].
+	Distribution = result.Distribution
 	// AgentSummary is [result.AgentSummary].
 	AgentSummary = result.AgentSummary
 	// RealFlow is [result.RealFlow].
@@ -107,3 +109,6 @@ func Replay(ctx context.Context, dir string, options Options, overrides ...strin
 
 // ReadResult reads the folder of a finished run or sweep.
 func ReadResult(dir string) (*Result, error) { return result.Read(dir) }
+
+// ReadOutcomes reads the outcomes.parquet in a run's folder: by name, columns with a value for each episode.
+func ReadOutcomes(dir string) (map[string][]float64, error) { return run.ReadOutcomes(dir) }

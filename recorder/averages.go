@@ -184,12 +184,8 @@ func (a *averages) addAccounts(end *pb.BatchEnd) {
 			sample[lane] = sides[lane] * position
 		}
 		a.add(sums.Position, stats.Of(sample))
-		for lane, position := range account.GetPosition() {
-			value := end.GetFundamental()[lane] + sides[lane]*a.at.start.GetTheta()
-			if marks := end.GetBook().GetValue(); len(marks) == len(sides) {
-				value = marks[lane]
-			}
-			sample[lane] = account.GetCash()[lane] + position*value
+		for lane := range sample {
+			sample[lane] = a.at.profit(end, account, lane)
 		}
 		a.add(sums.Profit, stats.Of(sample))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/tape"
@@ -20,6 +21,7 @@ const sizeRounding = 1e-9
 type order struct {
 	side, position, volume float64
 	paid                   float64 // beyond the opening price
+	paidBeyondTwin         float64 // beyond the twin's prices at the same ticks; the executor's alone
 	firstFill, end         uint32  // ticks; 0 until they have come
 }
 
@@ -104,6 +106,10 @@ func (m *metaOrders) addCrowd(market *pb.MarketTick) {
 func (m *metaOrders) addFills(fills *pb.Fills) {
 	tick, opening, reverses := m.at.tick, m.at.start.GetOpeningPrice(), m.GetReverses()
 	lanes, bought, prices := m.at.view.Fills(tick.GetMarket(), fills)
+	var twinPrices []float64
+	if m.at.start.GetTwin() && m.GetAccount() == exchange.ExecutorAccount {
+		twinPrices = m.at.twinPricesIn(lanes)
+	}
 	for i, lane := range lanes {
 		o := &m.orders[lane]
 		if bought[i] == 0 || o.end != 0 && reverses {
@@ -115,6 +121,9 @@ func (m *metaOrders) addFills(fills *pb.Fills) {
 		o.position += bought[i]
 		o.volume += math.Abs(bought[i])
 		o.paid += bought[i] * (prices[i] + tick.Fundamental[lane] - opening)
+		if twinPrices != nil {
+			o.paidBeyondTwin += bought[i] * (prices[i] - twinPrices[lane])
+		}
 		if o.side*o.position >= m.size {
 			m.end(int(lane))
 		}
@@ -147,13 +156,16 @@ func byLane(lanes int, value func(lane int) float64) []float64 {
 }
 
 func (m *metaOrders) addCost(into *sums.Sums) {
-	lanes, opening := len(m.orders), m.at.start.GetOpeningPrice()
+	lanes := len(m.orders)
 	into.CoMoments[sums.CostOf(int(m.GetAccount()))] = stats.CoMomentsOf([][]float64{
-		sums.CostVolume:    byLane(lanes, func(i int) float64 { return m.orders[i].volume }),
-		sums.CostShortfall: byLane(lanes, func(i int) float64 { return m.orders[i].paid - m.orders[i].position*(m.origins[i]-opening) }),
-		sums.CostFilled:    byLane(lanes, func(i int) float64 { return m.orders[i].side * m.orders[i].position }),
-		sums.CostOrdered:   byLane(lanes, func(i int) float64 { return column.Ordered(m.GetMetaOrders(), i) }),
-		sums.CostAnyFill:   byLane(lanes, func(i int) float64 { return float64(min(1, m.orders[i].firstFill)) }),
+		sums.CostVolume:     byLane(lanes, func(i int) float64 { return m.orders[i].volume }),
+		sums.CostShortfall:  byLane(lanes, m.shortfall),
+		sums.CostFilled:     byLane(lanes, func(i int) float64 { return m.orders[i].side * m.orders[i].position }),
+		sums.CostOrdered:    byLane(lanes, func(i int) float64 { return column.Ordered(m.GetMetaOrders(), i) }),
+		sums.CostAnyFill:    byLane(lanes, func(i int) float64 { return float64(min(1, m.orders[i].firstFill)) }),
+		sums.CostPaired:     byLane(lanes, func(i int) float64 { return m.orders[i].paidBeyondTwin }),
+		sums.CostPeak:       byLane(lanes, func(i int) float64 { return m.endings[i].impact }),
+		sums.CostPairedPeak: byLane(lanes, func(i int) float64 { return m.endings[i].paired }),
 	})
 }
 

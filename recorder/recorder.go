@@ -61,6 +61,9 @@ func (r *Recorder) Record(ctx context.Context, record *pb.TapeRecord) error {
 	case *pb.TapeRecord_Tick:
 		r.averages.addTick(body.Tick)
 	case *pb.TapeRecord_End:
+		if err := r.deliverOutcomes(ctx, body.End); err != nil {
+			return err
+		}
 		whole = r.averages.finish(body.End)
 	}
 	if err := r.stretches.add(ctx, record, whole); err != nil {

@@ -16,7 +16,9 @@ type Summary struct {
 	Trades        int64  `json:"trades"` // twins are not counted
 	TwinTrades    int64  `json:"twin_trades"`
 	TapedEpisodes int64  `json:"taped_episodes"`
-	Peak          Peak   `json:"peak,omitzero"`
+	// OutcomeEpisodes is how many of the first episodes have a row in outcomes.parquet.
+	OutcomeEpisodes int64 `json:"outcome_episodes,omitzero"`
+	Peak            Peak  `json:"peak,omitzero"`
 	// Exponents has growth before decay and the more precise curve first. It leaves out what is too
 	// noisy to fit.
 	Exponents []Exponent `json:"exponents,omitzero"`
@@ -55,6 +57,25 @@ type Cost struct {
 	Shortfall Estimate `json:"shortfall"` // per episode
 	PerUnit   Estimate `json:"per_unit"`  // the one over the other
 	Completed Estimate `json:"completed"` // the share of what was ordered that was filled
+	// The same against the twin's prices at the same ticks. That leaves out what the price would have done
+	// anyway, and so most of the noise, but also any gain from timing. They are NaN without twins.
+	PairedShortfall Estimate `json:"paired_shortfall,omitzero"`
+	PairedPerUnit   Estimate `json:"paired_per_unit,omitzero"`
+	// How each cost per unit varies between episodes. They are zero unless 20 episodes with an outcome traded.
+	Distribution       Distribution `json:"distribution,omitzero"`
+	PairedDistribution Distribution `json:"paired_distribution,omitzero"`
+}
+
+// Distribution is that of an episode's own shortfall over its own volume.
+type Distribution struct {
+	Episodes  int64    `json:"episodes"` // those in outcomes.parquet that traded
+	Deviation Estimate `json:"deviation"`
+	P5        Estimate `json:"p5"` // the cost that 5% of them stay below
+	P25       Estimate `json:"p25"`
+	Median    Estimate `json:"median"`
+	P75       Estimate `json:"p75"`
+	P95       Estimate `json:"p95"`
+	Note      string   `json:"note,omitzero"` // why error bars are missing
 }
 
 // Peak is the impact as the meta-order ends.
@@ -62,6 +83,9 @@ type Peak struct {
 	T      int      `json:"t"`
 	Impact Estimate `json:"impact"`
 	Paired Estimate `json:"paired"`
+	// The same where each order itself ends, which is not T if their lengths vary.
+	AtEnd       Estimate `json:"at_end,omitzero"`
+	PairedAtEnd Estimate `json:"paired_at_end,omitzero"`
 }
 
 // Exponent is a power law fitted to a curve between two ticks.

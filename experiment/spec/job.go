@@ -44,6 +44,7 @@ func (f Filled) Job(batch uint64) *pb.RunBatch {
 		Recorder:       f.recorderSpec(),
 		Book:           f.bookSpec(),
 	}
+	job.Recorder.OutcomeLanes = uint32(min(int64(f.Lanes), max(0, f.OutcomeRows()-first)))
 	job.Volatility, job.VolatilityFollowsRate = f.volatility()
 	return job
 }

@@ -21,6 +21,8 @@ import (
 type Recorder struct {
 	By    []Bins // also average within each of these sets of bins
 	Price string // in a book, where impact is measured: "mid", which is the default, or "trade"
+	// Outcomes is how many of the first episodes get a row in outcomes.parquet. 0 is a million, and -1 is none.
+	Outcomes int64
 }
 
 // Bins sorts the episodes by one thing. With neither a count nor edges there are four bins.
@@ -38,7 +40,32 @@ func (e *Experiment) recorderKeys() []key {
 	allowed := fmt.Sprintf("%s; a list of those; or for each a number of bins up to %d or their rising edges, such as {rate: 5, start: [100, 200]}",
 		words.Or(conditionNames), maxBins)
 	by := newField(&e.Recorder.By, allowed, readBins, validBins, binsText)
-	return []key{{name: "recorder.by", field: by, optional: true}}
+	return []key{{name: "recorder.by", field: by, optional: true}, {name: "recorder.outcomes", field: outcomesField(&e.Recorder.Outcomes), optional: true}}
+}
+
+// The costs of the episodes that have an outcome stay in memory, for their quantiles.
+const defaultOutcomes, maxOutcomes, noOutcomes = 1_000_000, 100_000_000, -1
+
+func outcomesField(member *int64) field {
+	read := func(node *document.Node) (int64, bool) {
+		count, isCount := node.Count()
+		if node.Text == "none" || isCount && count == 0 {
+			return noOutcomes, true
+		}
+		return int64(count), isCount && count <= maxOutcomes
+	}
+	text := func(count int64) string {
+		if count == noOutcomes {
+			return "none"
+		}
+		return strconv.FormatInt(count, 10)
+	}
+	return newField(member, "none, or a number of episodes up to 1e8", read, func(count int64) bool { return count >= noOutcomes && count <= maxOutcomes }, text)
+}
+
+// OutcomeRows is how many episodes get a row in outcomes.parquet.
+func (f Filled) OutcomeRows() int64 {
+	return min(f.Episodes, max(0, cmp.Or(f.Recorder.Outcomes, defaultOutcomes)))
 }
 
 func readBins(node *document.Node) (all []Bins, ok bool) {

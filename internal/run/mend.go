@@ -37,7 +37,7 @@ func (r *run) findDamage(ctx context.Context) error {
 	return nil
 }
 
-// mendTape runs each stretch of damaged batches again, for its tape alone: the sums have it already.
+// mendTape runs each stretch of damaged batches again, for its tape and its outcomes alone: the sums have it already.
 func (rn *runner) mendTape(ctx context.Context, r *run) error {
 	for len(r.damaged) > 0 {
 		first, count := r.damaged[0], 1
@@ -48,6 +48,7 @@ func (rn *runner) mendTape(ctx context.Context, r *run) error {
 		e.Episodes, e.Precision = int64(first+uint64(count))*int64(e.Lanes), 0
 		stretch := newRun(e, Options{Wait: r.options.Wait, AllowMixedBuilds: r.options.AllowMixedBuilds}, r.log)
 		stretch.id, stretch.earlierID, stretch.folder, stretch.taped, stretch.batches = r.id, r.earlierID, r.folder, r.taped, first
+		stretch.outcomes = r.outcomes
 		stretch.startCollector()
 		if err := rn.simulate(ctx, stretch); err != nil {
 			return err

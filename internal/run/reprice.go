@@ -91,7 +91,7 @@ func checkKeepsOrders(e, recorded spec.Filled) error {
 		return input.Errorf("a replay cannot raise episodes from %d to %d; to add episodes, use run --resume", recorded.Episodes, e.Episodes)
 	}
 	for _, change := range spec.Changes(recorded.Experiment, e.Experiment) {
-		if group, _, _ := strings.Cut(change.Key, "."); !slices.Contains([]string{"name", "episodes", "maker", "agents"}, group) {
+		if group, _, _ := strings.Cut(change.Key, "."); !slices.Contains([]string{"name", "episodes", "maker", "agents"}, group) && change.Key != "recorder.outcomes" {
 			return input.Errorf("a replay keeps the recorded orders and fundamental, so it can change only the maker, the name and the episodes, "+
 				"but %s was %s and would be %s; use run for that", change.Key, change.Was, change.Now)
 		}

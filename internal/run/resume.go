@@ -39,7 +39,7 @@ type checkpoints struct {
 // prepareFolder makes the folder this run's, afresh or where an earlier run left off.
 func (r *run) prepareFolder(ctx context.Context) error {
 	if r.folder.Dir == "" {
-		return nil
+		return r.openOutcomes()
 	}
 	if r.options.Resume {
 		if err := r.reopen(ctx); err != nil {
@@ -47,6 +47,9 @@ func (r *run) prepareFolder(ctx context.Context) error {
 		}
 	}
 	if err := runfolder.WriteExperiment(r.folder.Dir, r.experiment.YAML()); err != nil {
+		return err
+	}
+	if err := r.openOutcomes(); err != nil {
 		return err
 	}
 	return errors.Join(r.checkpoint(true), r.writeTapeHeader(r.experiment))
@@ -79,6 +82,9 @@ func (r *run) finishFolder(ctx context.Context, measured spec.Filled, outcome *r
 				return err
 			}
 		}
+		if err := r.writeOutcomes(dir); err != nil {
+			return err
+		}
 		plotted := r.source
 		if plotted == "" && r.taped > 0 {
 			plotted = r.tapeDir()
@@ -96,6 +102,7 @@ func (r *run) leaveUnfinished(interrupted bool) {
 	if _, _, broken := r.collector.Merged(); broken == nil {
 		_ = r.checkpoint(true)
 	}
+	r.outcomes.Close()
 	// A run that could not even start, say for a wrong address, should not bar the next try.
 	// Nor should a replay, which cannot be resumed.
 	if !r.resumable || !r.begun.Load() && !interrupted {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/impactsim/impactsim/experiment/result"
 	"github.com/impactsim/impactsim/experiment/spec"
+	"github.com/impactsim/impactsim/internal/data/outcomes"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/run/dispatch"
@@ -74,10 +75,13 @@ type run struct {
 	// A replay has the folder of the tape that it reads, and may play one batch at a time.
 	source  string
 	inOrder bool
+	// isPoint says that a sweep will compare its outcomes, so they are kept even without a folder.
+	isPoint bool
 
 	// sums are those of the first batches. While there is a collector they are its own.
 	sums           *sums.Sums
 	batches        uint64
+	outcomes       *outcomes.Spool
 	collector      *dispatch.Collector
 	checkpoints    checkpoints
 	begun          atomic.Bool
@@ -111,7 +115,9 @@ func (r *run) complete(ctx context.Context, collect func(context.Context) error)
 		return nil, err
 	}
 	defer r.folder.Release()
+	defer func() { r.outcomes.Close() }()
 	if err := r.prepareFolder(ctx); err != nil {
+		r.outcomes.Close()
 		if r.folder.IsReplacement() {
 			r.folder.Undo()
 		}
@@ -136,7 +142,9 @@ func (r *run) complete(ctx context.Context, collect func(context.Context) error)
 	r.warnIfImprecise()
 	outcome, err := interrupt.Await(ctx, func() (_ *result.Result, err error) {
 		defer r.options.catchForeignSums(&err)
-		return measure.Result(measured, curve, r.sums), nil
+		outcome := measure.Result(measured, curve, r.sums)
+		measure.AddOutcomes(outcome, r.outcomes)
+		return outcome, nil
 	})
 	if err != nil {
 		r.leaveUnfinished(true)
@@ -161,6 +169,7 @@ func (r *run) startCollector() {
 				r.options.Progress(trades, max(trades, r.expectedTrades.Load()))
 			}
 		},
+		Outcomes: r.keepOutcomes,
 		// A last batch that is short of lanes stays out of the checkpoint: a longer run fills it.
 		BeforeMerge: func() error { return r.checkpoint(r.batches+1 == r.experiment.Batches()) },
 		AfterMerge: func() (enough bool, err error) {

@@ -8,11 +8,14 @@ import (
 
 // The components of the covariances of a meta-order's cost.
 const (
-	CostVolume    = iota // the volume that was traded for it
-	CostShortfall        // what was paid for that, beyond the price just before its start
-	CostFilled           // the net volume that was traded on its side
-	CostOrdered          // the volume that it asked for
-	CostAnyFill          // 1 if it had a fill, and otherwise 0
+	CostVolume     = iota // the volume that was traded for it
+	CostShortfall         // what was paid for that, beyond the price just before its start
+	CostFilled            // the net volume that was traded on its side
+	CostOrdered           // the volume that it asked for
+	CostAnyFill           // 1 if it had a fill, and otherwise 0
+	CostPaired            // what the executor paid beyond the twin's prices at the same ticks; 0 without twins
+	CostPeak              // G (price - p0) as it ended
+	CostPairedPeak        // the same against the twin's price
 )
 
 // CostOf names those covariances for the account of the executor or of a rival.

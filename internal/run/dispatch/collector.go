@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"sync"
 
+	"github.com/impactsim/impactsim/internal/data/outcomes"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/transport/panics"
@@ -26,6 +27,8 @@ type Collection struct {
 	// BeforeMerge and AfterMerge may read the sums. If AfterMerge has enough, no more are merged.
 	BeforeMerge func() error
 	AfterMerge  func() (enough bool, err error)
+	// Outcomes is given a batch's rows, if it has any, as the batch is merged.
+	Outcomes func(batch uint64, rows outcomes.Block) error
 }
 
 // Collector is a run's store. It commits a batch whole, from one attempt, once: tape files as they
@@ -34,7 +37,7 @@ type Collector struct {
 	mutex    sync.Mutex
 	state    Collection
 	running  map[uint64]*attempt
-	waiting  map[uint64]*pb.BatchSums
+	waiting  map[uint64]*attempt
 	attempts uint64
 	commits  uint64
 	enough   bool
@@ -45,13 +48,15 @@ type attempt struct {
 	number           uint64
 	lanes, ticksDone uint32
 	file             *tape.BatchFile
+	outcomes         outcomes.Block
+	sums             *pb.BatchSums
 	committed        bool
 	failure          error // the collector's own, which no other attempt would mend
 }
 
 // NewCollector returns a collector with no batch running.
 func NewCollector(start Collection) *Collector {
-	return &Collector{state: start, running: map[uint64]*attempt{}, waiting: map[uint64]*pb.BatchSums{}}
+	return &Collector{state: start, running: map[uint64]*attempt{}, waiting: map[uint64]*attempt{}}
 }
 
 // Collect numbers an attempt in the job, and accepts its deliveries while simulate runs.
@@ -60,6 +65,7 @@ func (c *Collector) Collect(job *pb.RunBatch, simulate func() error) error {
 	c.mutex.Lock()
 	c.attempts++
 	a := &attempt{number: c.attempts, lanes: job.GetEpisodes().GetLanes()}
+	a.outcomes.Rows = int(job.GetRecorder().GetOutcomeLanes())
 	c.running[job.GetBatch()], job.Recorder.Attempt = a, a.number
 	c.mutex.Unlock()
 
@@ -93,8 +99,9 @@ func (c *Collector) Deliver(_ context.Context, delivery *pb.Delivery) error {
 	c.state.Trades += (int64(delivery.GetTicksDone()) - int64(a.ticksDone)) * int64(a.lanes)
 	a.ticksDone = delivery.GetTicksDone()
 	c.state.Progress(c.state.Trades)
+	a.outcomes.Data = append(a.outcomes.Data, delivery.GetOutcomes()...)
 	if delivery.GetSums() != nil {
-		a.committed, c.waiting[delivery.GetBatch()] = true, delivery.GetSums()
+		a.committed, a.sums, c.waiting[delivery.GetBatch()] = true, delivery.GetSums(), a
 		c.commits++
 		if c.broken == nil {
 			c.broken = c.merge()
@@ -114,8 +121,14 @@ func (c *Collector) merge() (err error) {
 		if err := s.BeforeMerge(); err != nil {
 			return err
 		}
-		if err := s.Sums.Merge(c.waiting[s.Batches]); err != nil {
+		a := c.waiting[s.Batches]
+		if err := s.Sums.Merge(a.sums); err != nil {
 			return err
+		}
+		if len(a.outcomes.Data) > 0 {
+			if err := s.Outcomes(s.Batches, a.outcomes); err != nil {
+				return err
+			}
 		}
 		delete(c.waiting, s.Batches)
 		s.Batches++

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"math"
 	"slices"
 
 	"github.com/impactsim/impactsim/exchange"
@@ -15,12 +16,28 @@ func (m *measurer) cost(account int, order *pb.ExecutorSpec) result.Cost {
 	if slices.ContainsFunc(order.GetLegs(), func(leg *pb.Leg) bool { return leg.GetRate() < 0 }) { // what is ordered then counts both ways
 		filled = sums.CostVolume
 	}
-	return result.Cost{
+	cost := result.Cost{
 		Volume:    measuredOnly(sample.Mean[sums.CostVolume], sample.MeanSE(sums.CostVolume)),
 		Shortfall: measuredOnly(sample.Mean[sums.CostShortfall], sample.MeanSE(sums.CostShortfall)),
 		PerUnit:   measuredOnly(sample.Ratio(sums.CostShortfall, sums.CostVolume)),
 		Completed: measuredOnly(sample.Ratio(filled, sums.CostOrdered)),
 	}
+	cost.PairedShortfall = m.ifTwins(measuredOnly(sample.Mean[sums.CostPaired], sample.MeanSE(sums.CostPaired)))
+	cost.PairedPerUnit = m.ifTwins(measuredOnly(sample.Ratio(sums.CostPaired, sums.CostVolume)))
+	return cost
+}
+
+func (m *measurer) ifTwins(paired result.Estimate) result.Estimate {
+	if !m.Experiment.Twin {
+		return measuredOnly(math.NaN(), math.NaN())
+	}
+	return paired
+}
+
+// atEnd is a mean over the executor's orders, as each ends.
+func (m *measurer) atEnd(component int) result.Estimate {
+	sample := m.total.CoMoments[sums.CostOf(exchange.ExecutorAccount)]
+	return measuredOnly(sample.Mean[component], sample.MeanSE(component))
 }
 
 func (m *measurer) addAgents() {

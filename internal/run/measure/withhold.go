@@ -82,7 +82,8 @@ func (m *measurer) withholdForFewFills() {
 		}
 		rare := []*result.Estimate{&a.Fills, &a.Position, &a.Profit, &a.CostPerUnit, &a.Completed}
 		if account == exchange.ExecutorAccount {
-			rare = append(rare, &s.Cost.Volume, &s.Cost.Shortfall, &s.Cost.PerUnit, &s.Cost.Completed, &s.ReturnTime)
+			rare = append(rare, &s.Cost.Volume, &s.Cost.Shortfall, &s.Cost.PerUnit, &s.Cost.Completed, &s.ReturnTime,
+				&s.Cost.PairedShortfall, &s.Cost.PairedPerUnit, &s.Peak.PairedAtEnd)
 			for i := range s.SizeLaws {
 				rare = append(rare, &s.SizeLaws[i].Exponent, &s.SizeLaws[i].Prefactor, &s.SizeLaws[i].RootPrefactor)
 			}

@@ -26,7 +26,10 @@ const (
 	Conditional   = "conditional.csv"
 	VarianceRatio = "variance_ratio.csv"
 	Checkpoint    = "checkpoint.pb.zst" // from which a run is resumed
-	Claims        = "claims.csv"        // marks a finished run of the paper
+	Outcomes      = "outcomes.parquet"
+	Spool         = "checkpoint.outcomes"         // the outcomes so far, until the run is finished
+	EarlierSpool  = "checkpoint.outcomes.earlier" // the same, while a resumed run takes them over
+	Claims        = "claims.csv"                  // marks a finished run of the paper
 	Sweep         = "sweep.csv"
 	Points        = "points" // a sweep's run folders
 	Report        = "report.html"
@@ -37,13 +40,16 @@ const (
 // results are in the order in which they are deleted: the summary marks a finished run.
 var results = []string{Summary, Impact, Imbalance, Sizes, Conditional, VarianceRatio, Sweep, Report}
 
+// kept are the files that a resumed run starts from.
+var kept = []string{Outcomes, Spool, EarlierSpool, Checkpoint}
+
 // mark tells a run's experiment file from one that a user wrote.
 const mark = "# Written by impactsim, with every default filled in.\n"
 
 // Run is the kind of a run, a sweep or a replay.
 var Run = Kind{
 	Name: "run", Holds: HoldsRun, Files: runFiles, Results: Named(results...),
-	Names: Named(append([]string{Experiment, Tape, Checkpoint}, results...)...),
+	Names: Named(slices.Concat([]string{Experiment, Tape}, kept, results)...),
 }
 
 // HoldsRun reports whether a run has begun in dir.
@@ -73,7 +79,7 @@ func runFiles(dir string) []string {
 	if !HoldsRun(dir) {
 		return nil
 	}
-	names := Named(append(slices.Clone(results), Checkpoint)...)(dir)
+	names := Named(slices.Concat(results, kept)...)(dir)
 	for _, name := range tape.Files(filepath.Join(dir, Tape)) {
 		names = append(names, filepath.Join(Tape, name))
 	}

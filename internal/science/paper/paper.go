@@ -146,7 +146,7 @@ func Run(ctx context.Context, request Request, options experiment.Options) (*Out
 
 func (r Request) parse(names []string) (experiments []experiment.Experiment, err error) {
 	for _, name := range names {
-		e, err := experiment.Parse(fileOf(name), append([]string{"name=" + name}, r.Overrides...)...)
+		e, err := experiment.Parse(fileOf(name), append([]string{"name=" + name, "recorder.outcomes=none"}, r.Overrides...)...)
 		if err != nil {
 			return nil, fmt.Errorf("%s.yaml: %w", name, err)
 		}

@@ -117,7 +117,9 @@ type OpenRecorder struct {
 	// Whether the executor trades the other way once its order is complete, which is no part of its cost.
 	Reverses bool `protobuf:"varint,18,opt,name=reverses,proto3" json:"reverses,omitempty"`
 	// The bins of conditional.csv.
-	By            []*Binning `protobuf:"bytes,19,rep,name=by,proto3" json:"by,omitempty"`
+	By []*Binning `protobuf:"bytes,19,rep,name=by,proto3" json:"by,omitempty"`
+	// How many lanes, from lane 0, get a row in outcomes.parquet.
+	OutcomeLanes  uint32 `protobuf:"varint,30,opt,name=outcome_lanes,json=outcomeLanes,proto3" json:"outcome_lanes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -227,6 +229,13 @@ func (x *OpenRecorder) GetBy() []*Binning {
 		return x.By
 	}
 	return nil
+}
+
+func (x *OpenRecorder) GetOutcomeLanes() uint32 {
+	if x != nil {
+		return x.OutcomeLanes
+	}
+	return 0
 }
 
 // Bins of one condition.
@@ -397,7 +406,10 @@ type Delivery struct {
 	// The batch's sums. Only the last delivery has them, and only then does the batch count.
 	Sums *BatchSums `protobuf:"bytes,4,opt,name=sums,proto3" json:"sums,omitempty"`
 	// The attempt that it comes from.
-	Attempt       uint64 `protobuf:"varint,5,opt,name=attempt,proto3" json:"attempt,omitempty"`
+	Attempt uint64 `protobuf:"varint,5,opt,name=attempt,proto3" json:"attempt,omitempty"`
+	// The next bytes of the batch's outcomes: the columns of outcomes.parquet but the first, one after
+	// another, as little-endian doubles. They all come before the sums.
+	Outcomes      []byte `protobuf:"bytes,10,opt,name=outcomes,proto3" json:"outcomes,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -465,6 +477,13 @@ func (x *Delivery) GetAttempt() uint64 {
 		return x.Attempt
 	}
 	return 0
+}
+
+func (x *Delivery) GetOutcomes() []byte {
+	if x != nil {
+		return x.Outcomes
+	}
+	return nil
 }
 
 // Statistics of one batch, in a form that merges with those of other batches.
@@ -681,7 +700,7 @@ var File_impactsim_v1_results_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\x97\x03\n" +
+	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\xbc\x03\n" +
 	"\fOpenRecorder\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1f\n" +
@@ -696,7 +715,8 @@ const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
 	"last_start\x18\x11 \x01(\rR\tlastStart\x12\x1a\n" +
 	"\breverses\x18\x12 \x01(\bR\breverses\x12%\n" +
-	"\x02by\x18\x13 \x03(\v2\x15.impactsim.v1.BinningR\x02by\"V\n" +
+	"\x02by\x18\x13 \x03(\v2\x15.impactsim.v1.BinningR\x02by\x12#\n" +
+	"\routcome_lanes\x18\x1e \x01(\rR\foutcomeLanes\"V\n" +
 	"\aBinning\x125\n" +
 	"\tcondition\x18\x01 \x01(\x0e2\x17.impactsim.v1.ConditionR\tcondition\x12\x14\n" +
 	"\x05edges\x18\x02 \x03(\x01R\x05edges\"t\n" +
@@ -706,14 +726,16 @@ const file_impactsim_v1_results_proto_rawDesc = "" +
 	"volatility\x18\x02 \x01(\x01R\n" +
 	"volatility\x12!\n" +
 	"\ffollows_rate\x18\x03 \x01(\bR\vfollowsRate\"\v\n" +
-	"\tOpenStore\"\x9a\x01\n" +
+	"\tOpenStore\"\xb6\x01\n" +
 	"\bDelivery\x12\x14\n" +
 	"\x05batch\x18\x01 \x01(\x04R\x05batch\x12\x1d\n" +
 	"\n" +
 	"ticks_done\x18\x02 \x01(\rR\tticksDone\x12\x12\n" +
 	"\x04tape\x18\x03 \x01(\fR\x04tape\x12+\n" +
 	"\x04sums\x18\x04 \x01(\v2\x17.impactsim.v1.BatchSumsR\x04sums\x12\x18\n" +
-	"\aattempt\x18\x05 \x01(\x04R\aattempt\"\xd8\x02\n" +
+	"\aattempt\x18\x05 \x01(\x04R\aattempt\x12\x1a\n" +
+	"\boutcomes\x18\n" +
+	" \x01(\fR\boutcomes\"\xd8\x02\n" +
 	"\tBatchSums\x12>\n" +
 	"\amoments\x18\x01 \x03(\v2$.impactsim.v1.BatchSums.MomentsEntryR\amoments\x12E\n" +
 	"\n" +
