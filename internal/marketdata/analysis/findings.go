@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"fmt"
-	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -61,22 +60,10 @@ func (r *Result) findings() []finding {
 	return append(list, fitted("spread_exponent", "Spread exponent", p.SpreadExponent, "orders %s to %s"))
 }
 
-// rounded gives a value and its interval to the second digit of the standard error.
-func rounded(e measure.Estimate) (value, interval string) {
-	if !e.Known() {
-		return "-", "-"
-	}
-	write := short
-	if decimals := 1 - math.Floor(math.Log10(e.SE)); decimals <= 7 {
-		write = func(number float64) string { return fmt.Sprintf("%.*f", max(0, int(decimals)), number) }
-	}
-	return write(e.Value), write(e.Low) + " to " + write(e.High)
-}
-
 func (r *Result) findingsTable() [][]string {
 	table := [][]string{{"Estimate", "Value", "95% interval", "Note"}}
 	for _, f := range r.findings() {
-		value, interval := rounded(f.Estimate)
+		value, interval := f.Rounded()
 		table = append(table, []string{f.label, value, interval, f.note})
 	}
 	return table

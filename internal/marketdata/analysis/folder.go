@@ -4,9 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/csv"
 	"encoding/json"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -92,27 +90,6 @@ func (r *Result) Write(ctx context.Context, dir string, overwrite bool) error {
 	})
 }
 
-func cell(number float64) string {
-	if math.IsNaN(number) {
-		return ""
-	}
-	return strconv.FormatFloat(number+0, 'g', 10, 64) // adding 0 turns -0 into 0
-}
-
-func estimateCells(e measure.Estimate) []string {
-	return []string{cell(e.Value), cell(e.Low), cell(e.High), cell(e.SE)}
-}
-
-func estimateNames(name string) []string {
-	return []string{name, name + "_low", name + "_high", name + "_se"}
-}
-
-func toCSV(rows [][]string) ([]byte, error) {
-	var text bytes.Buffer
-	err := csv.NewWriter(&text).WriteAll(rows)
-	return text.Bytes(), err
-}
-
 type named struct {
 	name  string
 	curve measure.Curve
@@ -122,17 +99,17 @@ type named struct {
 func curvesCSV(x string, curves ...named) ([]byte, error) {
 	header := []string{x}
 	for _, c := range curves {
-		header = append(header, estimateNames(c.name)...)
+		header = append(header, measure.CellNames(c.name)...)
 	}
 	rows := [][]string{append(header, "count")}
 	for _, point := range curves[0].curve {
-		row := []string{cell(point.X)}
+		row := []string{measure.Cell(point.X)}
 		for _, c := range curves {
-			row = append(row, estimateCells(c.curve.At(point.X).Estimate)...)
+			row = append(row, c.curve.At(point.X).Cells()...)
 		}
 		rows = append(rows, append(row, strconv.Itoa(point.Count)))
 	}
-	return toCSV(rows)
+	return measure.CSV(rows)
 }
 
 const estimatesHeader = "estimate,value,low,high,se,note\n"
@@ -140,20 +117,20 @@ const estimatesHeader = "estimate,value,low,high,se,note\n"
 func (r *Result) estimatesCSV() ([]byte, error) {
 	var rows [][]string
 	for _, f := range r.findings() {
-		rows = append(rows, slices.Concat([]string{f.key}, estimateCells(f.Estimate), []string{f.note}))
+		rows = append(rows, slices.Concat([]string{f.key}, f.Cells(), []string{f.note}))
 	}
-	text, err := toCSV(rows)
+	text, err := measure.CSV(rows)
 	return append([]byte(estimatesHeader), text...), err
 }
 
 func (r *Result) aggregateCSV() ([]byte, error) {
-	rows := [][]string{slices.Concat([]string{"window", "net_volume"}, estimateNames("price_change"), []string{"count"})}
+	rows := [][]string{slices.Concat([]string{"window", "net_volume"}, measure.CellNames("price_change"), []string{"count"})}
 	for _, aggregate := range r.windows.Aggregate {
 		for _, point := range aggregate.Curve {
-			rows = append(rows, slices.Concat([]string{strconv.Itoa(aggregate.Window), cell(point.X)}, estimateCells(point.Estimate), []string{strconv.Itoa(point.Count)}))
+			rows = append(rows, slices.Concat([]string{strconv.Itoa(aggregate.Window), measure.Cell(point.X)}, point.Cells(), []string{strconv.Itoa(point.Count)}))
 		}
 	}
-	return toCSV(rows)
+	return measure.CSV(rows)
 }
 
 func (r *Result) executionsCSV() ([]byte, error) {
@@ -164,11 +141,11 @@ func (r *Result) executionsCSV() ([]byte, error) {
 	rows := [][]string{{"line", "start", "end", "sign", "size", "market_orders", "impact", "day_volume", "day_range"}}
 	for _, e := range r.executions {
 		rows = append(rows, []string{
-			strconv.Itoa(e.Line), instant(e.First), instant(e.Last), strconv.Itoa(int(e.Sign)), cell(e.Size),
-			strconv.Itoa(e.End - e.Start), cell(e.Move(e.End - e.Start)), cell(e.Day.Volume), cell(e.Day.Range),
+			strconv.Itoa(e.Line), instant(e.First), instant(e.Last), strconv.Itoa(int(e.Sign)), measure.Cell(e.Size),
+			strconv.Itoa(e.End - e.Start), measure.Cell(e.Move(e.End - e.Start)), measure.Cell(e.Day.Volume), measure.Cell(e.Day.Range),
 		})
 	}
-	return toCSV(rows)
+	return measure.CSV(rows)
 }
 
 type estimateJSON struct {

@@ -98,7 +98,7 @@ func exponentCaption(fit measure.Fit) string {
 	if !fit.Known() {
 		return fmt.Sprintf(" No fit: %s.", fit.Why)
 	}
-	value, interval := rounded(fit.Estimate)
+	value, interval := fit.Rounded()
 	return fmt.Sprintf(" The exponent is %s (%s).", value, interval)
 }
 
@@ -188,7 +188,7 @@ func (r *Result) decayFigure() figure {
 func (r *Result) variantsSection() report.Section {
 	table := [][]string{{"--meta-end", "--traders", "Meta-orders", "Exponent", "95% interval"}}
 	for _, v := range r.variants {
-		value, interval := rounded(v.impact.Exponent.Estimate)
+		value, interval := v.impact.Exponent.Rounded()
 		table = append(table, []string{v.end, words.Count(v.traders), words.Count(v.impact.Count), value, interval})
 	}
 	return report.Section{

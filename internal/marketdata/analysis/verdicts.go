@@ -19,7 +19,7 @@ const (
 
 // verdict sets a known fit beside a prediction. miss is the fit less the prediction.
 func verdict(what string, fit measure.Estimate, predicted float64, miss measure.Estimate) string {
-	value, interval := rounded(fit)
+	value, interval := fit.Rounded()
 	text := fmt.Sprintf("%s is %s (%s)", what, value, interval)
 	zero, allowed := fit.Low <= 0 && fit.High >= 0, slack*math.Abs(predicted)
 	matches := miss.Low <= allowed && miss.High >= -allowed

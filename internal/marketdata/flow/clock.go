@@ -1,8 +1,11 @@
 package flow
 
 import (
+	"iter"
 	"slices"
 	"time"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/internal/marketdata"
 )
@@ -63,4 +66,36 @@ func (f *Flow) NetVolumes(tick time.Duration) []float64 {
 		}
 	}
 	return volumes
+}
+
+// Disjoint is how many windows of a length fit in the real sessions side by side.
+func (f *Flow) Disjoint(length time.Duration) (windows int) {
+	for _, s := range f.Sessions {
+		windows += int(s.Length() / length)
+	}
+	return windows
+}
+
+// Starts gives the instants at which windows of a length begin, each with its session. They overlap
+// by three quarters, or by less where that would make many more than most.
+func (f *Flow) Starts(length time.Duration, most int) iter.Seq2[*Session, int64] {
+	open, _ := f.OpenTime()
+	stride := int64(max(1, length/4, open/time.Duration(most)))
+	return func(yield func(*Session, int64) bool) {
+		for _, s := range f.Sessions {
+			for start := s.Open.From; start+int64(length) <= s.Open.To; start += stride {
+				if !yield(s, start) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Volume is that of all the orders.
+func (f *Flow) Volume() (volume float64) {
+	for _, s := range f.Sessions {
+		volume += floats.Sum(s.Size)
+	}
+	return volume
 }

@@ -65,6 +65,11 @@ func New(f *flow.Flow, seed uint64) *Tape {
 		t.BlockLength, t.maxLag = f.Orders/episodes*ceil(episodes, episodeBlocks), LongestLag
 	}
 	t.Blocks = ceil(f.Orders, t.BlockLength)
+	t.drawBlocks(seed)
+	return t
+}
+
+func (t *Tape) drawBlocks(seed uint64) {
 	rng := flow.Generator(seed, "bootstrap")
 	drawn := max(1, int(math.Round(float64(t.Blocks)/math.Pow(t.widening(), 2))))
 	t.weights = append(t.weights, slices.Repeat([]float64{1}, t.Blocks))
@@ -76,7 +81,6 @@ func New(f *flow.Flow, seed uint64) *Tape {
 		}
 		t.weights = append(t.weights, draw)
 	}
-	return t
 }
 
 // widening is what the spread of replicates lacks where blocks are few: Student's quantile over

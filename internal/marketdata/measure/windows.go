@@ -63,7 +63,7 @@ func (t *Tape) windows(length int) iter.Seq[window] {
 // Windows measures windows of 1, 2, 4, ... orders.
 func (t *Tape) Windows() (result Windows) {
 	for _, length := range logGrid(t.maxLag, 1) {
-		t.measureWindow(length, &result)
+		t.measureWindow(length, t.windows(length), &result)
 	}
 	result.LambdaExponent = t.longLags(result.Lambda).powerLaw(1)
 	return result
@@ -72,11 +72,16 @@ func (t *Tape) Windows() (result Windows) {
 // The bins of aggregate impact are half a root mean square wide, out to this many on each side.
 const aggregateBins = 6
 
-func (t *Tape) measureWindow(length int, result *Windows) {
+// aggregateBin numbers the bin of a net volume, in root mean squares, from 0 in the middle.
+func aggregateBin(x float64) int {
+	return int(math.Round(min(max(2*x, -aggregateBins), aggregateBins)))
+}
+
+func (t *Tape) measureWindow(length int, windows iter.Seq[window], result *Windows) {
 	// Sums of volume, price change, executed volume and background, and of their products.
 	const count, v, p, e, vv, vp, pp, bb = 0, 1, 2, 3, 4, 5, 6, 7
 	all := t.newSums(8)
-	for w := range t.windows(length) {
+	for w := range windows {
 		background := w.volume - w.executed
 		all.add(w.block, 1, w.volume, w.change, w.executed, w.volume*w.volume, w.volume*w.change, w.change*w.change, background*background)
 	}
@@ -85,12 +90,12 @@ func (t *Tape) measureWindow(length int, result *Windows) {
 		return
 	}
 	near, bins := t.newSums(9), t.newCurveSums(2*aggregateBins+1, 3)
-	for w := range t.windows(length) {
+	for w := range windows {
 		x := w.volume / scale
 		if x2 := x * x; x2 > 0 && x2 <= 1+1e-9 {
 			near.add(w.block, 1, x, x*x2, w.change, x2, x2*x2, x2*x2*x2, x*w.change, x*x2*w.change)
 		}
-		bins[aggregateBins+int(math.Round(min(max(2*x, -aggregateBins), aggregateBins)))].add(w.block, 1, w.volume, w.change)
+		bins[aggregateBins+aggregateBin(x)].add(w.block, 1, w.volume, w.change)
 	}
 
 	x := float64(length)

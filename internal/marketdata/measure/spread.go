@@ -1,0 +1,30 @@
+package measure
+
+import "math"
+
+// Spread is the mean spread that orders met. On a tape without mids it is taken from the bounce: an order on
+// the other side than the one before moves the trade price by a spread more than one on the same side does.
+func (t *Tape) Spread() Estimate {
+	same, other := t.newSums(2), t.newSums(2)
+	for p := range t.pieces() {
+		for i := max(1, p.from); i < p.to; i++ {
+			switch move := float64(p.Sign[i]) * (p.Price[i+1] - p.Price[i]); {
+			case t.flow.Mids:
+				if spread := float64(p.Spread[i]); !math.IsNaN(spread) {
+					other.add(p.block, 1, spread)
+				}
+			case p.Sign[i] == p.Sign[i-1]:
+				same.add(p.block, 1, move)
+			default:
+				other.add(p.block, 1, move)
+			}
+		}
+	}
+	switch {
+	case !other.enough() || !t.flow.Mids && !same.enough():
+		return Unknown()
+	case t.flow.Mids:
+		return t.mean(other, 1).estimate()
+	}
+	return combine([]sample{t.mean(other, 1), t.mean(same, 1)}, func(m []float64) float64 { return max(0, m[0]-m[1]) }).estimate()
+}
