@@ -21,6 +21,22 @@ func NewBelief(spec *pb.MakerSpec) (Belief, error) {
 	return counting.belief(spec)
 }
 
+// tabulating is a counting kind whose belief builds a table for each count of trades.
+type tabulating interface {
+	// beliefFrom returns that belief, given the posterior.
+	beliefFrom(posterior Belief, spec *pb.MakerSpec) Belief
+}
+
+// quotingBelief is [NewBelief] for a maker, which asks at every count of trades and about few counts of buys.
+func quotingBelief(spec *pb.MakerSpec) (Belief, error) {
+	kind, tabulates := kinds[spec.GetKind()].(tabulating)
+	if !tabulates {
+		return NewBelief(spec)
+	}
+	exact, err := newPosterior(spec)
+	return kind.beliefFrom(newInterpolated(exact), spec), err
+}
+
 // expectedSide is Bayes' rule for E[G]. doubt is the likelihood of the side that the flow speaks
 // against over that of the side it favours. It lies in [0, 1], so far in a tail it underflows
 // harmlessly where the opposite ratio would overflow.

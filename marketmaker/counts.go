@@ -17,7 +17,7 @@ type countPricer struct {
 }
 
 func newCountPricer(spec *pb.MakerSpec, lanes int) (unitPricer, error) {
-	belief, err := NewBelief(spec)
+	belief, err := quotingBelief(spec)
 	_, knows := belief.(knownRate)
 	return &countPricer{belief: belief, theta: spec.GetTheta(), estimates: !knows, memory: int(spec.GetMemory()), history: newLevels(lanes)}, err
 }

@@ -39,7 +39,7 @@ func newLadder(spec *pb.MakerSpec, lanes int) (*ladder, error) {
 	if spec.GetDepth() < 1 || spec.GetDepth() > MaxDepth || spec.GetMemory() != 0 {
 		return nil, fmt.Errorf("a maker in a book shows 1 to %d units, and forgets nothing", MaxDepth)
 	}
-	belief, err := NewBelief(spec)
+	belief, err := quotingBelief(spec)
 	return &ladder{
 		maker: m, belief: belief, theta: spec.GetTheta(), depth: int(spec.GetDepth()),
 		seen: make([]taken, lanes), levels: make([]uint16, lanes), rows: map[taken]uint16{}, prices: map[taken]float64{},

@@ -12,12 +12,16 @@ type pluggingInMean struct{}
 
 func (pluggingInMean) keys() []string { return []string{"prior", "memory"} }
 
-func (pluggingInMean) belief(spec *pb.MakerSpec) (Belief, error) {
+func (k pluggingInMean) belief(spec *pb.MakerSpec) (Belief, error) {
 	p, err := newPosterior(spec)
 	if err != nil {
 		return nil, err
 	}
-	return newPlugIn(spec.GetProbBuy(), p.Rate), nil
+	return k.beliefFrom(p, spec), nil
+}
+
+func (pluggingInMean) beliefFrom(posterior Belief, spec *pb.MakerSpec) Belief {
+	return newPlugIn(spec.GetProbBuy(), posterior.Rate)
 }
 
 func (pluggingInMean) respond(r *Response, spec *pb.MakerSpec) error {

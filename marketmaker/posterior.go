@@ -15,6 +15,8 @@ func (averaging) keys() []string { return []string{"prior", "memory"} }
 
 func (averaging) belief(spec *pb.MakerSpec) (Belief, error) { return newPosterior(spec) }
 
+func (averaging) beliefFrom(posterior Belief, _ *pb.MakerSpec) Belief { return posterior }
+
 func (averaging) respond(r *Response, spec *pb.MakerSpec) error {
 	r.sides = tabulate(r.meanSide)
 	if r.shape.HasMean() {
@@ -80,13 +82,21 @@ func (p *posterior) table(index, trades int) *evidence {
 }
 
 func (p *posterior) Side(trades, buys int) float64 {
+	return expectedSide(p.probBuy, 2*buys >= trades, p.doubt(trades, buys))
+}
+
+// doubt is as for expectedSide. Where it is too small to move the side, it is only a bound.
+func (p *posterior) doubt(trades, buys int) float64 {
 	flowBuys, majority := 2*buys >= trades, max(buys, trades-buys)
 	for index := 0; ; index++ {
 		table := p.table(index, trades)
-		side := expectedSide(p.probBuy, flowBuys, table.doubt(min(majority, table.high)))
+		if majority <= table.high {
+			return table.doubt(majority)
+		}
 		// The belief is monotonic in the buys, so certainty at a table's edge holds beyond it.
-		if majority <= table.high || (flowBuys && side == 1) || (!flowBuys && side == -1) {
-			return side
+		edge := table.doubt(table.high)
+		if side := expectedSide(p.probBuy, flowBuys, edge); (flowBuys && side == 1) || (!flowBuys && side == -1) {
+			return edge
 		}
 	}
 }
