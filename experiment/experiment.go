@@ -69,6 +69,10 @@ type (
 	RealFlow = result.RealFlow
 	// PointSummary is [result.PointSummary].
 	PointSummary = result.PointSummary
+	// Comparison is [result.Comparison].
+	Comparison = result.Comparison
+	// Difference is [result.Difference].
+	Difference = result.Difference
 )
 
 // ErrInput matches, through [errors.Is], every error that the caller's input caused: a bad
@@ -112,3 +116,7 @@ func ReadResult(dir string) (*Result, error) { return result.Read(dir) }
 
 // ReadOutcomes reads the outcomes.parquet in a run's folder: by name, columns with a value for each episode.
 func ReadOutcomes(dir string) (map[string][]float64, error) { return run.ReadOutcomes(dir) }
+
+// Compare sets the run in the folder b against that in a. If they have one seed, and so the same random
+// numbers, it pairs them episode by episode.
+func Compare(a, b string) (*Comparison, error) { return run.Compare(a, b) }

@@ -121,27 +121,29 @@ type estimateJSON struct {
 	Theory *float64 `json:"theory,omitempty"`
 }
 
+func known(number float64) *float64 {
+	if math.IsNaN(number) || math.IsInf(number, 0) {
+		return nil
+	} else if number == 0 {
+		number = 0 // not -0
+	}
+	return &number
+}
+
+func orNaN(number *float64) float64 {
+	if number == nil {
+		return math.NaN()
+	}
+	return *number
+}
+
 // MarshalJSON implements [json.Marshaler].
 func (e Estimate) MarshalJSON() ([]byte, error) {
-	known := func(number float64) *float64 {
-		if math.IsNaN(number) || math.IsInf(number, 0) {
-			return nil
-		} else if number == 0 {
-			number = 0 // not -0
-		}
-		return &number
-	}
 	return json.Marshal(estimateJSON{known(e.Value), known(e.SE), known(e.Theory)})
 }
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (e *Estimate) UnmarshalJSON(data []byte) error {
-	orNaN := func(number *float64) float64 {
-		if number == nil {
-			return math.NaN()
-		}
-		return *number
-	}
 	var stored estimateJSON
 	err := json.Unmarshal(data, &stored)
 	*e = Estimate{orNaN(stored.Value), orNaN(stored.SE), orNaN(stored.Theory)}

@@ -21,6 +21,13 @@ const (
 	PairedPeak      = "paired_peak"      // G (price - twin's price) then
 )
 
+// What a comparison works out from those columns, besides their means.
+const (
+	CostPerUnit       = "cost_per_unit"
+	PairedCostPerUnit = "paired_cost_per_unit"
+	CostDeviation     = "cost_deviation"
+)
+
 // Position names the column of the net volume that a participant bought.
 func Position(participant string) string { return participant + "_position" }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -65,6 +66,27 @@ func PlusMinus(value, se float64) string {
 		value = 0 // not "-0.00"
 	}
 	return fmt.Sprintf("%.*f ± %.*f", decimals, value, decimals, se)
+}
+
+// Interval writes two ends as precisely as [PlusMinus] writes a value with that standard error.
+func Interval(low, high, se float64) string {
+	from, _, _ := strings.Cut(PlusMinus(low, se), " ")
+	to, _, _ := strings.Cut(PlusMinus(high, se), " ")
+	return from + " to " + to
+}
+
+// WithoutEmptyColumns leaves out the columns that have only blanks and dashes below their heading.
+func WithoutEmptyColumns(rows [][]string) [][]string {
+	kept := make([][]string, len(rows))
+	for column := range rows[0] {
+		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[column] != "" && row[column] != "-" }) {
+			continue
+		}
+		for i, row := range rows {
+			kept[i] = append(kept[i], row[column])
+		}
+	}
+	return kept
 }
 
 // Table lines up rows of cells, each to the right.

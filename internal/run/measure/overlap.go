@@ -99,7 +99,7 @@ func (m *measurer) allowForOverlap(flow *pb.RealFlow) {
 	if e.Twin {
 		peak = &m.Summary.Peak.Paired
 	}
-	independent, factor := peak.SE, scatterFactor(used, float64(orders-int64(e.Ticks)+1)/float64(stretches*e.Ticks))
+	independent, factor := peak.SE, scatterFactor(used, windowsPerStretch(orders, stretches, e.Ticks))
 	for i, one := range measured {
 		*one.se = max(*one.se, factor*math.Sqrt(squares[i]))
 	}
@@ -115,6 +115,10 @@ func (m *measurer) allowForOverlap(flow *pb.RealFlow) {
 	if widening := peak.SE / independent; widening >= 1 && !math.IsInf(widening, 0) {
 		m.Summary.RealFlow.Widening = widening
 	}
+}
+
+func windowsPerStretch(orders int64, stretches, ticks int) float64 {
+	return float64(orders-int64(ticks)+1) / float64(stretches*ticks)
 }
 
 // scatterFactor turns the root of the stretches' squared influences into a standard error of which

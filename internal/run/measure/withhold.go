@@ -14,6 +14,7 @@ import (
 	"github.com/impactsim/impactsim/experiment/result"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/table"
+	"github.com/impactsim/impactsim/internal/numeric/stats"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
@@ -111,6 +112,11 @@ func (m *measurer) withholdForFewFills() {
 	}
 }
 
+// isDecidedByFew reports whether a few members of a sample make up its scatter, or skew its mean.
+func isDecidedByFew(m stats.Moments) bool {
+	return m.Count >= 30 && m.Contributors() < fewestContributors || m.M3*m.M3 > mostSkew*m.M2*m.M2*m.M2
+}
+
 // withholdForRareEvents is for a column whose scatter comes from a few episodes, or from some that the
 // run has not met at all: then it has no scatter, and yet is not the exact value.
 func (m *measurer) withholdForRareEvents() {
@@ -129,7 +135,7 @@ func (m *measurer) withholdForRareEvents() {
 		for row, cell := range cells {
 			tiny := rounding * max(m.Experiment.Market.Theta, math.Abs(cell.Mean))
 			unmet := cell.SE() <= tiny && math.Abs(cell.Mean-exact[row]) > 100*tiny
-			rare := cell.SE() > tiny && (cell.Count >= 30 && cell.Contributors() < fewestContributors || cell.M3*cell.M3 > mostSkew*cell.M2*cell.M2*cell.M2)
+			rare := cell.SE() > tiny && isDecidedByFew(cell)
 			if (unmet || rare) && !math.IsNaN(errors[row]) {
 				errors[row], affected = math.NaN(), append(affected, name)
 			}
