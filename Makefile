@@ -2,7 +2,7 @@
 # make lint        the static checks alone
 # make released    that the released Go API and schema still hold
 # make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES narrow those under the race detector
-# make generate    regenerate the code for proto/, and the getting-started notebook
+# make generate    regenerate the code for proto/, the vector kernels and the getting-started notebook
 # make format      format Go and Python
 # make build       ./impactsim
 # make dist        a wheel and a plain binary for each of Linux, macOS and Windows, in dist/
@@ -34,6 +34,8 @@ GO_TEST_FLAGS ?= -race -timeout 15m
 STATISTICAL_TESTS    := Cover|TapeGivesBack
 STATISTICAL_PACKAGES  = $(sort $(dir $(shell grep -lE '^func Test.*($(STATISTICAL_TESTS))' $(GO_FILES))))
 
+KERNELS := internal/numeric/kernel/avx_amd64
+
 # Paths in rules are relative, since make cannot name a file in a folder that has a space.
 TOOLS         := .tools
 VENV          := $(TOOLS)/venv
@@ -53,7 +55,7 @@ sources = find . -type d \( -name '.?*' -o -name node_modules -o -name build -o 
 	-o -type f \( $(1) \) -print | sort
 GO_FILES      = $(shell $(call sources,-name '*.go'))
 TYPED_PYTHON  = $(shell $(call sources,-name '*.py' ! -name '*_pb2.py' ! -name 'test_*' ! -name conftest.py ! -path '*/tests/*'))
-SUM_GENERATED = $(call sources,-name '*.pb.go' -o -name '*_pb2.py' -o -name '*_pb2.pyi') | xargs cksum
+SUM_GENERATED = $(call sources,-name '*.pb.go' -o -name '*_pb2.py' -o -name '*_pb2.pyi' -o -name 'avx_amd64.*') | xargs cksum
 
 .PHONY: test prerequisites setup released generate check-generated lint unit format build clean
 .NOTPARALLEL:
@@ -86,6 +88,7 @@ released: setup $(APIDIFF)
 
 generate:: setup $(PROTOC_GEN_GO)
 	$(BUF) generate
+	go run -C tools/kernels . -pkg kernel -out ../../$(KERNELS).s -stubs ../../$(KERNELS).go
 	@find proto -name '*.pb.go' | while read -r code; do test -e "$${code%.pb.go}.proto" || rm "$$code"; done
 
 check-generated: setup

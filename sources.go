@@ -15,7 +15,8 @@ import (
 //go:embed exchange/[^.]*.go exchange/*/[^.]*.go exchange/*/*/[^.]*.go
 //go:embed experiment/[^.]*.go experiment/*/[^.]*.go
 //go:embed internal/*/[^.]*.go internal/*/*/[^.]*.go internal/*/*/*/[^.]*.go
-//go:embed marketmaker/[^.]*.go marketmaker/[^.]*.s
+//go:embed internal/numeric/kernel/[^.]*.s
+//go:embed marketmaker/[^.]*.go
 //go:embed recorder/[^.]*.go
 var files embed.FS
 

@@ -2,6 +2,7 @@ package exchange
 
 import (
 	"math"
+	"slices"
 
 	"github.com/impactsim/impactsim/internal/numeric/random"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
@@ -30,6 +31,9 @@ func NewFundamental(walk *pb.Walk, first uint64, rates []float64) *Fundamental {
 		if f.volatilities[lane] = walk.GetVolatility(); walk.GetFollowsRate() {
 			f.volatilities[lane] *= math.Sqrt(rate)
 		}
+	}
+	if lanes > 0 && slices.Min(f.volatilities) == slices.Max(f.volatilities) {
+		f.volatilities = f.volatilities[:1] // which leaves room in the cache
 	}
 	return f
 }

@@ -7,8 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/impactsim/impactsim/experiment"
 	"github.com/impactsim/impactsim/internal/data/version"
@@ -33,7 +36,14 @@ func isCorrection(column, cell string) bool {
 	return column == "theory_kyle_lambda" || cell == "" && (strings.HasSuffix(column, "_se") || column == "kyle_lambda")
 }
 
-func TestEveryExampleGivesTheBytesThatItGave(t *testing.T) {
+// sameButForRounding allows for adding in another order. One other trade would move a mean a million times as far.
+func sameButForRounding(a, b string) bool {
+	x, errX := strconv.ParseFloat(a, 64)
+	y, errY := strconv.ParseFloat(b, 64)
+	return a == b || errX == nil && errY == nil && scalar.EqualWithinAbsOrRel(x, y, 1e-12, 1e-11)
+}
+
+func TestEveryExampleGivesTheNumbersThatItGave(t *testing.T) {
 	t.Parallel()
 	if version.Architecture() != "amd64" {
 		t.Skip("the curves were stored on amd64, and other arithmetic rounds differently")
@@ -68,7 +78,7 @@ func TestEveryExampleGivesTheBytesThatItGave(t *testing.T) {
 			}
 			for row := range then {
 				for column, was := range then[row] { // later columns follow these
-					if is := now[row][column]; is != was && !isCorrection(then[0][column], is) {
+					if is := now[row][column]; !sameButForRounding(is, was) && !isCorrection(then[0][column], is) {
 						t.Fatalf("%s in line %d was %q, and is %q", then[0][column], row+1, was, now[row][column])
 					}
 				}

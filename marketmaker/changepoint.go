@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -115,7 +116,16 @@ func (f *filter) endingBefore(tick int) float64 {
 func (f *filter) update(lane int, ending float64, ifBuy, ifSell, weights []float64) (buy, sell weighed) {
 	buys, sells := f.sides(lane)
 	odds, sum := ending*f.totals[lane].odds, ending*f.totals[lane].sum
-	return weigh(buys, ifBuy, weights, odds, sum+odds), weigh(sells, ifSell, weights, odds, sum-odds)
+	buy.odds, buy.sum, buy.second = kernel.Weigh(buys, ifBuy, weights, odds, sum+odds)
+	sell.odds, sell.sum, sell.second = kernel.Weigh(sells, ifSell, weights, odds, sum-odds)
+	return buy, sell
+}
+
+// weighed is one side's rows, added up: both with the first weights, and the odds with the second too.
+type weighed struct{ odds, sum, second float64 }
+
+func (w weighed) times(factor float64) weighed {
+	return weighed{factor * w.odds, factor * w.sum, factor * w.second}
 }
 
 // normalise scales a lane's odds to a total of 1, and returns the factor.

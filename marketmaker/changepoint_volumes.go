@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/impactsim/impactsim/internal/data/input"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -86,8 +87,8 @@ func (v *volumeFilter) setLikelihoods(z float64) {
 	rest := z - steps/stepsPerDeviation
 	square := rest * rest
 	second, third, fourth := square/2, square*rest*(1.0/6), square*square*(1.0/24)
-	shift(v.ifBuy, v.likelihoodsAt(int(steps)), v.rates, rest, second, third, fourth)
-	shift(v.ifSell, v.likelihoodsAt(-int(steps)), v.rates, -rest, second, -third, fourth)
+	kernel.Shift(v.ifBuy, v.likelihoodsAt(int(steps)), v.rates, rest, second, third, fourth)
+	kernel.Shift(v.ifSell, v.likelihoodsAt(-int(steps)), v.rates, -rest, second, -third, fourth)
 }
 
 func (v *volumeFilter) likelihoodsAt(steps int) []float64 {

@@ -1,10 +1,10 @@
 package marketmaker
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 )
 
 // levels groups lanes by their count of buys. Lanes cluster within a few √t of each other, so
@@ -39,27 +39,8 @@ func (l *levels) add(buy []byte) {
 	}
 	l.quickAdds--
 	l.buys = append(l.buys, l.buys[len(l.buys)-1]+1)
-	rest, whole := column.LevelBytes(l.ofLane), len(l.ofLane)/8
-	for _, bits := range buy[:whole] {
-		eight, steps := rest[:16], &spreadBits[bits]
-		binary.LittleEndian.PutUint64(eight, binary.LittleEndian.Uint64(eight)+steps[0])
-		binary.LittleEndian.PutUint64(eight[8:], binary.LittleEndian.Uint64(eight[8:])+steps[1])
-		rest = rest[16:]
-	}
-	for lane := 8 * whole; lane < len(l.ofLane); lane++ {
-		l.ofLane[lane] += uint16(column.Bit(buy, lane))
-	}
+	kernel.AddBits(l.ofLane, buy)
 }
-
-// spreadBits holds each byte's bits as eight 16-bit numbers.
-var spreadBits = func() (spread [256][2]uint64) {
-	for bits := range spread {
-		for i := range 8 {
-			spread[bits][i/4] |= uint64(bits>>i&1) << (16 * (i % 4))
-		}
-	}
-	return spread
-}()
 
 // forget takes back a trade. A level that has no lane may be left with an impossible count.
 func (l *levels) forget(buy []byte) {

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 )
 
 // rateGrid is a quadrature rule for one side of a prior, so its weights add up to ½.
@@ -15,7 +17,7 @@ type rateGrid struct{ rates, weights []float64 }
 // prior. The rule's error falls as exp(-8 size²/trades), and the rest is for the crowding near zero.
 func gridSize(prior ratePrior, trades float64) int {
 	size := math.Sqrt(2*(trades+8*prior.k)) + 6
-	return int(math.Ceil(size/weighedTogether)) * weighedTogether
+	return int(math.Ceil(size/kernel.WeighedTogether)) * kernel.WeighedTogether
 }
 
 // newRateGrid is Gauss's rule in y = s(s+δ)/(1+δ), where s is the rate over the cutoff. With δ = 0 the

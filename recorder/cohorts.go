@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -45,7 +46,7 @@ func (c *cohort) take(into *[]float64, values []float64) {
 
 // pendingCell is one row of one column, which the cohorts reach one after another.
 type pendingCell struct {
-	sums         stats.PowerSums
+	sums         kernel.Powers
 	count, pivot float64
 }
 
@@ -71,5 +72,5 @@ func (p *pendingCell) moments() stats.Moments {
 	if p.count == 0 {
 		return stats.Moments{}
 	}
-	return p.sums.Moments(p.count, p.pivot)
+	return stats.OfPowers(p.sums, p.count, p.pivot)
 }

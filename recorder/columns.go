@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"github.com/impactsim/impactsim/internal/data/sums"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 )
 
@@ -12,13 +13,13 @@ var columns = []outputColumn{
 		if at.startsLate || at.start.GetBook() != nil { // the lanes' origins differ
 			return stats.Of(at.impacts())
 		}
-		return signedSum(at.sides, at.prices(), at.tick.GetFundamental(), 1, at.start.GetOpeningPrice())
+		return at.signedSum(at.prices(), at.tick.GetFundamental(), 1, at.start.GetOpeningPrice())
 	}},
 	{name: sums.Paired, sample: (*instant).paired, shortcut: func(at *instant) stats.Moments {
 		if !at.start.GetTwin() {
 			return stats.Moments{}
 		}
-		return signedSum(at.sides, at.prices(), at.twinPrices(), -1, 0)
+		return at.signedSum(at.prices(), at.twinPrices(), -1, 0)
 	}},
 	{
 		name:     "spread",
@@ -49,12 +50,7 @@ func (c outputColumn) moments(at *instant) stats.Moments {
 }
 
 // signedSum returns the moments of side × (price + sign × other - origin), without storing that sample.
-func signedSum(sides, prices, other []float64, sign, origin float64) stats.Moments {
-	prices, other = prices[:len(sides)], other[:len(sides)]
-	pivot := sides[0] * (prices[0] + sign*other[0] - origin)
-	var sums stats.PowerSums
-	for lane, side := range sides {
-		sums = sums.Plus(side*(prices[lane]+sign*other[lane]-origin) - pivot)
-	}
-	return sums.Moments(float64(len(sides)), pivot)
+func (at *instant) signedSum(prices, other []float64, sign, origin float64) stats.Moments {
+	powers, pivot := kernel.SignedPowers(prices, other, at.start.GetMetaOrders().GetBuy(), sign, origin)
+	return stats.OfPowers(powers, float64(len(prices)), pivot)
 }

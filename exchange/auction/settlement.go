@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/impactsim/impactsim/exchange/internal/market"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -18,28 +19,18 @@ func (mechanism) NewSettlement(ledger *market.Ledger) market.Settlement {
 }
 
 func (s *settlement) Settle(tick *pb.MarketTick, fundamental []float64) {
-	prices := tick.GetTrades().GetPrice()
+	book := func(account *pb.Account, bought []float64) {
+		kernel.Book(account.GetCash(), account.GetPosition(), account.GetFills(), bought, fundamental, tick.GetTrades().GetPrice())
+	}
 	clear(s.others)
 	for _, fills := range tick.GetFills() {
 		floats.Add(s.others, fills.GetVolume())
-		account := s.ledger.Accounts[fills.GetAccount()]
-		for lane, bought := range fills.GetVolume() {
-			if bought != 0 {
-				market.Book(account, lane, bought, fundamental[lane]+prices[lane])
-			}
-		}
+		book(s.ledger.Accounts[fills.GetAccount()], fills.GetVolume())
 	}
+	book(s.flow, tick.GetTrades().GetVolume())
 	// The matcher adds the volumes in the same order, so the net is the others' to the last bit
 	// just where the noise had no order.
-	noiseFills := s.ledger.Accounts[market.NoiseAccount].GetFills()
-	for lane, net := range tick.GetTrades().GetVolume() {
-		if net != 0 {
-			market.Book(s.flow, lane, net, fundamental[lane]+prices[lane])
-		}
-		if net != s.others[lane] {
-			noiseFills[lane]++
-		}
-	}
+	kernel.CountUnequal(s.ledger.Accounts[market.NoiseAccount].GetFills(), tick.GetTrades().GetVolume(), s.others)
 }
 
 func (s *settlement) Close() { s.ledger.Balance(s.flow) }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/impactsim/impactsim/exchange/internal/market"
 	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
@@ -67,17 +68,7 @@ func (v *view) Spreads(tick *pb.MarketTick) []float64 {
 // lookUp writes each lane's value, by its level and the side of its trade.
 func (v *view) lookUp(values []float64, tick *pb.MarketTick, afterSale, afterBuy []float64) {
 	v.table = bySide(v.table[:0], afterSale, afterBuy)
-	table, levels, buy := v.table, column.Levels(tick.GetQuotes().GetLevel()), tick.GetTrades().GetBuy()
-	for i, set := range buy[:len(levels)/8] {
-		p, l, b := (*[8]float64)(values[8*i:]), (*[8]uint16)(levels[8*i:]), uint(set)
-		p[0], p[1] = table[2*uint(l[0])+b&1], table[2*uint(l[1])+b>>1&1]
-		p[2], p[3] = table[2*uint(l[2])+b>>2&1], table[2*uint(l[3])+b>>3&1]
-		p[4], p[5] = table[2*uint(l[4])+b>>4&1], table[2*uint(l[5])+b>>5&1]
-		p[6], p[7] = table[2*uint(l[6])+b>>6&1], table[2*uint(l[7])+b>>7]
-	}
-	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
-		values[lane] = table[2*uint32(levels[lane])+column.Bit(buy, lane)]
-	}
+	kernel.Pick(values, v.table, column.Levels(tick.GetQuotes().GetLevel()), tick.GetTrades().GetBuy())
 }
 
 // Survey counts the trades at each quote, and so takes its moments from the short table of quotes
@@ -86,38 +77,12 @@ func (v *view) Survey(prices []float64, tick *pb.MarketTick) (spread, estimate s
 	quotes := tick.GetQuotes()
 	v.table = bySide(v.table[:0], quotes.GetBid(), quotes.GetAsk())
 	v.trades = append(v.trades[:0], make([]uint32, len(v.table))...)
-	v.priceAndCount(prices, column.Levels(quotes.GetLevel()), tick.GetTrades().GetBuy())
+	kernel.PickAndCount(prices, v.table, v.trades, column.Levels(quotes.GetLevel()), tick.GetTrades().GetBuy())
 	spread = stats.OfCounts(v.trades, func(i int) float64 { return quotes.Ask[i/2] - quotes.Bid[i/2] })
 	if rates := [2][]float64{quotes.GetRateAfterSale(), quotes.GetRateAfterBuy()}; len(rates[0]) > 0 {
 		estimate = stats.OfCounts(v.trades, func(i int) float64 { return rates[i%2][i/2] })
 	}
 	return spread, estimate
-}
-
-// priceAndCount works eight lanes at a time.
-func (v *view) priceAndCount(prices []float64, levels []uint16, buy []byte) {
-	quoted, trades := v.table, v.trades[:len(v.table)]
-	for from := 0; from+8 <= len(levels); from += 8 {
-		l, b, p := (*[8]uint16)(levels[from:]), uint(buy[from/8]), (*[8]float64)(prices[from:])
-		take := func(lane int, side uint) {
-			i := 2*uint(l[lane]) + side&1
-			p[lane] = quoted[i]
-			trades[i]++
-		}
-		take(0, b)
-		take(1, b>>1)
-		take(2, b>>2)
-		take(3, b>>3)
-		take(4, b>>4)
-		take(5, b>>5)
-		take(6, b>>6)
-		take(7, b>>7)
-	}
-	for lane := len(levels) &^ 7; lane < len(levels); lane++ {
-		i := 2*uint32(levels[lane]) + column.Bit(buy, lane)
-		prices[lane] = quoted[i]
-		trades[i]++
-	}
 }
 
 func (v *view) Fills(tick *pb.MarketTick, fills *pb.Fills) (lanes []int32, bought, prices []float64) {

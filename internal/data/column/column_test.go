@@ -45,12 +45,12 @@ func TestLogic(t *testing.T) {
 	})
 }
 
-func TestCounterPassesAByte(t *testing.T) {
+func TestCounterPassesSixteenBits(t *testing.T) {
 	counter := NewCounter(11)
-	for tick := range 1000 {
+	for tick := range 70000 {
 		counter.Add([]byte{0b1000_0001 | byte(tick%2)<<1, 0b100})
 	}
-	if got, want := counter.Counts(), []uint32{1000, 500, 0, 0, 0, 0, 0, 1000, 0, 0, 1000}; !slices.Equal(got, want) {
+	if got, want := counter.Counts(), []uint32{70000, 35000, 0, 0, 0, 0, 0, 70000, 0, 0, 70000}; !slices.Equal(got, want) {
 		t.Errorf("counted %v, want %v", got, want)
 	}
 }

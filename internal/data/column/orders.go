@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -80,6 +81,9 @@ func VolumeOrders(orders *pb.Orders, lanes int, maxOrder float64) ([]float64, er
 		for lane := range volumes {
 			volumes[lane] = float64(Bit(orders.GetBuy(), lane)) - float64(Bit(orders.GetSell(), lane))
 		}
+	}
+	if kernel.AllWithin(volumes, maxOrder) {
+		return volumes, nil
 	}
 	for lane, volume := range volumes {
 		if math.Abs(volume) > maxOrder {

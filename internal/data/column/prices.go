@@ -3,7 +3,9 @@ package column
 import (
 	"cmp"
 	"fmt"
+	"math"
 
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
@@ -12,7 +14,7 @@ func CheckNumbers(name string, values []float64, length int) error {
 	if len(values) != length {
 		return fmt.Errorf("%s has %d values, not %d", name, len(values), length)
 	}
-	if hasFiniteSum(values) {
+	if kernel.AllWithin(values, math.MaxFloat64) {
 		return nil
 	}
 	for i, v := range values {
@@ -21,18 +23,6 @@ func CheckNumbers(name string, values []float64, length int) error {
 		}
 	}
 	return nil
-}
-
-// hasFiniteSum clears most columns without a branch per lane.
-func hasFiniteSum(values []float64) bool {
-	var a, b, c, d float64
-	for ; len(values) >= 8; values = values[8:] {
-		a, b, c, d = a+(values[0]+values[4]), b+(values[1]+values[5]), c+(values[2]+values[6]), d+(values[3]+values[7])
-	}
-	for _, v := range values {
-		a += v
-	}
-	return (a+b+c+d)*0 == 0
 }
 
 // CheckOptional is CheckNumbers for a column that may be empty.
@@ -58,7 +48,7 @@ func CheckQuotes(quotes *pb.Quotes, lanes int) error {
 	if size := len(quotes.GetLevel()); size != 2*lanes {
 		return fmt.Errorf("the quotes cover %g lanes, not %d", float64(size)/2, lanes)
 	}
-	if areBelow(quotes.GetLevel(), rows) {
+	if int(kernel.Highest(Levels(quotes.GetLevel()))) < rows {
 		return nil
 	}
 	for lane, level := range Levels(quotes.GetLevel()) {
@@ -67,15 +57,4 @@ func CheckQuotes(quotes *pb.Quotes, lanes int) error {
 		}
 	}
 	return nil
-}
-
-// areBelow tests four levels at a time, and may miss that they are. Adding 2^15 - rows to a level
-// below 2^15 sets its top bit just if it is too high.
-func areBelow(levels []byte, rows int) bool {
-	const ones, top = 0x0001_0001_0001_0001, 1 << 15
-	margin, seen := uint64(max(0, top-rows))*ones, uint64(0)
-	for _, four := range words(levels) {
-		seen |= four | (four + margin)
-	}
-	return len(levels)%8 == 0 && seen&(top*ones) == 0
 }

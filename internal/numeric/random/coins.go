@@ -34,9 +34,9 @@ func (s Stream) coinBlocks(first uint64, blocks, tick int, chance float64) []byt
 		return bytes.Repeat([]byte{math.MaxUint8}, size)
 	}
 	type comparison struct{ below, settled uint64 }
-	keystream, digits, comparisons := s.keystream(), make([]byte, size, size+1), make([]comparison, size/8)
+	digits, comparisons := make([]byte, size, size+1), make([]comparison, size/8)
 	for draw, settled := 0, uint64(0); chance > 0 && settled != math.MaxUint64; draw++ {
-		fill(digits, keystream.from(forCoins, draw, tick, first))
+		s.keystream(digits, forCoins, draw, tick, first)
 		var chanceDigit uint64
 		if chance *= 2; chance >= 1 {
 			chance--

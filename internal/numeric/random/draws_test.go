@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 )
 
 // A sound generator is this many standard errors out about once in 150,000 comparisons.
@@ -38,7 +40,7 @@ func TestCoinsAreTheUniformsBelowTheChance(t *testing.T) {
 	var uniforms [256]float64
 	for draw := range 52 {
 		digits := make([]byte, 32)
-		fill(digits, stream.keystream().from(forCoins, draw, tick, 2*group))
+		stream.keystream(digits, forCoins, draw, tick, 2*group)
 		for i := range uniforms {
 			uniforms[i] += math.Ldexp(float64(digits[i/8]>>(i%8)&1), -1-draw)
 		}
@@ -89,7 +91,7 @@ func TestNormalWedges(t *testing.T) {
 	for _, layer := range []int{1, 100, layers - 1} {
 		across := (0.7*edges[layer] + 0.3*edges[layer+1]) / edges[layer]
 		word := uint64(across*(1<<52))<<11 | uint64(layer)
-		_, x := candidate(word)
+		_, x, _ := kernel.Candidate(word, &edges)
 		kept := 0
 		for episode := range uint64(trials) {
 			if stream.settleNormal(episode, layer, word) == x {

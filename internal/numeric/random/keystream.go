@@ -1,10 +1,6 @@
 package random
 
-import (
-	"crypto/aes"
-	"crypto/cipher"
-	"encoding/binary"
-)
+import "github.com/impactsim/impactsim/internal/numeric/kernel"
 
 // The uses of a keystream, which its counter keeps apart.
 const (
@@ -13,34 +9,19 @@ const (
 	forCentred
 )
 
-// keystream is AES-128 in counter mode under the stream's key. Processors do that in hardware, several
-// times faster than Philox, so the draws that every lane needs at every tick come from it.
-type keystream struct{ cipher cipher.Block }
-
-func (s Stream) keystream() keystream {
-	key := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(make([]byte, 0, 16), s.low), s.high)
-	block, _ := aes.NewCipher(key) // fails only for a key of another length
-	return keystream{block}
+// keystream writes AES-128 in counter mode under the stream's key, from a block on. Processors do that in hardware,
+// several times faster than Philox, so the draws that every lane needs at every tick come from it.
+// The counter is, big-endian: 2 bytes of use, 2 of draw, 4 of tick, 8 of block.
+func (s Stream) keystream(out []byte, use, draw, tick int, block uint64) {
+	kernel.Keystream(out, kernel.Key{Low: s.low, High: s.high}, uint64(use)<<48|uint64(draw)<<32|uint64(uint32(tick)), block)
 }
 
-// from starts at a block. The counter is, big-endian: 2 bytes of use, 2 of draw, 4 of tick, 8 of block.
-func (k keystream) from(use, draw, tick int, block uint64) cipher.Stream {
-	var counter [aes.BlockSize]byte
-	binary.BigEndian.PutUint64(counter[:], uint64(use)<<48|uint64(draw)<<32|uint64(uint32(tick)))
-	binary.BigEndian.PutUint64(counter[8:], block)
-	return cipher.NewCTR(k.cipher, counter[:])
-}
-
-// words gives eight bytes to each episode from first on.
-func (k keystream) words(use, tick int, first uint64) cipher.Stream {
-	stream := k.from(use, 0, tick, first/2)
-	if first%2 == 1 { // an episode has half a block
-		fill(make([]byte, 8), stream)
+// keyWords gives eight bytes to each episode from first on.
+func (s Stream) keyWords(out []byte, use, tick int, first uint64) {
+	if first%2 == 1 && len(out) > 0 { // an episode has half a block
+		block := make([]byte, kernel.BlockBytes)
+		s.keystream(block, use, 0, tick, first/2)
+		out = out[copy(out, block[8:]):]
 	}
-	return stream
-}
-
-func fill(out []byte, stream cipher.Stream) {
-	clear(out)
-	stream.XORKeyStream(out, out)
+	s.keystream(out, use, 0, tick, (first+1)/2)
 }

@@ -1,15 +1,15 @@
 package random
 
 import (
-	"crypto/cipher"
 	"math"
 
 	"github.com/impactsim/impactsim/internal/data/column"
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
 )
 
 // The ziggurat of Marsaglia and Tsang (2000) covers exp(-x²/2) with layers of equal area.
 const (
-	layers    = 1024
+	layers    = kernel.Layers
 	tailStart = 4.0388498461095045
 )
 
@@ -25,68 +25,43 @@ var edges = func() (edges [layers + 1]float64) {
 
 func bell(x float64) float64 { return math.Exp(-x * x / 2) }
 
-// candidate takes a layer from a word's low 10 bits and a point across it from the high 53.
-func candidate(word uint64) (layer int, x float64) {
-	layer = int(word % layers)
-	return layer, float64(int64(word)>>11) * cores[layer].step
-}
-
-// cores has each layer's spacing of points, and the square of the half-width that is wholly under the curve.
-var cores = func() (cores [layers]struct{ step, limit float64 }) {
-	for i := range cores {
-		cores[i].step, cores[i].limit = edges[i]/(1<<52), edges[i+1]*edges[i+1]
+// heights[i] is the curve's at edges[i].
+var heights = func() (heights [layers + 1]float64) {
+	for i, edge := range edges {
+		heights[i] = bell(edge)
 	}
-	return cores
+	return heights
 }()
 
 // normalsPerPart keeps the keystream, and the draws made of it, in the nearest cache.
-const normalsPerPart = 1024
+const normalsPerPart = 2048
 
 // Normals writes a standard normal draw at a tick for each episode from first on.
 func (s Stream) Normals(out []float64, first uint64, tick int) {
-	keystream := s.keystream().words(forNormals, tick, first)
 	for from := 0; from < len(out); from += normalsPerPart {
-		s.nextNormals(out[from:min(from+normalsPerPart, len(out))], keystream, first+uint64(from), tick)
+		draws, first := out[from:min(from+normalsPerPart, len(out))], first+uint64(from)
+		s.keyWords(column.FloatBytes(draws), forNormals, tick, first)
+		for i := kernel.TakeCores(draws, &edges); i < len(draws); i += 1 + kernel.TakeCores(draws[i+1:], &edges) {
+			draws[i] = s.settleNormal(first+uint64(i), tick, math.Float64bits(draws[i]))
+		}
 	}
 }
 
-// AddNormals adds to each sum its scale times what Normals would write.
+// AddNormals adds to each sum its scale times what Normals would write. A single scale serves them all.
 func (s Stream) AddNormals(sums, scales []float64, first uint64, tick int, scratch *NormalScratch) {
-	keystream := s.keystream().words(forNormals, tick, first)
 	for from := 0; from < len(sums); from += normalsPerPart {
 		draws := scratch[:min(normalsPerPart, len(sums)-from)]
-		s.nextNormals(draws, keystream, first+uint64(from), tick)
-		sums, scales := sums[from:][:len(draws)], scales[from:][:len(draws)]
-		for i, draw := range draws {
-			sums[i] += scales[i] * draw
+		s.Normals(draws, first+uint64(from), tick)
+		if sums := sums[from:][:len(draws)]; len(scales) == 1 {
+			kernel.AddScaled(sums, draws, scales[0])
+		} else {
+			kernel.AddProducts(sums, scales[from:], draws)
 		}
 	}
 }
 
 // NormalScratch is room for AddNormals to work in.
 type NormalScratch [normalsPerPart]float64
-
-func (s Stream) nextNormals(draws []float64, keystream cipher.Stream, first uint64, tick int) {
-	fill(column.FloatBytes(draws), keystream)
-	for i := takeCores(draws); i < len(draws); i += 1 + takeCores(draws[i+1:]) {
-		draws[i] = s.settleNormal(first+uint64(i), tick, math.Float64bits(draws[i]))
-	}
-}
-
-// takeCores turns words into draws up to the first that misses its layer's core, and returns how many.
-// Having no call in it, and standing alone, keeps the loop in registers.
-//
-//go:noinline
-func takeCores(draws []float64) int {
-	for i := range draws {
-		layer, x := candidate(math.Float64bits(draws[i]))
-		if x*x >= cores[layer].limit {
-			return i
-		}
-		draws[i] = x
-	}
-	return len(draws)
-}
 
 // settleNormal finishes, on the episode's Philox words from the second on, one that missed its layer's core.
 func (s Stream) settleNormal(episode uint64, tick int, word uint64) float64 {
@@ -96,8 +71,8 @@ func (s Stream) settleNormal(episode uint64, tick int, word uint64) float64 {
 		return s.word(episode, tick, draw)
 	}
 	for ; ; word = next() {
-		layer, x := candidate(word)
-		if x*x < cores[layer].limit {
+		layer, x, inCore := kernel.Candidate(word, &edges)
+		if inCore {
 			return x
 		}
 		for layer == 0 {
@@ -106,7 +81,7 @@ func (s Stream) settleNormal(episode uint64, tick int, word uint64) float64 {
 				return math.Copysign(tailStart+excess, x)
 			}
 		}
-		bottom, top := bell(edges[layer]), bell(edges[layer+1])
+		bottom, top := heights[layer], heights[layer+1]
 		if bottom+unitInterval(next())*(top-bottom) < bell(x) {
 			return x
 		}

@@ -2,7 +2,11 @@
 // A statistic that the sample is too small for is NaN.
 package stats
 
-import "math"
+import (
+	"math"
+
+	"github.com/impactsim/impactsim/internal/numeric/kernel"
+)
 
 // Z95 is the half-width of a 95% confidence interval, in standard errors.
 const Z95 = 1.959963984540054
@@ -15,16 +19,12 @@ func Of(sample []float64) Moments {
 	if len(sample) == 0 {
 		return Moments{}
 	}
-	var sums PowerSums
-	for _, x := range sample {
-		sums = sums.Plus(x - sample[0])
-	}
-	return sums.Moments(float64(len(sample)), sample[0])
+	return OfPowers(kernel.PowersOf(sample, sample[0]), float64(len(sample)), sample[0])
 }
 
 // OfCounts returns the moments of a sample that holds value(i) counts[i] times.
 func OfCounts(counts []uint32, value func(i int) float64) Moments {
-	var sums PowerSums
+	var sums kernel.Powers
 	var n, pivot float64
 	for i, count := range counts {
 		if count == 0 {
@@ -33,34 +33,25 @@ func OfCounts(counts []uint32, value func(i int) float64) Moments {
 		if n == 0 {
 			pivot = value(i)
 		}
-		one, times := PowerSums{}.Plus(value(i)-pivot), float64(count)
-		sums, n = PowerSums{sums.s1 + times*one.s1, sums.s2 + times*one.s2, sums.s3 + times*one.s3, sums.s4 + times*one.s4}, n+times
+		one, times := kernel.Powers{}.Plus(value(i)-pivot), float64(count)
+		sums, n = kernel.Powers{S1: sums.S1 + times*one.S1, S2: sums.S2 + times*one.S2, S3: sums.S3 + times*one.S3, S4: sums.S4 + times*one.S4}, n+times
 	}
 	if n == 0 {
 		return Moments{}
 	}
-	return sums.Moments(n, pivot)
+	return OfPowers(sums, n, pivot)
 }
 
-// PowerSums adds up the powers of deviations from a pivot. Taking a member of the sample as the
-// pivot keeps the digits that a large mean would cancel, and gives a constant sample no variance at all.
-type PowerSums struct{ s1, s2, s3, s4 float64 }
-
-// Plus adds one deviation. It works on values, so that a loop keeps the sums in registers.
-func (p PowerSums) Plus(deviation float64) PowerSums {
-	square := deviation * deviation
-	return PowerSums{p.s1 + deviation, p.s2 + square, p.s3 + square*deviation, p.s4 + square*square}
-}
-
-// Moments returns those of the n numbers whose deviations were added.
-func (p PowerSums) Moments(n, pivot float64) Moments {
-	shift := p.s1 / n
+// OfPowers returns the moments of n numbers from the powers of their deviations from a pivot. Taking a member of the
+// sample as the pivot keeps the digits that a large mean would cancel, and gives a constant sample no variance at all.
+func OfPowers(p kernel.Powers, n, pivot float64) Moments {
+	shift := p.S1 / n
 	return Moments{
 		Count: n,
 		Mean:  pivot + shift,
-		M2:    max(0, p.s2-shift*p.s1),
-		M3:    p.s3 - 3*shift*p.s2 + 2*shift*shift*p.s1,
-		M4:    max(0, p.s4-4*shift*p.s3+6*shift*shift*p.s2-3*shift*shift*shift*p.s1),
+		M2:    max(0, p.S2-shift*p.S1),
+		M3:    p.S3 - 3*shift*p.S2 + 2*shift*shift*p.S1,
+		M4:    max(0, p.S4-4*shift*p.S3+6*shift*shift*p.S2-3*shift*shift*shift*p.S1),
 	}
 }
 

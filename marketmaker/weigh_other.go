@@ -1,5 +1,0 @@
-//go:build !amd64
-
-package marketmaker
-
-var weigh, shift = weighPlainly, shiftPlainly
