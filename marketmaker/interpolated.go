@@ -29,6 +29,7 @@ type interpolated struct {
 	exact        *posterior
 	tiles, older map[region]*tile
 	latest       *tile
+	certain      float64 // a logarithm of the doubt below which it is lost in rounding
 	questions    int
 
 	// The latest answer, since Side and Rate are asked in pairs.
@@ -55,7 +56,8 @@ type tile struct {
 }
 
 func newInterpolated(exact *posterior) *interpolated {
-	return &interpolated{exact: exact, tiles: map[region]*tile{}, latest: &tile{}}
+	certain := math.Log(0x1p-56 * min(exact.probBuy, 1-exact.probBuy))
+	return &interpolated{exact: exact, tiles: map[region]*tile{}, latest: &tile{}, certain: certain}
 }
 
 func (b *interpolated) Side(trades, buys int) float64 {
@@ -154,7 +156,11 @@ func (t *tile) at(trades, row int) estimate {
 }
 
 func (b *interpolated) side(e estimate, imbalance int) float64 {
-	return expectedSide(b.exact.probBuy, imbalance >= 0, math.Exp(e.logDoubt))
+	var doubt float64
+	if e.logDoubt >= b.certain {
+		doubt = math.Exp(e.logDoubt)
+	}
+	return expectedSide(b.exact.probBuy, imbalance >= 0, doubt)
 }
 
 func (b *interpolated) agree(e, exact estimate, imbalance int) bool {

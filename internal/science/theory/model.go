@@ -54,6 +54,9 @@ type Model struct {
 	sameFlow   bool      // whether every meta-order follows one schedule
 	startsLate bool
 	lead       int // the ticks before the meta-order starts
+
+	// These are kept because a return to an earlier tick has correlated noise summed afresh.
+	exactDrift, asymptoticDrift float64
 }
 
 // New returns the theory of the market that a job describes.
@@ -82,6 +85,9 @@ func New(job *pb.RunBatch) (*Model, error) {
 		return nil, err
 	}
 	m.mechanism, m.sameFlow, m.lead = mechanism, sameFlow, f.lead
+	if sameFlow {
+		m.exactDrift, m.asymptoticDrift = m.driftBefore(mechanism.exact), m.driftBefore(mechanism.asymptotic)
+	}
 	return m, nil
 }
 
@@ -105,7 +111,7 @@ func (m *Model) Exact(t int) Prediction {
 		variance = math.NaN()
 	}
 	return Prediction{
-		Impact:       theta * (mean.side - m.driftBefore(m.mechanism.exact)),
+		Impact:       theta * (mean.side - m.exactDrift),
 		Paired:       theta * paired,
 		Variance:     variance,
 		Spread:       theta * mean.spread,
@@ -119,7 +125,7 @@ func (m *Model) Asymptotic(t int) float64 {
 	if !m.sameFlow {
 		return math.NaN()
 	}
-	return m.maker.GetTheta() * (m.overSides(m.lead+t, m.mechanism.asymptotic).side - m.driftBefore(m.mechanism.asymptotic))
+	return m.maker.GetTheta() * (m.overSides(m.lead+t, m.mechanism.asymptotic).side - m.asymptoticDrift)
 }
 
 // Lambda is Kyle's: the slope, at zero, of the price against the net volume since the opening.
