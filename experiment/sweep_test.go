@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/experiment/spec"
+	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
 const smallRun = "episodes: 40\nlanes: 16\nticks: 12\n"
@@ -200,5 +202,60 @@ func TestASweepsValuesStayText(t *testing.T) {
 	}
 	if page := contentOf(t, dir, "report.html"); strings.Contains(page, "<script") || !strings.Contains(page, "&lt;/text&gt;&lt;script&gt;") {
 		t.Error("the report does not have the name as text")
+	}
+}
+
+func numbersTo(last int) string {
+	var numbers []string
+	for i := range last {
+		numbers = append(numbers, fmt.Sprint(i+1))
+	}
+	return strings.Join(numbers, ", ")
+}
+
+// The second point is not among those that are checked before the first runs, and the first would take hours.
+func TestABadPointThatIsFoundLateEndsTheSweepAndLeavesTheFolderAsItWas(t *testing.T) {
+	t.Parallel()
+	_, earlier := runInFolder(t, parsed(t, smallRun), experiment.Options{InProcess: true})
+	before, fresh := contentOf(t, earlier, "impact.csv"), filepath.Join(t.TempDir(), "out")
+	file := "episodes: 1e9\nticks: 300\nsweep:\n  executor.duration: [100, 301, " + numbersTo(298) + "]\n"
+	_, want := experiment.Parse([]byte(file))
+	e, err := spec.SkimText([]byte(file))
+	if err != nil || want == nil || !strings.Contains(want.Error(), "line 4") {
+		t.Fatalf("skimming gave %v, and parsing %v", err, want)
+	}
+	for _, options := range []experiment.Options{{Dir: earlier, Overwrite: true}, {Dir: fresh, InProcess: true}, {Dir: earlier, Resume: true}} {
+		if _, err := experiment.Run(t.Context(), e, options); !errors.Is(err, experiment.ErrInput) || err.Error() != want.Error() {
+			t.Errorf("with %+v the error is %v, want %v", options, err, want)
+		}
+	}
+	if _, err := os.Stat(filepath.Join(earlier, runfolder.Stage)); err == nil || contentOf(t, earlier, "impact.csv") != before {
+		t.Error("the earlier run's folder has changed")
+	}
+	runOptions := experiment.Options{Dir: fresh, InProcess: true}
+	if _, err := experiment.Run(t.Context(), parsed(t, smallRun), runOptions); err != nil {
+		t.Errorf("the refused sweep bars the next run: %v", err)
+	}
+}
+
+// Only the second point has a use for the cutoff, and it is not in the sample.
+func TestASkimmedSweepKeepsAValueThatOnePointUses(t *testing.T) {
+	t.Parallel()
+	e, err := spec.SkimText([]byte("maker: {prior: cutoff, cutoff: 0.25}\nsweep:\n  maker.prior: [flat, cutoff" + strings.Repeat(", flat", 198) + "]\n"))
+	if err != nil || spec.Points(e)[1].Maker.Cutoff != 0.25 {
+		t.Errorf("the maker is %+v, and the error %v", e.Maker, err)
+	}
+}
+
+func TestTheProgressOfALargeSweepCoversItsUnequalPoints(t *testing.T) {
+	t.Parallel()
+	var calls [][2]int64
+	e := parsed(t, "episodes: 2\nexecutor.duration: 1\nsweep:\n  ticks: ["+numbersTo(70)+"]\n")
+	result, err := experiment.Run(t.Context(), e, experiment.Options{InProcess: true, Progress: func(done, total int64) { calls = append(calls, [2]int64{done, total}) }})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if trades := int64(70 * 71); len(result.Points) != 70 || calls[0][0] != 0 || calls[len(calls)-1] != [2]int64{trades, trades} {
+		t.Errorf("%d points, with progress from %v to %v", len(result.Points), calls[0], calls[len(calls)-1])
 	}
 }

@@ -27,7 +27,7 @@ type liveRun struct {
 	roles []int
 }
 
-// startLiveRun returns once trades are being recorded.
+// startLiveRun returns once its batches have begun.
 func startLiveRun(t *testing.T) *liveRun {
 	t.Helper()
 	r := &liveRun{dir: t.TempDir()}

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/document"
 	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/interrupt"
@@ -123,13 +124,13 @@ func (f *runFlags) load(args []string) (experiment.Experiment, error) {
 		if err != nil {
 			return experiment.Experiment{}, err
 		}
-		return experiment.Parse(file, f.overrides...)
+		return spec.SkimText(file, f.overrides...)
 	case len(args) > 0:
-		return experiment.Load(args[0], f.overrides...)
+		return spec.Skim(args[0], f.overrides...)
 	case f.resume && runfolder.Run.Begun(f.out.dir):
-		return experiment.Load(filepath.Join(runfolder.Run.Latest(f.out.dir), runfolder.Experiment), f.overrides...)
+		return spec.Skim(filepath.Join(runfolder.Run.Latest(f.out.dir), runfolder.Experiment), f.overrides...)
 	default:
-		return experiment.Parse([]byte(builtInExample), f.overrides...)
+		return spec.SkimText([]byte(builtInExample), f.overrides...)
 	}
 }
 

@@ -2,13 +2,11 @@ package spec
 
 import (
 	"fmt"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/impactsim/impactsim/internal/data/document"
-	"github.com/impactsim/impactsim/internal/data/grid"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
@@ -116,46 +114,6 @@ func (b *builder) checkAxes() {
 	}
 }
 
-// Points returns the experiments of a valid sweep, in order.
-func Points(e Experiment) []Experiment {
-	e.forgetDerived()
-	return newBuilder(e).points()
-}
-
-// points returns a sweep's experiments, each of them checked. It stops at the first that is wrong.
-func (b *builder) points() []Experiment {
-	b.checkAxes()
-	if b.problems != nil {
-		return nil
-	}
-	g := grid.Of(b.experiment.Sweep)
-	if bytes := b.experiment.bytesPerPoint(); int64(bytes)*int64(g.Size) > maxSweepBytes {
-		b.refuse(b.origins["sweep."+g.Keys[0]], "the sweep has %s points of %s bytes each, over the limit of %d MiB in all; put long values in a file of their own",
-			words.Count(g.Size), words.Count(bytes), maxSweepBytes>>20)
-		return nil
-	}
-	var points []Experiment
-	for point := 0; point < g.Size && b.problems == nil; point++ {
-		one := newBuilder(b.experiment)
-		one.experiment.Sweep, one.origins = nil, maps.Clone(b.origins)
-		for axis, value := range g.At(point) {
-			at := b.origins["sweep."+g.Keys[axis]]
-			at.swept = true
-			one.set(g.Keys[axis], value, at)
-		}
-		if slices.Contains(g.Keys, "episodes") {
-			one.experiment.hasOwnEpisodes = true
-		}
-		if one.problems == nil {
-			if one.check(); one.problems != nil {
-				one.problems = append(one.problems, fmt.Errorf("that is at the sweep's point %.200s", g.Label(point)))
-			}
-		}
-		b.problems, points = one.problems, append(points, one.experiment)
-	}
-	return points
-}
-
 // bytesPerPoint is the mean length of the values of a sweep's point, or 0 without a sweep.
 func (e Experiment) bytesPerPoint() (bytes int) {
 	if len(e.Sweep) == 0 {
@@ -168,22 +126,6 @@ func (e Experiment) bytesPerPoint() (bytes int) {
 		bytes += len(strings.Join(axis.Values, "")) / len(axis.Values)
 	}
 	return bytes
-}
-
-// checkSweep checks the points, and not the experiment without them, which is never run. A value
-// that no point uses is then dropped, so that it does not come back to life without its origin.
-func (b *builder) checkSweep() {
-	points := b.points()
-	unused := b.experiment.keys()
-	for i := 0; i < len(points) && len(unused) > 0; i++ {
-		keys := points[i].keys()
-		unused = slices.DeleteFunc(unused, func(base key) bool {
-			return slices.ContainsFunc(keys, func(k key) bool { return k.name == base.name && k.text() == base.text() })
-		})
-	}
-	for _, k := range unused {
-		b.drop(k.name)
-	}
 }
 
 func (e Experiment) sweeps(name string) bool {

@@ -67,6 +67,7 @@ type builder struct {
 	origins    map[string]origin
 	dropped    map[string]bool // keys of the file that an override took the place of
 	problems   []error
+	skims      bool // see Skim
 }
 
 func newBuilder(base Experiment) *builder {
@@ -220,7 +221,7 @@ func (b *builder) result() (Experiment, error) {
 		b.checkSweep()
 	}
 	if b.problems != nil {
-		return Experiment{}, input.Fault(errors.Join(b.problems...))
+		return Experiment{}, faultOf(b.problems)
 	}
 	return b.experiment, nil
 }

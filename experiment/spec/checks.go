@@ -23,28 +23,32 @@ func (b *builder) outranks(name, other string) bool {
 }
 
 // drop returns a key to its default.
-func (b *builder) drop(name string) {
-	defaults := Default()
-	k, _ := b.experiment.key(name)
-	byDefault, _ := defaults.key(name)
-	k.reset(byDefault.field)
-	_, b.dropped[name] = b.origins[name]
-	delete(b.origins, name)
+func (b *builder) drop(name string) { b.reset(named(b.experiment.keys(), name)) }
+
+func (b *builder) reset(k key) {
+	k.reset(named(defaultKeys(), k.name).field)
+	_, b.dropped[k.name] = b.origins[k.name]
+	delete(b.origins, k.name)
 }
 
 // checkApplicable refuses a key that would be ignored. An override wins over the file, though:
 // --set maker.prior=flat drops the file's maker.cutoff.
 func (b *builder) checkApplicable() {
-	for _, k := range b.experiment.keys() {
+	keys := b.experiment.keys()
+	var stale bool
+	for _, k := range keys {
 		for _, need := range k.needs {
 			if need.isAbsence && b.outranks(k.name, need.key) {
-				b.drop(need.key)
+				other := named(keys, need.key)
+				stale = stale || !other.isAtDefault()
+				b.reset(other)
 			}
 		}
 	}
-	defaults := Default()
-	keys := b.experiment.keys()
-	for i, byDefault := range defaults.keys() {
+	if stale {
+		keys = b.experiment.keys()
+	}
+	for i, byDefault := range defaultKeys() {
 		k := keys[i]
 		need, unmet := k.unmet()
 		if !unmet {

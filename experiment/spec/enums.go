@@ -3,6 +3,7 @@ package spec
 import (
 	"slices"
 	"strings"
+	"sync"
 
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
@@ -25,12 +26,20 @@ func enumName[E enum](member E) string {
 	return strings.ToLower(strings.ReplaceAll(name, "_", "-"))
 }
 
-// enumNames are in the order of the members' numbers, which count from 1.
+// knownNames has each enum's names by its zero, since every check of an experiment asks for dozens.
+var knownNames sync.Map
+
+// enumNames are in the order of the members' numbers, which count from 1. They are only for reading.
 func enumNames[E enum]() (names []string) {
+	known, _ := knownNames.Load(E(0))
+	if names, ok := known.([]string); ok {
+		return names
+	}
 	for member := E(1); int(member) < member.Descriptor().Values().Len(); member++ {
 		names = append(names, enumName(member))
 	}
-	return names
+	knownNames.Store(E(0), slices.Clip(names))
+	return slices.Clip(names)
 }
 
 // enumValue is the zero, which every role refuses, for a choice that the enum does not have.

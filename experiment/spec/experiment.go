@@ -30,6 +30,7 @@ type Experiment struct {
 
 	derived        []string // the "key=value" that were filled in; see derivedKey
 	hasOwnEpisodes bool     // Episodes was given, although it has its default value
+	skimmed        *sweep   // the file of a sweep whose points are not all checked yet
 }
 
 // Market is the mechanism and the fundamental.

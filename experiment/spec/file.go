@@ -17,22 +17,42 @@ import (
 // Load reads an experiment file. Each override is "key=value", as for the --set flag.
 // An experiment without a name takes the file's.
 func Load(path string, overrides ...string) (Experiment, error) {
+	return newBuilder(Default()).load(path, overrides)
+}
+
+// Skim is [Load] for an experiment that is about to run as it is. Of a large sweep it checks only
+// some points, and leaves the others to [PointsOf], so that the first need not wait for the last.
+func Skim(path string, overrides ...string) (Experiment, error) {
+	return skimmer().load(path, overrides)
+}
+
+// SkimText is [Skim] for a file's content.
+func SkimText(data []byte, overrides ...string) (Experiment, error) {
+	return skimmer().parse("", data, overrides)
+}
+
+func skimmer() *builder {
+	b := newBuilder(Default())
+	b.skims = true
+	return b
+}
+
+func (b *builder) load(path string, overrides []string) (Experiment, error) {
 	data, err := readFile(path)
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return Experiment{}, input.Errorf("cannot read the experiment file %s: %w", path, pathError.Err)
 	} else if err != nil {
 		return Experiment{}, input.Fault(err)
 	}
-	base := Default()
 	if name := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)); nameField(&name).valid() {
-		base.Name = name
+		b.experiment.Name = name
 	}
-	return parse(base, path, data, overrides)
+	return b.parse(path, data, overrides)
 }
 
 // Parse is [Load] for a file's content.
 func Parse(data []byte, overrides ...string) (Experiment, error) {
-	return parse(Default(), "", data, overrides)
+	return newBuilder(Default()).parse("", data, overrides)
 }
 
 // readFile stops just past the size limit, so that an endless file is refused too.
@@ -45,8 +65,7 @@ func readFile(path string) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(file, maxFileBytes+1))
 }
 
-func parse(base Experiment, path string, data []byte, overrides []string) (Experiment, error) {
-	b := newBuilder(base)
+func (b *builder) parse(path string, data []byte, overrides []string) (Experiment, error) {
 	if len(data) > maxFileBytes {
 		b.refuse(origin{file: path}, "the experiment file is over the limit of 1 MiB")
 		return b.result()

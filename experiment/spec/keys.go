@@ -3,6 +3,7 @@ package spec
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/impactsim/impactsim/internal/data/column"
 	"github.com/impactsim/impactsim/internal/data/tape"
@@ -98,3 +99,20 @@ func (e *Experiment) key(name string) (key, bool) {
 	}
 	return keys[i], true
 }
+
+// named takes a name that is among the keys.
+func named(keys []key, name string) key {
+	i := 0
+	for keys[i].name != name {
+		i++
+	}
+	return keys[i]
+}
+
+// defaultKeys are only for reading.
+var defaultKeys = sync.OnceValue(func() []key {
+	defaults := Default()
+	return defaults.keys()
+})
+
+func (k key) isAtDefault() bool { return k.text() == named(defaultKeys(), k.name).text() }

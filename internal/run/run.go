@@ -25,6 +25,9 @@ import (
 
 // Run is that of package experiment, which documents it.
 func Run(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
+	if len(e.Sweep) > 0 {
+		return runSweep(ctx, e, options)
+	}
 	if _, err := interrupt.Await(ctx, func() (any, error) { return nil, e.Validate() }); err != nil {
 		return nil, err
 	}
@@ -33,7 +36,10 @@ func Run(ctx context.Context, e spec.Experiment, options Options) (*result.Resul
 	}
 	rn := newRunner(options)
 	defer rn.close()
-	return rn.runAll(ctx, e)
+	if err := rn.checkApart(ctx, runfolder.Run.Files, []spec.Experiment{e}); err != nil {
+		return nil, err
+	}
+	return rn.run(ctx, e, options)
 }
 
 // run runs one valid experiment. Of the options it uses those about the folder, and Progress.
@@ -161,14 +167,16 @@ func (r *run) complete(ctx context.Context, collect func(context.Context) error)
 	return outcome, nil
 }
 
+func (r *run) showProgress(trades int64) {
+	if r.options.Progress != nil {
+		r.options.Progress(trades, max(trades, r.expectedTrades.Load()))
+	}
+}
+
 func (r *run) startCollector() {
 	r.collector = dispatch.NewCollector(dispatch.Collection{
 		TapeDir: r.tapeDir(), Sums: r.sums, Batches: r.batches, Trades: r.episodes() * int64(r.experiment.Ticks),
-		Progress: func(trades int64) {
-			if r.options.Progress != nil {
-				r.options.Progress(trades, max(trades, r.expectedTrades.Load()))
-			}
-		},
+		Progress: r.showProgress,
 		Outcomes: r.keepOutcomes,
 		// A last batch that is short of lanes stays out of the checkpoint: a longer run fills it.
 		BeforeMerge: func() error { return r.checkpoint(r.batches+1 == r.experiment.Batches()) },
@@ -186,7 +194,9 @@ func (r *run) work() dispatch.Work {
 		work.Batches = r.batches
 	}
 	work.Job = func(batch uint64) *pb.RunBatch {
-		r.begun.Store(true)
+		if !r.begun.Swap(true) {
+			r.showProgress(r.collector.Trades()) // the first tick may be seconds away
+		}
 		job := r.experiment.Job(batch)
 		job.Recorder.TapedLanes = uint32(min(int64(job.GetEpisodes().GetLanes()), max(0, r.taped-int64(job.GetEpisodes().GetFirst()))))
 		for _, seat := range job.GetSeats() {

@@ -15,6 +15,7 @@ import (
 	"github.com/impactsim/impactsim/internal/data/tape"
 	"github.com/impactsim/impactsim/internal/data/version"
 	"github.com/impactsim/impactsim/internal/present/chart"
+	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/interrupt"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
@@ -22,29 +23,41 @@ import (
 // maxRowsInMemory keeps the curves of 10^4 points from taking gigabytes.
 const maxRowsInMemory = 1_000_000
 
-// runAll runs everything that an experiment asks for.
-func (rn *runner) runAll(ctx context.Context, e spec.Experiment) (*result.Result, error) {
-	if len(e.Sweep) == 0 {
-		if err := rn.checkApart(ctx, runfolder.Run.Files, []spec.Experiment{e}); err != nil {
-			return nil, err
-		}
-		return rn.run(ctx, e, rn.options)
-	}
-	rn.lifetime = ctx
-	s, err := interrupt.Await(ctx, func() (*sweep, error) {
-		return &sweep{experiment: e, options: rn.options, grid: grid.Of(e.Sweep), points: spec.Points(e)}, nil
-	})
+func runSweep(interruptible context.Context, e spec.Experiment, options Options) (*result.Result, error) {
+	points, err := interrupt.Await(interruptible, func() (*points, error) { return samplePoints(e) })
 	if err != nil {
 		return nil, err
 	}
-	if err := rn.checkApart(ctx, runfolder.Run.Files, s.points); err != nil {
+	if err := options.check(e); err != nil {
 		return nil, err
+	}
+	ctx, refuse := context.WithCancelCause(interruptible)
+	defer refuse(nil)
+	rn := newRunner(options)
+	defer rn.close()
+	rn.lifetime = ctx
+	if err := rn.checkPoints(ctx, points.sample); err != nil {
+		return nil, err
+	}
+	s := &sweep{experiment: e, options: options, grid: points.grid, points: points}
+	if !points.isSmall() && options.Resume {
+		_, _ = fmt.Fprintf(rn.log, "checking the sweep's %s points\n", words.Count(s.grid.Size))
+	}
+	go points.checkAll(ctx, options, refuse)
+	if options.Resume {
+		if err := points.awaitAll(ctx); err != nil {
+			return nil, err
+		}
 	}
 	if s.folder, err = runfolder.Run.Take(s.options.Dir, s.options.Overwrite, s.options.Resume); err != nil {
 		return nil, err
 	}
 	defer s.folder.Release()
 	outcome, err := s.complete(ctx, rn)
+	if refusal := context.Cause(ctx); err != nil && refusal != nil && interruptible.Err() == nil {
+		s.folder.Undo() // as if the bad point had been found before the first ran
+		return nil, refusal
+	}
 	// As for one run: a sweep that could not even start should not bar the next try.
 	if err != nil && ctx.Err() == nil && !rn.begun {
 		s.folder.Undo()
@@ -58,7 +71,7 @@ type sweep struct {
 	options    Options
 	folder     *runfolder.Folder
 	grid       grid.Grid
-	points     []spec.Experiment
+	points     *points
 }
 
 func (s *sweep) dir(point int) string {
@@ -101,10 +114,10 @@ func (s *sweep) reopen(ctx context.Context, rn *runner) error {
 	if err != nil {
 		return err
 	}
-	if len(points) != len(s.points) {
+	if len(points) != s.grid.Size {
 		return input.Errorf("cannot resume with a different experiment; only episodes may rise, but the sweep has changed")
 	}
-	for i, point := range s.points {
+	for i, point := range s.points.all {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
@@ -120,10 +133,10 @@ func (s *sweep) reopen(ctx context.Context, rn *runner) error {
 
 // checkAgents covers a finished point too, which would stand beside points with other agents.
 func (s *sweep) checkAgents(ctx context.Context, rn *runner, point int) error {
-	if s.options.AllowChangedAgents || len(s.points[point].Agents) == 0 {
+	if s.options.AllowChangedAgents || len(s.points.all[point].Agents) == 0 {
 		return nil
 	}
-	files, err := rn.agentFiles(ctx, s.points[point])
+	files, err := rn.agentFiles(ctx, s.points.all[point])
 	if err != nil {
 		return err
 	}
@@ -132,41 +145,48 @@ func (s *sweep) checkAgents(ctx context.Context, rn *runner, point int) error {
 	return files.checkUnchanged(saved, dir)
 }
 
-// tape shares the automatic tape's budget among the points, which tape equally many episodes.
-func (s *sweep) tape() int64 {
+// tape shares the automatic tape's budget among some points, which tape equally many episodes, and no more than most.
+func (s *sweep) tape(most int64, points ...spec.Experiment) int64 {
 	if s.options.Tape != TapeAuto {
 		return s.options.Tape
 	}
-	taped := int64(tapeBudgetBytes) // no episode takes less than a byte
-	for _, point := range s.points {
-		point.Episodes = taped
-		taped = episodesWithin(spec.Fill(point, nil), tapeBudgetBytes/float64(len(s.points)))
+	for _, point := range points {
+		if point.Episodes = most; most > 0 {
+			most = episodesWithin(spec.Fill(point, nil), tapeBudgetBytes/float64(s.grid.Size))
+		}
 	}
-	return cmp.Or(taped, TapeNone)
+	return cmp.Or(most, TapeNone)
 }
 
 func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
 	outcome := &result.Result{Experiment: s.experiment, Summary: result.Summary{
 		Version: version.Number, Build: version.Build(), Architecture: version.Architecture(), Name: s.experiment.Name,
 	}}
-	var toCome float64 // trades after the current point
-	for _, point := range s.points {
-		toCome += plannedTrades(point)
-	}
-	taped, err := interrupt.Await(ctx, func() (int64, error) { return s.tape(), nil })
+	// No episode takes less than a byte.
+	taped, err := interrupt.Await(ctx, func() (int64, error) { return s.tape(tapeBudgetBytes, s.points.sample...), nil })
 	if err != nil {
 		return nil, err
 	}
 	rows, total := 0, &outcome.Summary
-	for i, point := range s.points {
-		toCome -= plannedTrades(point)
+	var planned float64 // trades, up to the current point's last
+	for i := range s.grid.Size {
+		point, err := s.points.next(ctx)
+		if err != nil {
+			return nil, err
+		}
+		planned += plannedTrades(point)
 		options := s.options
 		options.Dir, options.Tape, options.Overwrite = s.dir(i), taped, false
-		options.Resume = s.options.Resume && runfolder.Run.Begun(options.Dir)
-		if before, later := total.Trades, int64(min(max(0, toCome), math.MaxInt64/4)); s.options.Progress != nil {
-			options.Progress = func(done, planned int64) { s.options.Progress(before+done, before+planned+later) }
+		if !s.points.isSmall() { // it may be larger than any in the sample
+			options.Tape = s.tape(taped, point)
 		}
-		if i > 0 && !slices.EqualFunc(point.Agents, s.points[i-1].Agents, sameProgram) {
+		options.Resume = s.options.Resume && runfolder.Run.Begun(options.Dir)
+		if before, upToHere := total.Trades, planned; s.options.Progress != nil {
+			options.Progress = func(done, own int64) {
+				s.options.Progress(before+done, before+own+int64(min(max(0, *s.points.trades.Load()-upToHere), math.MaxInt64/4)))
+			}
+		}
+		if i > 0 && !slices.EqualFunc(point.Agents, s.points.all[i-1].Agents, sameProgram) {
 			rn.close()
 			rn.cluster = nil
 		}
@@ -187,14 +207,6 @@ func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
 		total.Trades, total.TwinTrades = total.Trades+one.Summary.Trades, total.TwinTrades+one.Summary.TwinTrades
 	}
 	return outcome, nil
-}
-
-// plannedTrades counts a run to a precision as its shortest, since its length is not known.
-func plannedTrades(e spec.Experiment) float64 {
-	if e.Precision > 0 {
-		e.Episodes = min(e.Episodes, int64(spec.Fill(e, nil).Lanes))
-	}
-	return float64(e.Episodes) * float64(e.Ticks)
 }
 
 // sameProgram reports whether the processes that serve one agent can serve another.

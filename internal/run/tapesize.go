@@ -6,6 +6,7 @@ import (
 
 	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/experiment/spec"
+	pb "github.com/impactsim/impactsim/proto/impactsim/v1"
 )
 
 const tapeBudgetBytes = 200e6
@@ -20,23 +21,23 @@ func tapedEpisodes(e spec.Filled, option int64) int64 {
 
 func episodesWithin(e spec.Filled, tapeBytes float64) int64 {
 	// Narrower batches cost more per episode, so start from a full one and settle downwards.
-	episodes := float64(e.Episodes)
+	episodes, job := float64(e.Episodes), e.Job(0)
 	for range 8 {
 		lanes := max(1, min(episodes, float64(e.Lanes)))
-		episodes = min(episodes, math.Floor(tapeBytes/(float64(e.Ticks)*tapeBytesPerTick(e, lanes)/lanes)))
+		episodes = min(episodes, math.Floor(tapeBytes/(float64(e.Ticks)*tapeBytesPerTick(e, job, lanes)/lanes)))
 	}
 	return int64(episodes)
 }
 
 // tapeBytesPerTick estimates a tick record after compression, with its share of the batch's start
 // and end. Columns of doubles do not compress. The constants are fitted, and a test holds them to real tapes.
-func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
-	if e.Job(0).GetBook() != nil {
-		return bookBytesPerTick(e, lanes)
+func tapeBytesPerTick(e spec.Filled, job *pb.RunBatch, lanes float64) float64 {
+	if job.GetBook() != nil {
+		return bookBytesPerTick(e, job, lanes)
 	}
 	ownMaker, traders := splitMaker(e.Agents)
 	perLane := (32 + 9*float64(len(traders))) / float64(e.Ticks)
-	if e.Job(0).GetVolatility() > 0 {
+	if job.GetVolatility() > 0 {
 		perLane += 8
 	}
 	numbers := 2.0 // a bid and an ask, or a volume and a price
@@ -47,7 +48,7 @@ func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
 	market, tables := 1.1+0.1*float64(len(traders)), 8*numbers*lanes*reach/(lanes+reach)
 	if e.Market.Mechanism == "batch" {
 		market, tables = 8*(min(numbers, 3)+float64(len(traders))), 0
-	} else if ownMaker != nil || e.Job(0).GetMaker().GetLifetime() > 0 { // a row for each lane
+	} else if ownMaker != nil || job.GetMaker().GetLifetime() > 0 { // a row for each lane
 		tables = 8 * numbers * lanes
 	}
 	if e.Twin { // whose tables partly repeat the market's
@@ -57,9 +58,8 @@ func tapeBytesPerTick(e spec.Filled, lanes float64) float64 {
 }
 
 // bookBytesPerTick does the same for books. It cannot know how much the user's agents will send, and takes each for a maker.
-func bookBytesPerTick(e spec.Filled, lanes float64) float64 {
+func bookBytesPerTick(e spec.Filled, job *pb.RunBatch, lanes float64) float64 {
 	const perOrder, perLadderOrder, perOpeningOrder, perAgent, perLane = 24, 13, 8, 25, 10
-	job := e.Job(0)
 	ladders, fundamental := 1.0, 0.0
 	if job.GetVolatility() > 0 {
 		ladders, fundamental = 2, 16

@@ -77,3 +77,20 @@ func (g Grid) Drawn(point, count int) bool {
 	stride := max(1, float64(g.Size-1)/float64(count-1))
 	return int(math.Round(math.Round(float64(point)/stride)*stride)) == point
 }
+
+// sampleSize is as many points as can be checked in a small part of a second.
+const sampleSize = 64
+
+// Sample is every point of a small grid, in order. Of a large one it is the first, the last, and
+// others in steps of the golden ratio, which keep time with no axis.
+func (g Grid) Sample() []int {
+	points := []int{g.Size - 1}
+	for i := range min(g.Size, sampleSize) - 1 {
+		if g.Size > sampleSize {
+			i = int(math.Mod(float64(i)*math.Phi, 1) * float64(g.Size))
+		}
+		points = append(points, i)
+	}
+	slices.Sort(points)
+	return slices.Compact(points)
+}
