@@ -30,8 +30,8 @@ func checkAgentCommand() *cobra.Command {
 		GroupID: "use",
 		Short:   "Test your own agent",
 		Long: `Start an agent, drive it through short episodes, and say whether it speaks the protocol,
-repeats itself under one seed, and keeps its lanes independent. In a book, also whether its
-orders are valid.
+gives the same answers for the same seed, and keeps each episode (lane) independent of the others.
+In an order book, it also checks that the orders are valid.
 
 The exit status is 1 if any check fails.`,
 		Example: `  impactsim check-agent -- python3 follower.py

@@ -41,7 +41,7 @@ A run's tape has these tables:
   fills      a row for each trade of the executor or of an agent
   episodes   a row for each episode, with its meta-order
   accounts   a row for each episode and participant, with its cash, position and profit
-  orders     in a book, a row for all that happened to each order
+  orders     in a book, a row for each event in an order's life
 
 --format lobster writes one episode of a book as LOBSTER's message and order-book files, in the folder --out.`,
 		Example: `  impactsim export runs/decay

@@ -95,8 +95,9 @@ func rootCommand() *cobra.Command {
 		Short: "Simulate what a large order, split over time, does to the price",
 		Long: `impactsim simulates what a large order, split over time, does to the price.
 
-Noise traders, a meta-order executor, a Bayesian market maker, an exchange and a recorder run as
-separate processes on a NATS bus. The recorder measures the impact, to set beside the theory.
+An executor works the large order (a meta-order) among noise traders and a Bayesian market maker.
+An experiment averages many such markets (episodes). Each has a twin, with the same random numbers
+but no meta-order, and the difference of their prices is the impact. A tape is a record of trades.
 
 Exit status is 0 for success, 2 for bad input and 1 for any other failure.`,
 		Example: `  impactsim run                            the built-in example

@@ -22,7 +22,7 @@ type output struct {
 
 func (o *output) addFlags(command *cobra.Command, byDefault string) {
 	command.Flags().StringVar(&o.dir, "out", "", "write the results to `DIR` (default: "+byDefault+", numbered if that exists)")
-	command.Flags().BoolVar(&o.overwrite, "overwrite", false, "replace an earlier run in --out, once the new one is whole")
+	command.Flags().BoolVar(&o.overwrite, "overwrite", false, "replace an earlier run in --out, once the new one has finished")
 }
 
 // produce makes a result, with progress on standard error, and prints it.

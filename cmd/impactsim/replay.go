@@ -33,7 +33,7 @@ A complete tape gives an identical impact.csv. One that holds only the first epi
 result for those, with a warning.
 
 With --set another maker prices the recorded orders, which gives what a fresh run with that maker
-and seed would. No command is ever taken from the tape: give your own maker's with --set.
+and seed would. A tape never starts a program: give your own maker's command with --set.
 
 With --nats the tape is published there for "impactsim tail" or any other subscriber, and a
 recorder that is on that server does the averaging.
@@ -48,9 +48,9 @@ recorder that is on that server does the averaging.
 	f.out.addFlags(command, "runs/DIR-replay")
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringArrayVar(&f.overrides, "set", nil, "change one `key=value` of the maker, or the name or the episodes; may be repeated")
+	flags.StringArrayVar(&f.overrides, "set", nil, "change one `key=value`: maker.*, agents, name or episodes; may be repeated")
 	flags.StringVar(&f.tape, "tape", "", "episodes to keep on a new tape: `all|none|N` (default: none, or as for run if the maker is new)")
-	flags.StringVar(&f.speed, "speed", "max", "play `N` ticks per second, or as many as can be")
+	flags.StringVar(&f.speed, "speed", "max", "play `N` ticks per second, or max")
 	addWaitFlag(command, &f.wait)
 	f.server.addTo(command, "publish the tape on the NATS server at `URL`")
 	f.server.addMixingTo(command)

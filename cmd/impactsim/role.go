@@ -15,11 +15,11 @@ import (
 func init() {
 	jobs := map[bus.Role]string{
 		bus.Exchange: "Keep the clock, match orders and write the tape",
-		bus.Maker:    "Quote from a Bayesian reading of the public trades",
-		bus.Noise:    "Send the background orders",
-		bus.Executor: "Work the meta-orders",
-		bus.Recorder: "Average the price move from the tape",
-		bus.Trader:   "Play the built-in momentum and contrarian traders",
+		bus.Maker:    "Set prices, as the Bayesian market maker",
+		bus.Noise:    "Send the noise traders' orders",
+		bus.Executor: "Split each meta-order into child orders",
+		bus.Recorder: "Average the price moves over episodes",
+		bus.Trader:   "Play the built-in strategies, such as momentum",
 	}
 	for _, role := range bus.Roles {
 		subcommands = append(subcommands, roleCommand(string(role), jobs[role], role))
@@ -52,7 +52,7 @@ It may start before or during a run, and be stopped or killed at any moment.
 		},
 	}
 	server.addTo(command, "the NATS server's `URL`")
-	command.Flags().BoolVar(&server.given.AllowMixedBuilds, "allow-mixed-builds", false, "also serve callers too old to name their build; for any other, the run decides")
+	command.Flags().BoolVar(&server.given.AllowMixedBuilds, "allow-mixed-builds", false, "also work with processes too old to name their build; otherwise run's own flag decides")
 	return command
 }
 

@@ -65,7 +65,7 @@ With --nats it uses that server or cluster instead, where workers on any machine
 	flags.BoolVar(&f.inProcess, "in-process", false, "run in one process, without the bus; the result is the same")
 	flags.BoolVar(&f.resume, "resume", false, "continue the run in --out, or extend it with more episodes")
 	addChangedAgentsFlag(command, &f.allowChangedAgents)
-	flags.UintVar(&f.workers, "workers", 1, "start `N` replicas of each role here; 0 leaves the work to those on --nats")
+	flags.UintVar(&f.workers, "workers", 1, "start `N` processes for each role on this machine; 0 leaves the work to those on --nats")
 	addWaitFlag(command, &f.wait)
 	f.server.addTo(command, "use the NATS server at `URL`, which must have JetStream")
 	f.server.addDomainTo(command)
@@ -139,7 +139,7 @@ func addChangedAgentsFlag(command *cobra.Command, allow *bool) {
 }
 
 func addWaitFlag(command *cobra.Command, wait *string) {
-	command.Flags().StringVar(wait, "wait", "1m", "wait this `TIME` for a missing agent or role; \"forever\" also lifts agents' timeouts")
+	command.Flags().StringVar(wait, "wait", "1m", "the `TIME` to wait for an agent or role to connect; \"forever\" also turns off agents' timeouts")
 }
 
 func parseWait(flag string) (time.Duration, error) {

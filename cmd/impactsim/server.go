@@ -9,9 +9,9 @@ import (
 	"github.com/impactsim/impactsim/internal/transport/bus"
 )
 
-const serverHelp = `As in other NATS tools, what no flag gives is read from NATS_URL, NATS_TOKEN, NATS_USER,
-NATS_PASSWORD, NATS_CREDS, NATS_NKEY, NATS_CA, NATS_CERT and NATS_KEY. Prefer those for secrets:
-other users of a machine can see a command's arguments.`
+const serverHelp = `The connection flags default to the variables NATS_URL, NATS_TOKEN, NATS_USER, NATS_PASSWORD,
+NATS_CREDS, NATS_NKEY, NATS_CA, NATS_CERT and NATS_KEY. Prefer those for secrets, since other
+users of a machine can see a command's arguments.`
 
 // serverFlags say how to reach an existing NATS server.
 type serverFlags struct {
