@@ -14,6 +14,9 @@ peak = results.summary["peak"]["paired"]
 assert abs(peak["value"] - peak["theory"]) < 4 * peak["se"]
 assert followed.agents.profit["follower"] < -5 * followed.agents.profit_se["follower"]
 assert slow.outcomes.filled.eq(10).all() and fast.outcomes.filled.eq(10).all()
+changes = comparison.differences
+assert 0 < changes.difference["cost_per_unit"] < slow.summary["cost"]["per_unit"]["se"] < 0.065
+assert changes.low["paired_cost_per_unit"] > 0 > changes.high["cost_deviation"]
 """
 
 
@@ -35,4 +38,5 @@ def test_the_notebook_runs_and_shows_what_the_page_says(tmp_path, monkeypatch):
     assert [output.text for output in outputs if output.get("name") == "stderr"] == []
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
     shown = "".join(output.get("data", {}).get("text/html", "") for output in outputs)
+    assert "Cost per unit against twins is higher in B" in shown
     assert "<th>Peak impact, against twins</th>" in shown

@@ -107,6 +107,8 @@ def test_an_agents_own_exception_is_raised_with_its_frame():
         impactsim.run(ENDLESS, {"fine": lambda m: 0, "broken": broken})
     assert raised.value is fault
     assert raised.traceback[-1].name == "broken"
+    if sys.version_info >= (3, 11):
+        assert 'tick 1: agent "broken"' in fault.__notes__[0]
 
 
 @pytest.mark.parametrize(
@@ -119,6 +121,7 @@ def test_an_agents_own_exception_is_raised_with_its_frame():
         ({"experiment": {"agents": [{"name": "x"}]}}, ValueError, "'x' has neither a kind nor a command"),
         ({"experiment": {"agents": [abs]}}, TypeError, "give a function as run"),
         ({"experiment": SMALL, "agents": {"x": lambda m: 7}}, RuntimeError, 'tick 1: agent "x"'),
+        ({"agents": {"executor": abs}}, ValueError, '^agents: the name "executor" is a built-in'),
         ({"agents": abs}, TypeError, "a dict by name"),
         ({"agents": {"x": 3}}, TypeError, "a function or a class"),
         ({"agents": {"x": abs}, "resume": True, "out": "o"}, ValueError, "allow_changed_agents"),

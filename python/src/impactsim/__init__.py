@@ -5,6 +5,7 @@ The Gymnasium environments are in `impactsim.gym`.
 
 from impactsim._book import Book, Books
 from impactsim._commands import analyze, import_trades, replay, run
+from impactsim._compare import Comparison, compare
 from impactsim._host import Agent
 from impactsim._load import load
 from impactsim._maker import Flow, Flows
@@ -20,6 +21,7 @@ __all__ = [
     "Analysis",
     "Book",
     "Books",
+    "Comparison",
     "Flow",
     "Flows",
     "Market",
@@ -30,6 +32,7 @@ __all__ = [
     "Schedule",
     "Tape",
     "analyze",
+    "compare",
     "import_trades",
     "load",
     "replay",

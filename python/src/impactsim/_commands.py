@@ -97,7 +97,7 @@ def import_trades(
     """
     with tempfile.TemporaryDirectory(prefix="impactsim-") as scratch:
         files = trades if isinstance(trades, list | tuple) else [trades]
-        paths = [_as_file(file, Path(scratch, f"trades-{number}")) for number, file in enumerate(files, 1)]
+        paths = [_as_file(file, Path(scratch, f"DataFrame-{number}")) for number, file in enumerate(files, 1)]
         return produce(Tape, "import", paths, flags, out=out, progress=progress and len(paths) > 1)
 
 

@@ -167,9 +167,12 @@ def call(
             _warn(event["message"])
     last = {event["event"]: event for event in heard}
     if host.error:
+        if "error" in last and sys.version_info >= (3, 11):  # it names the agent and the tick
+            host.error.add_note(f"impactsim: {last['error']['message']}")
         raise host.error
     if error := last.get("error"):
-        message = re.sub(r"(?m)^line 1: ", "", error["message"])  # a dict is sent as one line
+        # The caller wrote no line or flag: a dict is sent as one line, and its agents by --set.
+        message = re.sub(r'(?m)^(line 1|--set "agents\+=.*?}"): ', "", error["message"])
         raise (ValueError if error.get("bad_input") else RuntimeError)(message)
     if status or "result" not in last:
         raise RuntimeError(f"{words[0]} ended with status {status} and no result. {complaint}".strip())

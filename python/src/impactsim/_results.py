@@ -75,10 +75,10 @@ class Results(Folder):
         return plots.finish(ax, "Ticks since the meta-order began", "Impact (price units), with 95% band", log=log)
 
     def _title(self) -> str:
-        name, episodes = self.summary["name"], self.summary["episodes"]
+        name, episodes = self.summary["name"], _count(self.summary["episodes"], "episode")
         if self._points:
-            return f"{name}: a sweep of {len(self._points):,} points, with {episodes:,} episodes in all"
-        return f"{name}: {episodes:,} episodes of {self.summary['ticks']:,} ticks"
+            return f"{name}: a sweep of {_count(len(self._points), 'point')}, with {episodes} in all"
+        return f"{name}: {episodes} of {_count(self.summary['ticks'], 'tick')}"
 
     def _headlines(self) -> list[pd.DataFrame]:
         import pandas as pd
@@ -88,8 +88,11 @@ class Results(Folder):
             return [pd.DataFrame.from_dict(rows, orient="index").rename_axis("point").dropna(axis=1, how="all")]
         found = pd.DataFrame.from_dict(_findings(self.summary), orient="index").reindex(columns=list(_ESTIMATE))
         found = found.astype(float).dropna(subset="value").dropna(axis=1, how="all").rename(columns=_ESTIMATE)
-        means = [column for column in self.agents if str(column).startswith(("fills", "position", "profit"))]
-        return [found, self.agents[means].rename_axis(index=None, columns="Mean per episode")]
+        means = {
+            agent["name"]: {key: _plus_minus(agent[key]) or "" for key in ("fills", "position", "profit")}
+            for agent in self.summary["agents"]
+        }
+        return [found, pd.DataFrame(means).T.rename_axis(columns="Mean per episode ± standard error")]
 
     def _notes(self) -> list[str]:
         notes = super()._notes()
@@ -102,20 +105,21 @@ _ESTIMATE = {"value": "value", "se": "standard error", "theory": "exact theory"}
 
 
 def _findings(summary: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    """Of two measures of one thing, the one against twins, where there are twins."""
+    """The more precise of the two peaks, but both costs, since only the plain one counts a gain from timing."""
     peak, cost = summary["peak"], summary.get("cost") or {}
-    found = {}
-    for title, paired, plain in [
-        ("Peak impact", peak.get("paired"), peak["impact"]),
-        ("Cost per unit", cost.get("paired_per_unit"), cost.get("per_unit")),
-    ]:
-        if paired and paired["value"] is not None:
-            found[f"{title}, against twins"] = paired
-        elif plain:
-            found[title] = plain
+    has_twins = peak["paired"]["value"] is not None
+    found = {
+        "Peak impact, against twins" if has_twins else "Peak impact": peak["paired" if has_twins else "impact"],
+        "Cost per unit": cost.get("per_unit"),
+        "Cost per unit, against twins": cost.get("paired_per_unit"),
+    }
     for exponent in summary.get("exponents") or []:
         found.setdefault(f"Exponent of {exponent['name']}", exponent["estimate"])
-    return found
+    return {title: estimate for title, estimate in found.items() if estimate}
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _point_row(point: dict[str, Any]) -> dict[str, object]:
@@ -132,7 +136,7 @@ def _point_row(point: dict[str, Any]) -> dict[str, object]:
 def _plus_minus(estimate: dict[str, Any]) -> str | None:
     if estimate["value"] is None:
         return None
-    return f"{estimate['value']:.4g}" + ("" if estimate["se"] is None else f" ± {estimate['se']:.2g}")
+    return f"{estimate['value']:.4g}" + (f" ± {estimate['se']:.2g}" if estimate["se"] else "")
 
 
 def _label(prefix: str | None, values: dict[str, Any]) -> str:
