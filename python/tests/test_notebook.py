@@ -16,7 +16,7 @@ assert followed.agents.profit["follower"] < -5 * followed.agents.profit_se["foll
 assert slow.outcomes.filled.eq(10).all() and fast.outcomes.filled.eq(10).all()
 changes = comparison.differences
 assert 0 < changes.difference["cost_per_unit"] < slow.summary["cost"]["per_unit"]["se"] < 0.065
-assert changes.low["paired_cost_per_unit"] > 0 > changes.high["cost_deviation"]
+assert min(changes.low[["paired_cost_per_unit", "paired_peak"]]) > 0 > changes.high["cost_deviation"]
 """
 
 

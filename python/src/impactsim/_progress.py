@@ -17,7 +17,7 @@ class Bar:
             from tqdm import tqdm
 
             # A notebook paints standard error red, as if something had failed.
-            stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+            stream = sys.stdout if type(sys.stdout).__module__.startswith("ipykernel") else sys.stderr
             threadless = type("Bar", (tqdm,), {"monitor_interval": 0})  # tqdm's monitor would outlive the run
             self._bar = threadless(total=total, unit=f" {unit}", unit_scale=total > 999, leave=False, file=stream)
         self._bar.total = total  # a run to a given precision keeps revising it

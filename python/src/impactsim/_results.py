@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from functools import cached_property
 from pathlib import Path
@@ -134,9 +135,12 @@ def _point_row(point: dict[str, Any]) -> dict[str, object]:
 
 
 def _plus_minus(estimate: dict[str, Any]) -> str | None:
-    if estimate["value"] is None:
-        return None
-    return f"{estimate['value']:.4g}" + (f" ± {estimate['se']:.2g}" if estimate["se"] else "")
+    """The error has two digits, and the value as many decimals."""
+    value, se = estimate["value"], estimate["se"]
+    if value is None or not se:
+        return None if value is None else f"{value:.4g}"
+    decimals = max(0, 1 - math.floor(math.log10(se)))
+    return f"{value:.{decimals}f} ± {se:.{decimals}f}" if decimals < 9 else f"{value:.4g} ± {se:.2g}"
 
 
 def _label(prefix: str | None, values: dict[str, Any]) -> str:
