@@ -35,7 +35,7 @@ func TestTheTapesSizeIsForeseen(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		foreseen := tapeBytesPerTick(spec.Fill(e, nil), float64(e.Episodes)) * float64(e.Ticks)
+		foreseen := tapeBytesPerTick(spec.Fill(e, nil), spec.Fill(e, nil).Job(0), float64(e.Episodes)) * float64(e.Ticks)
 		if ratio := float64(info.Size()) / foreseen; ratio < 0.75 || ratio > 1.25 {
 			t.Errorf("%s: the tape has %.2f times the size foreseen", file, ratio)
 		} else {
