@@ -44,6 +44,28 @@ def test_a_dataframe_is_imported_whole_and_analysed(trades, ax):
         assert title in loaded._repr_html_()
 
 
+@pytest.mark.filterwarnings("ignore:the tape has room")
+def test_an_order_is_priced_from_a_dataframe_and_its_folder_loads(trades):
+    with pytest.warns(UserWarning, match="the models are not scored"):
+        cost = impactsim.cost(trades, "10%", pd.Timedelta(minutes=10), y=1, fee=3, spread=2, executions=trades[100:101])
+    size, law = cost.summary["order"]["size"], cost.models.loc["square-root"]
+    assert size == pytest.approx(60 * trades.qty.mean(), rel=0.01)
+    assert law.peak == pytest.approx(2 * np.sqrt(600 * 0.1), rel=0.2)
+    assert law.total == pytest.approx(law.peak * 2 / 3 + 3 + 2 / 2)
+    assert law.money == pytest.approx(law.total / 1e4 * size * trades.price.iloc[-1])
+    assert cost.schedules.total["constant", "square-root"] == law.total
+    assert len(cost.tables["past_orders"]) == 1
+
+    loaded = impactsim.load(cost.folder)
+    assert type(loaded) is impactsim.Cost
+    assert "no order book" in repr(loaded)
+    for against, x in [("size", size), ("duration", 600), ("risk", law.deviation)]:
+        points = loaded.plot(Figure().subplots(), against=against).lines[0].get_xydata()
+        assert np.isclose(points, [x, law.total]).all(axis=1).any()
+    with pytest.raises(ValueError, match="too short for --over 1h"):
+        impactsim.cost(trades, 5, "1h")
+
+
 def test_a_bad_dataframe_is_refused_with_the_cause(trades):
     with pytest.raises(ValueError, match="price"):
         impactsim.import_trades(trades.drop(columns="price"))

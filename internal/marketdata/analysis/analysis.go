@@ -154,6 +154,7 @@ func Analyze(ctx context.Context, dir string, options Options) (*Result, error) 
 	if !r.hasImpact {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the price does not clearly move with the volume, or the data is too thin to show it, so theta in %s is not calibrated", experimentFile))
 	}
+	r.Warnings = append(r.Warnings, r.misses()...)
 	return r, nil
 }
 

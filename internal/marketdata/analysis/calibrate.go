@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/impactsim/impactsim/internal/marketdata/measure"
+	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
@@ -39,6 +41,9 @@ func (r *Result) calibrated() []byte {
 	}
 	if unit != 1 {
 		line("# A volume of 1 here is %v on the tape.", unit)
+	}
+	for _, miss := range r.misses() {
+		line("# %s.", miss)
 	}
 	line("name: %q\nepisodes: 4096\nticks: %d", runfolder.Slug(r.Name)+"-calibrated", ticks)
 	line("market:")
@@ -84,6 +89,30 @@ func (r *Result) calibrated() []byte {
 		line("  duration: %d", min(duration, ticks))
 	}
 	return []byte(text.String())
+}
+
+// misses says what the calibrated experiment will not give back of a real tape. Its price is
+// θ erf(v / (Σ√2)), of variance θ²/3, and a fundamental that first moves after the first tick.
+func (r *Result) misses() (misses []string) {
+	if r.flow.Simulated || !r.hasImpact {
+		return nil
+	}
+	w, x := r.windows, r.horizon
+	theta, volatility := w.Theta.At(x).Value, w.Volatility.At(x).Value
+	for _, measured := range []struct {
+		name  string
+		tape  measure.Point
+		given float64
+	}{
+		{"deviation of the price", w.Deviation.At(x), math.Sqrt(theta*theta/3 + volatility*volatility*(x-1))},
+		{"Kyle's lambda", w.Lambda.At(x), theta * math.Sqrt(2/math.Pi) / w.Background.At(x).Value},
+	} {
+		if measured.given < measured.tape.Low || measured.given > measured.tape.High {
+			misses = append(misses, fmt.Sprintf("%s misses the tape's %s over %s: it gives %s against %v",
+				experimentFile, measured.name, words.Plural(int(x), "order"), short(measured.given), measured.tape.Estimate))
+		}
+	}
+	return misses
 }
 
 // volumeUnit keeps volumes within an experiment's limits. The model's prices do not depend on it.

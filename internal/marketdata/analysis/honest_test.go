@@ -75,7 +75,8 @@ func TestAShorterWindowIsNamed(t *testing.T) {
 	} {
 		options := Defaults()
 		options.Window = window
-		if got := strings.Join(must(Analyze(t.Context(), tape, options)).Warnings, "\n"); got != want {
+		isAnother := func(warning string) bool { return !strings.Contains(warning, "--window") }
+		if got := strings.Join(slices.DeleteFunc(must(Analyze(t.Context(), tape, options)).Warnings, isAnother), "\n"); got != want {
 			t.Errorf("--window %d: %q", window, got)
 		}
 	}

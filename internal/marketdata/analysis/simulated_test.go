@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -111,4 +113,10 @@ func TestCalibratedExperimentBehavesAsTheTape(t *testing.T) {
 	if got := model.row("meta_variance.csv", "32").Value; math.Abs(got/16-1) > 0.25 {
 		t.Errorf("the variance after 32 ticks is %v, and the tape's is 16", got)
 	}
+	// The maker's price bends where the tape's is straight, so it is √2 times as steep at zero, and that is said.
+	said := regexp.MustCompile(`misses the tape's Kyle's lambda over 32 orders: it gives (\S+) against`).FindStringSubmatch(strings.Join(tape.Warnings, "\n"))
+	if said == nil || len(tape.Warnings) != 1 {
+		t.Fatalf("the warnings are %q", tape.Warnings)
+	}
+	model.expect(t, "lambda", 1e9*must(strconv.ParseFloat(said[1], 64)), slope/5)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
 
@@ -14,6 +15,10 @@ const (
 	// Episodes that overlap more than this add little.
 	bookEpisodesPerWindow                = 8
 	fewestBookEpisodes, mostBookEpisodes = 200, 1000
+	// A busy book gets fewer episodes, so that a run replays about this many changes, but two in each of its stretches.
+	replayedChanges, busyBookEpisodes = 4_000_000, 2 * realflow.MaxStretches
+	// A book of more changes than this is replayed for the order alone, since each run reads all of it.
+	comparedChanges = 500_000
 	// bookLanes are more than a run's default, since each batch has to find its opening books.
 	bookLanes = 200
 	// filledShare is what counts as the whole order, whose children are rounded at random.
@@ -33,6 +38,8 @@ func (m *market) byBook(ctx context.Context, o order) (answer, error) {
 		return absent("a book trades whole units, and the order is less than one"), nil
 	}
 	episodes := min(max(fewestBookEpisodes, bookEpisodesPerWindow*windows), mostBookEpisodes)
+	changes := float64(m.summary.Book.Messages) * m.volumeIn(o.over) / m.summary.Volume
+	episodes = int(max(busyBookEpisodes, min(float64(episodes), replayedChanges/changes)))
 	file := "# The order in the replayed book, at the tape's own prices.\n" + m.experimentOf(book, o, mostTicks, episodes, m.options.Side) +
 		fmt.Sprintf("lanes: %d\nmarket:\n  mechanism: book\nmaker:\n  kind: none\n", bookLanes)
 	r, err := m.run(ctx, file)
@@ -43,6 +50,9 @@ func (m *market) byBook(ctx context.Context, o order) (answer, error) {
 	a := r.answer(file, toPoints)
 	a.assumption = fmt.Sprintf("%d market orders meet the book as it was, and nobody reacts. The cost includes the spread.", mostTicks)
 	a.warnings = r.warnings
+	if changes := m.summary.Book.Messages; changes > comparedChanges {
+		a.warnings = append(a.warnings, fmt.Sprintf("the book has %s, so it is replayed for this order alone, and not for other sizes, durations or schedules", words.Plural(changes, "change")))
+	}
 	if filled := r.Summary.Cost.Completed; filled.Value < filledShare-3*zeroIfUnknown(filled.SE) {
 		a.saturated = true
 		a.warnings = append(a.warnings, fmt.Sprintf("book saturates: it runs dry, and fills only %s of the order, so its cost is a lower bound", percent(filled.Value)))
@@ -55,6 +65,15 @@ func (m *market) byBook(ctx context.Context, o order) (answer, error) {
 		}
 	}
 	return a, nil
+}
+
+// another prices an order for comparison.
+func (m *market) another(ctx context.Context, first quote, o order) (quote, error) {
+	if first.name == book && first.cost.Known() && m.summary.Book.Messages > comparedChanges {
+		a := absent("the book is too long to replay for comparison")
+		return quote{first.model, o, a, a.cost}, nil
+	}
+	return m.quote(ctx, first.model, o)
 }
 
 func zeroIfUnknown(number float64) float64 {

@@ -142,7 +142,7 @@ func (r *Result) quoteAll(ctx context.Context, orders []order) (quotes []quote, 
 	for _, o := range orders {
 		for _, q := range r.quotes {
 			if o != r.order {
-				if q, err = r.market.quote(ctx, q.model, o); err != nil {
+				if q, err = r.market.another(ctx, q, o); err != nil {
 					return nil, err
 				}
 			}

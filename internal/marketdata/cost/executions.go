@@ -67,6 +67,7 @@ func (s *scoring) prefers(name string) bool {
 	return s != nil && s.scores[s.best].name == name && s.scores[s.best].fits() && s.scores[0].isWorse
 }
 
+// readPast also fits Y to all the orders.
 func (m *market) readPast(ctx context.Context) error {
 	executions, err := m.flow.ReadExecutions(ctx, m.options.Executions, m.summary.Symbol, m.options.Table, m.options.MetaPause)
 	gap := m.flow.MeanGap()
@@ -74,10 +75,13 @@ func (m *market) readPast(ctx context.Context) error {
 		lasts := max(time.Duration(e.Last-e.First), gap, shortestOrder)
 		m.past = append(m.past, past{Execution: e, impact: e.Move(e.End - e.Start), lasts: lasts, weight: 1 / (lasts + steadyingOrders*gap).Seconds()})
 	}
+	if m.fitted = m.fitY(m.past); m.fitted == nil && len(m.past) >= minPastOrders && math.IsNaN(m.options.Y) {
+		m.warn("your %d orders show no clear impact beside the price's own moves, so Y is not fitted to them", len(m.past))
+	}
 	return err
 }
 
-// score also fits Y to all the orders. It returns nil, with a warning, if they are too few.
+// score returns nil, with a warning, if the orders are too few.
 func (m *market) score(ctx context.Context) (*scoring, error) {
 	orders := m.past
 	split, later := orders[len(orders)/2].First, orders[len(orders)/2:]
@@ -85,9 +89,6 @@ func (m *market) score(ctx context.Context) (*scoring, error) {
 	before := m.on(m.flow.Cut(func(open marketdata.Span) []marketdata.Span {
 		return []marketdata.Span{{From: open.From, To: min(open.To, split)}}
 	}))
-	if m.fitted = m.fitY(orders); m.fitted == nil && len(orders) >= minPastOrders && math.IsNaN(m.options.Y) {
-		m.warn("your %d orders show no clear impact beside the price's own moves, so Y is not fitted to them", len(orders))
-	}
 	if len(earlier) < minPastOrders || before.flow.Orders < minOrders || !(before.perRootSize().Value > 0) {
 		m.warn("the models are not scored: %s has %s on the tape, and a test out of sample needs %d that end before %d others begin",
 			m.executionsName(), words.Plural(len(orders), "order"), minPastOrders, minPastOrders)

@@ -69,5 +69,6 @@ func (m *market) byMeasurement(_ context.Context, o order) (answer, error) {
 		a.warnings = []string{"measured has no answer, since " + a.note}
 		return a, nil
 	}
-	return answer{peak: scaled(peak, 1), cost: scaled(cost, 1), assumption: "Your order moves the price as the same net volume of other people's did, in the same time."}, nil
+	const assumption = "Your order moves the price as the same net volume of other people's did, in the same time."
+	return answer{peak: normal(peak.Value, peak.SE), cost: normal(cost.Value, cost.SE), assumption: assumption}, nil
 }

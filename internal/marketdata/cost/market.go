@@ -7,6 +7,7 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/impactsim/impactsim/internal/data/input"
@@ -31,7 +32,8 @@ type market struct {
 	options   request
 	name, dir string
 	summary   marketdata.Summary
-	flow      *flow.Flow
+	flow      *flow.Flow // that is measured
+	replayed  *flow.Flow // that a run reads; more than flow while the models are scored
 
 	signedShare          float64 // of the tape's volume; the rest is not in the flow
 	lastPrice, meanPrice float64
@@ -64,7 +66,8 @@ func openMarket(ctx context.Context, dir, name string, options request) (*market
 	if err != nil {
 		return nil, err
 	}
-	m := market{options: options, name: cmp.Or(tape.Summary.Symbol, name), dir: dir, summary: tape.Summary, signedShare: 1}.on(whole.Cut(options.hours.Within))
+	within := whole.Cut(options.hours.Within)
+	m := market{options: options, name: cmp.Or(tape.Summary.Symbol, name), dir: dir, summary: tape.Summary, replayed: within, signedShare: 1}.on(within)
 	if err := m.checkLength(whole); err != nil {
 		return nil, err
 	}
@@ -128,7 +131,7 @@ func (m *market) measurePrices() {
 	m.meanPrice = sum / float64(m.flow.Orders+len(m.flow.Sessions))
 	m.spread, m.spreadSource = normal(m.options.Spread, 0), "as given"
 	if !m.spread.Known() {
-		m.spread, m.spreadSource = measure.New(m.flow, m.options.Seed).Spread(), "from the bounce of the trade prices, since the tape has no quotes"
+		m.spread, m.spreadSource = measure.New(m.flow, m.options.Seed).Spread(), "from the bounce of the trade prices, and at least one price step. That tends to be too low, so give --spread if you know it"
 		if m.flow.Mids {
 			m.spreadSource = "the mean of the quotes that orders met"
 		}
@@ -178,16 +181,20 @@ func (m *market) size() float64 {
 	return m.options.amount
 }
 
-// Binance's coin-margined futures are each worth a fixed number of dollars, whatever their price.
+// Binance's coin-margined futures are each worth a fixed number of dollars, whatever their price: 100 for bitcoin, and else 10.
 var isInverseContract = regexp.MustCompile(`USD_(PERP|\d{6})$`).MatchString
 
-// unitValue is what one unit of size is worth, or NaN, with the reason.
+// unitValue is what one unit of size is worth, and why.
 func (m *market) unitValue() (value float64, source string) {
 	switch {
 	case !math.IsNaN(m.options.UnitValue):
 		return m.options.UnitValue, fmt.Sprintf("Money takes a unit to be worth %v, as given.", m.options.UnitValue)
 	case isInverseContract(m.summary.Symbol):
-		return math.NaN(), "Money is left out: this symbol's contracts are not worth their price. Give a contract's value with --unit-value."
+		value = 10
+		if strings.HasPrefix(m.summary.Symbol, "BTCUSD_") {
+			value = 100
+		}
+		return value, fmt.Sprintf("Money takes a unit to be worth %v dollars, as a contract of this Binance future is. For another value, give --unit-value.", value)
 	}
 	return m.lastPrice, fmt.Sprintf("Money takes a unit to be worth the last price, %.6g. For a contract with a multiplier, give --unit-value.", m.lastPrice)
 }

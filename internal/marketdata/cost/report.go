@@ -133,5 +133,6 @@ func (r *Result) durationFigure() report.Figure {
 		}
 	}
 	c.Series = append(c.Series, risk)
-	return report.Figure{Title: "Cost against duration", Chart: c, Caption: "For the same size. The square-root law does not depend on the duration, but the risk does."}
+	return report.Figure{Title: "Cost against duration", Chart: c, Caption: "For the same size. The square-root law does not depend on the duration, but the risk does. " +
+		"Theta is calibrated anew at each duration, so a simulated cost that rises with it shows how the tape's theta grows, and is no reason to hurry."}
 }

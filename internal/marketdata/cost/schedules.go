@@ -26,7 +26,8 @@ type schedule struct {
 	quotes []quote // the square-root law's first
 }
 
-var frontierUrgencies = []float64{0.01, 1, 2, 3, 4, 6, 8, 12, 16}
+// frontierUrgencies fall, so that the risk rises, as a chart needs.
+var frontierUrgencies = []float64{12, 8, 6, 5, 4, 3, 2, 1, 0.01}
 
 func (r *Result) compareSchedules(ctx context.Context) error {
 	m, o := r.market, r.order
@@ -54,7 +55,7 @@ func (r *Result) compareSchedules(ctx context.Context) error {
 			}
 			if name != constant {
 				var err error
-				if q, err = m.quote(ctx, q.model, order{o.size, o.over, name}); err != nil {
+				if q, err = m.another(ctx, q, order{o.size, o.over, name}); err != nil {
 					return err
 				}
 			}

@@ -49,7 +49,7 @@ func (m *market) calibrate(over time.Duration) *calibration {
 		return c
 	}
 	c.theta, c.volatility = typical.Value/typicalBelief, c.Deviation.Value/math.Sqrt(float64(c.ticks))
-	ticks := realflow.Flow{Numbers: m.flow.NetVolumes(over / time.Duration(c.ticks))}
+	ticks := realflow.Flow{Numbers: m.replayed.NetVolumes(over / time.Duration(c.ticks))}
 	c.noiseScale = realflow.Law(ticks.Describe(c.ticks), 0, 0).GetScale()
 	return c
 }

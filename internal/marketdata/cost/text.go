@@ -42,10 +42,7 @@ func (r *Result) money(points float64) float64 {
 }
 
 func (r *Result) inPoints(points float64) string {
-	if money := r.money(points); !math.IsNaN(money) {
-		return fmt.Sprintf("%s bp (%s in money)", amount(points), amount(money))
-	}
-	return amount(points) + " bp"
+	return fmt.Sprintf("%s bp (%s in money)", amount(points), amount(r.money(points)))
 }
 
 // riskOf is the model's own, or that of a steady order at the tape's prices.
@@ -96,11 +93,6 @@ func (r *Result) modelsTable() [][]string {
 	for _, q := range r.quotes {
 		table = append(table, []string{q.name, q.peak.String(), q.cost.String(), q.total.String(), amount(r.money(q.total.Value))})
 	}
-	if math.IsNaN(r.money(1)) {
-		for i, row := range table {
-			table[i] = row[:len(row)-1]
-		}
-	}
 	return table
 }
 
@@ -130,7 +122,7 @@ func (r *Result) facts() []string {
 		fmt.Sprintf("The order is %s of the %s that trade in %s on average%s. The tape has room for %s, of %s to %s each.",
 			percent(o.size/volume), amount(volume), clock(o.over), hours, words.Plural(timed.Disjoint, "such window"), words.Count(timed.Fewest), words.Plural(timed.Most, "order")),
 		fmt.Sprintf("The volatility is %v bp in %s.", m.daily().Deviation, clock(m.returnsOver())),
-		fmt.Sprintf("Every unit pays a fee of %v bp (--fee), and half a spread of %s bp, which is %s.", m.options.Fee, amount(m.spread.Value), m.spreadSource),
+		fmt.Sprintf("Every unit pays a fee of %v bp (--fee) and half the spread. The whole spread is %s bp: %s.", m.options.Fee, amount(m.spread.Value), m.spreadSource),
 		money,
 	}
 }

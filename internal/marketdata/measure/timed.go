@@ -59,15 +59,15 @@ func NewTimed(f *flow.Flow, length time.Duration, seed uint64) *Timed {
 		means[i].block = ends[i].block
 		all.add(ends[i].block, 1, ends[i].change*ends[i].change, volumes[i])
 	}
-	timed.Deviation, timed.PerRootVol = Unknown(), Unknown()
+	timed.PerRootVol = Unknown()
 	if all.enough() {
-		timed.Deviation = t.sampleOf(all, func(total []float64) float64 { return math.Sqrt(total[1] / total[0]) }).estimate()
 		timed.PerRootVol = t.sampleOf(all, func(total []float64) float64 { return math.Sqrt(total[1] / total[2]) }).estimate()
 	}
 	var atEnd, atMean Windows
 	t.measureWindow(1, slices.Values(ends), &atEnd)
 	t.measureWindow(1, slices.Values(means), &atMean)
-	timed.Lambda, timed.Imbalance, timed.imbalance = atEnd.Lambda.At(1).Estimate, atEnd.Background.At(1).Estimate, atEnd.Background.At(1).sample
+	timed.Lambda, timed.Deviation = atEnd.Lambda.At(1).Estimate, atEnd.Deviation.At(1).Estimate
+	timed.Imbalance, timed.imbalance = atEnd.Background.At(1).Estimate, atEnd.Background.At(1).sample
 	timed.End, timed.Mean = t.sizeResponse(ends, atEnd), t.sizeResponse(means, atMean)
 	return timed
 }

@@ -21,6 +21,8 @@ type Windows struct {
 	Theta, Volatility Curve
 	// Background is the root mean square of the net volume without that of a simulated executor.
 	Background Curve
+	// Deviation is the root mean square of the price change.
+	Deviation Curve
 }
 
 // Aggregate is the aggregate impact of one window.
@@ -85,6 +87,8 @@ func (t *Tape) measureWindow(length int, windows iter.Seq[window], result *Windo
 		background := w.volume - w.executed
 		all.add(w.block, 1, w.volume, w.change, w.executed, w.volume*w.volume, w.volume*w.change, w.change*w.change, background*background)
 	}
+	x := float64(length)
+	result.Deviation.add(x, all, t.sampleOf(all, func(total []float64) float64 { return math.Sqrt(total[pp] / total[count]) }))
 	scale := math.Sqrt(all.total(vv) / all.total(count))
 	if !all.enough() || scale == 0 {
 		return
@@ -98,7 +102,6 @@ func (t *Tape) measureWindow(length int, windows iter.Seq[window], result *Windo
 		bins[aggregateBins+aggregateBin(x)].add(w.block, 1, w.volume, w.change)
 	}
 
-	x := float64(length)
 	slopeOf := func(total []float64) float64 {
 		return lineSlope(total[count], total[v], total[p], total[vv], total[vp])
 	}

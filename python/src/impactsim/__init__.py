@@ -4,8 +4,9 @@ The Gymnasium environments are in `impactsim.gym`.
 """
 
 from impactsim._book import Book, Books
-from impactsim._commands import analyze, import_trades, replay, run
+from impactsim._commands import analyze, cost, import_trades, replay, run
 from impactsim._compare import Comparison, compare
+from impactsim._cost import Cost
 from impactsim._host import Agent
 from impactsim._load import load
 from impactsim._maker import Flow, Flows
@@ -22,6 +23,7 @@ __all__ = [
     "Book",
     "Books",
     "Comparison",
+    "Cost",
     "Flow",
     "Flows",
     "Market",
@@ -33,6 +35,7 @@ __all__ = [
     "Tape",
     "analyze",
     "compare",
+    "cost",
     "import_trades",
     "load",
     "replay",

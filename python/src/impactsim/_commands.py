@@ -6,9 +6,11 @@ import os
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from impactsim._cost import Cost
 from impactsim._host import Agent
 from impactsim._program import StrPath, as_json, produce
 from impactsim._results import Results
@@ -96,8 +98,7 @@ def import_trades(
     such as `columns={"time": "stamp"}` or `symbol="ETH"`. `out` is as for `run`.
     """
     with tempfile.TemporaryDirectory(prefix="impactsim-") as scratch:
-        files = trades if isinstance(trades, list | tuple) else [trades]
-        paths = [_as_file(file, Path(scratch, f"DataFrame-{number}")) for number, file in enumerate(files, 1)]
+        paths = _as_files(trades, scratch)
         return produce(Tape, "import", paths, flags, out=out, progress=progress and len(paths) > 1)
 
 
@@ -115,6 +116,33 @@ def analyze(
         analysis = produce(Analysis, "analyze", [tape], flags, out=out)
     analysis._tape = tape
     return analysis
+
+
+def cost(
+    tape: pd.DataFrame | StrPath | Sequence[StrPath],
+    size: float | str,
+    over: timedelta | str,
+    out: StrPath | None = None,
+    *,
+    executions: pd.DataFrame | StrPath | None = None,
+    **flags: object,
+) -> Cost:
+    """Says what an order would cost in a real market, by four models side by side.
+
+    Args:
+        tape: An imported tape, or trades as for `import_trades`.
+        size: In the tape's units, or a share of the mean volume in that time, as "5%".
+        over: How long the order takes, as "5m" or a timedelta.
+        out: As for `run`.
+        executions: Your own fills, as a DataFrame or a file, on which to score the models.
+        flags: Those of `impactsim cost`, such as `side="sell"`, `fee=4` or `hours="09:30-16:00 America/New_York"`.
+    """
+    with tempfile.TemporaryDirectory(prefix="impactsim-") as scratch:
+        if executions is not None:
+            flags["executions"] = _as_file(executions, Path(scratch, "executions"))
+        result = produce(Cost, "cost", _as_files(tape, scratch), {**flags, "size": size, "over": over}, out=out)
+    result._tape = tape if isinstance(tape, Tape) else None
+    return result
 
 
 def _own(agents: Agents | None, flags: dict[str, object]) -> dict[str, Agent]:
@@ -145,6 +173,11 @@ def _with_overrides(flags: Mapping[str, object], overrides: list[str]) -> dict[s
     if "set" in flags:
         raise TypeError("give the keys to change as settings={'executor.rate': 0.01}, in place of set")
     return {**flags, "set": overrides}
+
+
+def _as_files(trades: object, scratch: str) -> list[StrPath]:
+    files = trades if isinstance(trades, list | tuple) else [trades]
+    return [_as_file(file, Path(scratch, f"DataFrame-{number}")) for number, file in enumerate(files, 1)]
 
 
 def _as_file(table: object, stem: Path) -> StrPath:

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from impactsim._cost import Cost
 from impactsim._folder import Folder
 from impactsim._paper import Paper
 from impactsim._results import Results
@@ -15,6 +16,7 @@ _KINDS: dict[str, type[Folder]] = {
     "impact.csv": Results,
     "trades.bin": Tape,
     "estimates.csv": Analysis,
+    "models.csv": Cost,
     "claims.csv": Paper,
 }
 
@@ -22,7 +24,7 @@ _KINDS: dict[str, type[Folder]] = {
 def load(folder: str | os.PathLike[str]) -> Any:  # noqa: ANN401
     """Reads any folder that impactsim has finished, as the kind of result that it holds.
 
-    That is `Results` for a run, a replay or a sweep, and otherwise a `Tape`, an `Analysis` or a `Paper`.
+    That is `Results` for a run, a replay or a sweep, and otherwise a `Tape`, an `Analysis`, a `Cost` or a `Paper`.
     """
     path = Path(folder)
     kind = next((kind for name, kind in _KINDS.items() if (path / name).is_file()), Results)
