@@ -51,7 +51,8 @@ type Options struct {
 	// Speed paces a replay, in ticks per second; 0 is as fast as possible.
 	Speed float64
 
-	// Progress is told, one call at a time, how many of the trades have been recorded.
+	// Progress is told, one call at a time, how many of all the episodes' ticks have been recorded.
+	// Outside a book, each is one trade.
 	Progress func(done, total int64)
 	// Log gets warnings, and whatever the roles' processes print.
 	Log io.Writer

@@ -108,7 +108,7 @@ func printRuns(ctx context.Context, conn *bus.Conn, answers []*pb.Status) {
 			agents = append(agents, fmt.Sprintf("%s (%s)", name, state))
 		}
 		rows = append(rows, fmt.Sprintf("%s\t%s\t%.0f%% of %s\t%d\t%s\t%s", run.GetName(), run.GetRun(),
-			100*float64(run.GetTradesDone())/float64(max(1, run.GetTrades())), words.Plural(run.GetTrades(), "trade"), run.GetRunning(), cmp.Or(strings.Join(agents, ", "), "-"),
+			100*float64(run.GetTradesDone())/float64(max(1, run.GetTrades())), words.Plural(run.GetTrades(), "tick"), run.GetRunning(), cmp.Or(strings.Join(agents, ", "), "-"),
 			buildCells(run.GetBuild())))
 	}
 	printTable("RUN\tID\tPROGRESS\tBATCHES RUNNING\tAGENTS\tBUILD\tARCHITECTURE", rows, "No runs.")

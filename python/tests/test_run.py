@@ -30,7 +30,7 @@ def test_a_dict_gives_what_the_shell_gives_for_the_file(tmp_path, capsys):
     for name in ("impact.csv", "summary.json", "experiment.yaml"):
         assert Path(results, name).read_bytes() == (tmp_path / "shell" / name).read_bytes()
     assert printed.startswith(results.text + "\nFolder")
-    assert "/252 " in capsys.readouterr().err  # the bar counts 21 × 12 trades
+    assert "/252 " in capsys.readouterr().err  # the bar counts 21 × 12 ticks
     assert "&lt;i&gt;" in results._repr_html_()
 
 

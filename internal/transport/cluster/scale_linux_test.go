@@ -77,7 +77,7 @@ func TestStatusListsRunsAndProcesses(t *testing.T) {
 	// Status waits only so long for answers, and this machine is busy.
 	r.Await("a full status", func() bool {
 		listing := status().Succeeds().Stdout()
-		return strings.Contains(listing, "trial-7") && strings.Contains(listing, "% of 38,399,920 trades") &&
+		return strings.Contains(listing, "trial-7") && strings.Contains(listing, "% of 38,399,920 ticks") &&
 			!slices.ContainsFunc(r.Children(), func(pid int) bool { return !strings.Contains(listing, fmt.Sprint(" ", pid, " ")) })
 	})
 	r.Await("a healthy maker", func() bool { return status("--check", "maker").Wait() == 0 })
