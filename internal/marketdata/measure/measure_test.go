@@ -109,6 +109,13 @@ func TestTailOfParetoSizes(t *testing.T) {
 	}
 }
 
+func TestTwoSizesMakeNoTail(t *testing.T) {
+	_, fit := New(made(50_000, func(i int) (int8, float64, float64) { return 1, float64(1 + i%200/199), 0 }), 1).VolumeTail()
+	if fit.Known() || !strings.Contains(fit.Why, "same size") {
+		t.Errorf("the tail is %+v, %q", fit.Estimate, fit.Why)
+	}
+}
+
 func TestLambdaOfALinearAndOfAConcaveMarket(t *testing.T) {
 	const lambda = 0.02
 	rng := rand.New(rand.NewPCG(4, 1))

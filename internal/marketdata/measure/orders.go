@@ -101,5 +101,8 @@ func (t *Tape) VolumeTail() (Curve, Fit) {
 	if !hill.enough() || !exponent.Known() || threshold == 0 {
 		return curve, noFit("the data is too thin: too few orders stand out by their size")
 	}
+	if !slices.ContainsFunc(sorted, func(size float64) bool { return threshold < size && size < largest }) {
+		return curve, noFit("the largest orders all have the same size")
+	}
 	return curve, Fit{Estimate: exponent, From: threshold, To: largest}
 }
