@@ -220,3 +220,23 @@ func TestGoAndPythonSendTheSameOrdersToABook(t *testing.T) {
 		t.Error("the curves differ")
 	}
 }
+
+func TestABookThatIsSeldomTwoSidedHasASpreadButNoErrorBar(t *testing.T) {
+	e, err := experiment.Parse([]byte(emptyBook), "episodes=40", "agents=[{name: mine}]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for quoted, hasError := range map[int64]bool{2: false, 30: true} {
+		quoter := agents.Func(func(m *agents.Market) float64 {
+			if m.Tick == 1 && m.Episode < quoted {
+				m.Book().Limit(agents.Order{Side: 1, Price: 0, Size: 1})
+				m.Book().Limit(agents.Order{Side: -1, Price: float64(1 + m.Episode%2), Size: 1})
+			}
+			return 0
+		})
+		book := runWith(t, e, map[string]agents.Agent{"mine": quoter}).Summary.Book
+		if !near(book.Spread.Value, 1.5) || book.Spread.SE > 0 != hasError || !near(book.TwoSided.Value, float64(quoted)/40) {
+			t.Errorf("with quotes in %d episodes, it has %+v", quoted, book)
+		}
+	}
+}
