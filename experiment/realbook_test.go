@@ -131,6 +131,9 @@ func TestTheTwinOfARealBookIsTheDayAsItHappened(t *testing.T) {
 			t.Errorf("the report lacks %q", words)
 		}
 	}
+	if strings.Contains(contentOf(t, dir, "report.html"), "Exact theory") {
+		t.Error("the report has an empty column for theory")
+	}
 	_, onBus := runInFolder(t, parsed(t, onRealBook, path), experiment.Options{})
 	requireSameFiles(t, onBus, dir, "impact.csv", "summary.json")
 	again, _ := replayed(t, dir, experiment.Options{})

@@ -41,7 +41,7 @@ func (r *Result) withBookColumns(rows [][]string) [][]string {
 	if r.Summary.Book == nil {
 		return rows
 	}
-	rows[0] = append(rows[0], "Fill rate", "Fees", "Rejected")
+	rows[0] = append(rows[0], "Fill rate", "Fees", "Rejected, in all")
 	kept := rows[:1]
 	for i, agent := range r.Summary.Agents {
 		if a := agent.Book; a != nil && (i > 0 || r.Experiment.Maker.Kind != "none") {

@@ -55,6 +55,11 @@ func (r *Result) findingsTable() [][]string {
 	for _, f := range append(findings, r.findings(len(r.Summary.SizeLaws))...) {
 		rows = append(rows, []string{f.title, f.words(), words.Number(f.Theory)})
 	}
+	if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[2] != words.Number(math.NaN()) }) {
+		for i := range rows {
+			rows[i] = rows[i][:2]
+		}
+	}
 	return rows
 }
 

@@ -37,7 +37,7 @@ func (r *Result) String() string {
 		fmt.Fprintf(&text, "With uneven odds the twin's price drifts, so the theory for paired there is %s.\n", words.Number(paired))
 	}
 	if !slices.ContainsFunc(r.Summary.Exponents, func(e Exponent) bool { return e.Name == sums.Growth }) {
-		text.WriteString("No growth exponent: it needs an impact that is clearly above zero at several ticks.\n")
+		text.WriteString("No growth exponent: at every tick of its fit, the impact must have an error bar and be clearly above zero.\n")
 	}
 	for _, e := range slices.CompactFunc(slices.Clone(r.Summary.Exponents), func(a, b Exponent) bool { return a.Name == b.Name }) {
 		fmt.Fprintf(&text, "%s: %.3f (95%% interval %.3f to %.3f", e.title(), e.Estimate.Value, e.Low, e.High)
