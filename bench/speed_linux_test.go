@@ -18,15 +18,22 @@ const (
 	trades          = episodes * ticks
 )
 
-func BenchmarkAgainstNumPy(b *testing.B) {
+func BenchmarkAgainstNumPyAndC(b *testing.B) {
+	loop := filepath.Join(b.TempDir(), "vector_loop")
+	rig.Start(b, "", nil, "cc", "-O3", "-march=native", "-ffast-math", "-fopenmp", "vector_loop.c", "-o", loop, "-lmvec", "-lm").Succeeds()
 	for b.Loop() {
 		_, numPy := python(b, "numpy_loop.py", fmt.Sprint(episodes), fmt.Sprint(ticks))
+		c := seconds(rig.Start(b, "", nil, loop))
 		bus, inProcess := timeRun(b, flatPrior(episodes, ticks)), timeRun(b, flatPrior(episodes, ticks), "--in-process")
+		auctions := timeRun(b, flatPrior(episodes, ticks), "--set", "market.mechanism=batch")
 		note("NumPy, million trades/s", trades/numPy/1e6)
+		note("the C loop, million trades/s", trades/c/1e6)
 		note("over the bus, million trades/s", trades/bus/1e6)
 		note("in process, million trades/s", trades/inProcess/1e6)
-		note("over the bus, times NumPy", numPy/bus, atLeast(0.6))
+		note("in process, times the C loop", c/inProcess, atLeast(0.5))
 		note("in process, times NumPy", numPy/inProcess, atLeast(4))
+		note("over the bus, times NumPy", numPy/bus, atLeast(1.5))
+		note("the batch mechanism over the bus, times NumPy", numPy/auctions, atLeast(0.5))
 	}
 }
 

@@ -27,30 +27,28 @@ func expandKey() {
 	RET()
 }
 
-// keystream writes a multiple of sixteen blocks.
+// keystream writes a multiple of eight blocks.
 func keystream() {
 	define("keystream", "func(out, roundKeys []byte, high, low uint64)")
-	out, keys, counters, bigEndian, two := base("out"), base("roundKeys"), YMM(), YMM(), YMM()
-	VBLENDPD(Imm(0b1010), broadcast("low"), broadcast("high"), counters)
-	VPADDQ(vector("secondBlock", 0, 0, 0, 1), counters, counters)
-	VMOVDQU(vector("twoBlocks", 0, 2, 0, 2), two)
-	VMOVDQU(vector("bigEndian", 0x0001020304050607, 0x08090a0b0c0d0e0f, 0x0001020304050607, 0x08090a0b0c0d0e0f), bigEndian)
-	loop(length("out"), 256, func(i reg.GPVirtual) {
-		// Named registers, since a higher one would be encoded for AVX-512.
-		pairs, key := []reg.Register{reg.Y8, reg.Y9, reg.Y10, reg.Y11, reg.Y12, reg.Y13, reg.Y14, reg.Y15}, reg.Y7
+	out, keys, counter, one, bigEndian := base("out"), base("roundKeys"), XMM(), XMM(), XMM()
+	VBLENDPD(Imm(0b10), broadcast("low").AsX(), broadcast("high").AsX(), counter)
+	VMOVDQU(vector("oneBlock", 0, 1), one)
+	VMOVDQU(vector("bigEndian", 0x0001020304050607, 0x08090a0b0c0d0e0f), bigEndian)
+	loop(length("out"), 128, func(i reg.GPVirtual) {
+		blocks, key := []reg.VecVirtual{XMM(), XMM(), XMM(), XMM(), XMM(), XMM(), XMM(), XMM()}, XMM()
 		for round := range 11 {
-			VBROADCASTI128(Mem{Base: keys, Disp: 16 * round}, key)
-			for n, pair := range pairs {
+			VMOVDQU(Mem{Base: keys, Disp: 16 * round}, key)
+			for n, block := range blocks {
 				switch round {
 				case 0:
-					VPSHUFB(bigEndian, counters, pair)
-					VPADDQ(two, counters, counters)
-					VPXOR(key, pair, pair)
+					VPSHUFB(bigEndian, counter, block)
+					VPADDQ(one, counter, counter)
+					VPXOR(key, block, block)
 				case 10:
-					VAESENCLAST(key, pair, pair)
-					VMOVDQU(pair, Mem{Base: out, Index: i, Scale: 1, Disp: 32 * n})
+					VAESENCLAST(key, block, block)
+					VMOVDQU(block, Mem{Base: out, Index: i, Scale: 1, Disp: 16 * n})
 				default:
-					VAESENC(key, pair, pair)
+					VAESENC(key, block, block)
 				}
 			}
 		}

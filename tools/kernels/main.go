@@ -69,7 +69,7 @@ func constant(word uint64) reg.VecVirtual {
 
 func number(value float64) reg.VecVirtual { return constant(math.Float64bits(value)) }
 
-// vector is four different words, in memory.
+// vector is some words, in memory.
 func vector(name string, words ...uint64) Mem {
 	at := GLOBL(name, RODATA|NOPTR)
 	for i, word := range words {

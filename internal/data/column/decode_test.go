@@ -89,3 +89,23 @@ func TestDecodeCopiesNoLongColumn(t *testing.T) {
 		t.Error("the prices are a copy")
 	}
 }
+
+func TestTheLibraryReadsWhatEncodeWrites(t *testing.T) {
+	random, long := rand.New(rand.NewPCG(1, 2)), 0
+	for range 100 {
+		for _, message := range []proto.Message{&pb.Request{}, &pb.Reply{}, &pb.Tick{}, &pb.TradeRequest{}, &pb.OrderBlock{}} {
+			fill(message.ProtoReflect(), random)
+			data, err := Encode([]byte{7}, message)
+			got := message.ProtoReflect().New().Interface()
+			if err != nil || proto.Unmarshal(data[1:], got) != nil || !proto.Equal(got, message) {
+				t.Fatalf("a %T of %d bytes came back changed (%v)", message, len(data), err)
+			}
+			if len(data) > minCopiedBytes {
+				long++
+			}
+		}
+	}
+	if long < 50 {
+		t.Errorf("only %d messages were long enough to be copied", long)
+	}
+}

@@ -17,17 +17,17 @@ func vectorised(l loops) loops {
 		done := mapPiecesAVX(out, xs[:len(xs)&^3], pieces, outScale, inScale, offset, first)
 		return done + mapPieces(out[done:], xs[done:], pieces, outScale, inScale, offset, first)
 	}
-	if cpuid.CPU.Supports(cpuid.AESNI, cpuid.VAES) {
-		l.keystream = keystreamByPairs
+	if cpuid.CPU.Supports(cpuid.AESNI) {
+		l.keystream = keystreamByEights
 	}
 	return l
 }
 
-// keystreamByPairs encrypts two blocks with each instruction, sixteen at a time.
-func keystreamByPairs(out []byte, key Key, high, low uint64) {
+// keystreamByEights saves the library's setting up of a cipher, and its two more passes over the bytes.
+func keystreamByEights(out []byte, key Key, high, low uint64) {
 	var (
 		roundKeys [11 * BlockBytes]byte
-		last      [16 * BlockBytes]byte
+		last      [8 * BlockBytes]byte
 	)
 	expandKeyAVX(roundKeys[:], key.Low, key.High)
 	whole := len(out) / len(last) * len(last)

@@ -33,6 +33,10 @@ func (r Remote) open(ctx context.Context, role bus.Role, seat *pb.Seat, request 
 
 // OpenMaker implements [exchange.Participants].
 func (r Remote) OpenMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (exchange.Maker, error) {
+	return r.openMaker(ctx, seat, open)
+}
+
+func (r Remote) openMaker(ctx context.Context, seat *pb.Seat, open *pb.OpenMaker) (remoteMaker, error) {
 	s, reply, err := r.open(ctx, bus.Maker, seat, &pb.Request{Body: &pb.Request_OpenMaker{OpenMaker: open}})
 	return remoteMaker{s, reply.GetMakerOpened().GetOpeningPrice()}, err
 }

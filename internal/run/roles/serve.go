@@ -21,9 +21,9 @@ func BuiltIn(conn *bus.Conn, role bus.Role) bus.Opener {
 	return func(ctx context.Context, request *pb.Request) (bus.Handler, *pb.Reply, error) {
 		switch {
 		case role == bus.Exchange && request.GetRunBatch() != nil:
-			return nil, &pb.Reply{}, exchange.RunBatch(ctx, request.GetRunBatch(), Remote{conn})
+			return nil, &pb.Reply{}, exchange.RunBatch(ctx, request.GetRunBatch(), participantsOf(ctx, conn))
 		case role == bus.Maker && request.GetOpenMaker() != nil:
-			return plugin.ServeMaker(Local{}.OpenMaker(ctx, nil, request.GetOpenMaker()))
+			return serveMaker(ctx, request.GetOpenMaker())
 		case role == bus.Noise && request.GetOpenNoise() != nil:
 			flow, err := flows.volumes(ctx, request.GetOpenNoise().GetSpec().GetWindows())
 			if err != nil {
@@ -74,7 +74,7 @@ func serveRecorder(ctx context.Context, conn *bus.Conn, open *pb.OpenRecorder) (
 		return nil, nil, err
 	}
 	if walk := open.GetFundamental(); walk != nil {
-		batch = &restoringFeed{Feed: batch, walk: walk}
+		batch = &restoringFeed{Feed: &derivingFeed{Feed: batch, open: open.GetClearer()}, walk: walk}
 	}
 	return func(ctx context.Context, request *pb.Request) (*pb.Reply, error) {
 		return &pb.Reply{}, batch.Record(ctx, request.GetRecord())

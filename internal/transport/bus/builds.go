@@ -38,7 +38,8 @@ func checkBuild(who string, theirs *pb.Build, versionNumber string) error {
 // session to those that it opens, in their context. A process's own setting holds only without one.
 type mixingKey struct{}
 
-func (c *Conn) allowsMixing(ctx context.Context) bool {
+// AllowsMixing reports whether the other end of a session opened in this context may be another build.
+func (c *Conn) AllowsMixing(ctx context.Context) bool {
 	if allowed, said := ctx.Value(mixingKey{}).(bool); said {
 		return allowed
 	}
@@ -58,7 +59,7 @@ func (c *Conn) Admit(ctx context.Context, opening *pb.Request) (context.Context,
 	if opening.GetBuild() != nil {
 		ctx = context.WithValue(ctx, mixingKey{}, opening.GetAllowMixedBuilds())
 	}
-	if c.allowsMixing(ctx) {
+	if c.AllowsMixing(ctx) {
 		return ctx, nil
 	}
 	return ctx, checkBuild("its caller", opening.GetBuild(), "")

@@ -81,7 +81,7 @@ func (c *Conn) Open(ctx context.Context, callee Callee, request *pb.Request) (*C
 	caller.sender.subject = subject
 	context.AfterFunc(ctx, func() { notify(c.NATS, subject, "", &pb.Request{Body: &pb.Request_Close{Close: &pb.Close{}}}) })
 	if !callee.Role.IsAgent() {
-		request.Build, request.AllowMixedBuilds = ThisBuild(), c.allowsMixing(ctx)
+		request.Build, request.AllowMixedBuilds = ThisBuild(), c.AllowsMixing(ctx)
 	}
 	reply, err := caller.Call(ctx, request)
 	return caller, reply, err
@@ -127,7 +127,7 @@ func (c *Caller) checkReplica(ctx context.Context, replica *pb.Replica) error {
 		return c.fail(0, "it speaks protocol version %d, and this impactsim speaks version %d", replica.GetProtocol(), Protocol)
 	case !ValidID(replica.GetId()):
 		return c.fail(0, "its replica id %.80q is not 1 to 64 letters and digits", replica.GetId())
-	case c.callee.Role.IsAgent() || c.conn.allowsMixing(ctx):
+	case c.callee.Role.IsAgent() || c.conn.AllowsMixing(ctx):
 		return nil
 	}
 	if err := checkBuild("it", replica.GetBuild(), replica.GetVersion()); err != nil {

@@ -28,7 +28,7 @@ type sender struct {
 
 // send returns the message's size.
 func (s *sender) send(message proto.Message) (size int, err error) {
-	if s.encoded, err = (proto.MarshalOptions{}).MarshalAppend(s.encoded[:0], message); err != nil {
+	if s.encoded, err = column.Encode(s.encoded[:0], message); err != nil {
 		return 0, err
 	}
 	rest, room := s.encoded, max(int(s.conn.MaxPayload()), minPayload)-headerRoom

@@ -305,7 +305,11 @@ type OpenMaker struct {
 	// Whether QuoteRequests or ClearRequests follow.
 	Mechanism Mechanism `protobuf:"varint,3,opt,name=mechanism,proto3,enum=impactsim.v1.Mechanism" json:"mechanism,omitempty"`
 	// For an agent that replaces the built-in maker.
-	Setup         *AgentSetup `protobuf:"bytes,4,opt,name=setup,proto3" json:"setup,omitempty"`
+	Setup *AgentSetup `protobuf:"bytes,4,opt,name=setup,proto3" json:"setup,omitempty"`
+	// Built-in maker alone. Quotes may leave out level where each lane's is its last one plus its bit in the previous trades.
+	OmitsLevels bool `protobuf:"varint,5,opt,name=omits_levels,json=omitsLevels,proto3" json:"omits_levels,omitempty"`
+	// Built-in maker alone. Clearings may leave out rate.
+	OmitsRate     bool `protobuf:"varint,6,opt,name=omits_rate,json=omitsRate,proto3" json:"omits_rate,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -366,6 +370,20 @@ func (x *OpenMaker) GetSetup() *AgentSetup {
 		return x.Setup
 	}
 	return nil
+}
+
+func (x *OpenMaker) GetOmitsLevels() bool {
+	if x != nil {
+		return x.OmitsLevels
+	}
+	return false
+}
+
+func (x *OpenMaker) GetOmitsRate() bool {
+	if x != nil {
+		return x.OmitsRate
+	}
+	return false
 }
 
 // Answers OpenMaker.
@@ -615,12 +633,15 @@ const file_impactsim_v1_maker_proto_rawDesc = "" +
 	"\blifetime\x18\n" +
 	" \x01(\x01R\blifetime\x12\x18\n" +
 	"\ahorizon\x18\v \x01(\rR\ahorizon\x12\x14\n" +
-	"\x05depth\x18\f \x01(\rR\x05depth\"\xb5\x01\n" +
+	"\x05depth\x18\f \x01(\rR\x05depth\"\xf7\x01\n" +
 	"\tOpenMaker\x12\x14\n" +
 	"\x05lanes\x18\x01 \x01(\rR\x05lanes\x12+\n" +
 	"\x04spec\x18\x02 \x01(\v2\x17.impactsim.v1.MakerSpecR\x04spec\x125\n" +
 	"\tmechanism\x18\x03 \x01(\x0e2\x17.impactsim.v1.MechanismR\tmechanism\x12.\n" +
-	"\x05setup\x18\x04 \x01(\v2\x18.impactsim.v1.AgentSetupR\x05setup\"2\n" +
+	"\x05setup\x18\x04 \x01(\v2\x18.impactsim.v1.AgentSetupR\x05setup\x12!\n" +
+	"\fomits_levels\x18\x05 \x01(\bR\vomitsLevels\x12\x1d\n" +
+	"\n" +
+	"omits_rate\x18\x06 \x01(\bR\tomitsRate\"2\n" +
 	"\vMakerOpened\x12#\n" +
 	"\ropening_price\x18\x01 \x01(\x01R\fopeningPrice\"\x87\x01\n" +
 	"\fQuoteRequest\x12\x12\n" +

@@ -119,7 +119,10 @@ type OpenRecorder struct {
 	// The bins of conditional.csv.
 	By []*Binning `protobuf:"bytes,19,rep,name=by,proto3" json:"by,omitempty"`
 	// How many lanes, from lane 0, get a row in outcomes.parquet.
-	OutcomeLanes  uint32 `protobuf:"varint,30,opt,name=outcome_lanes,json=outcomeLanes,proto3" json:"outcome_lanes,omitempty"`
+	OutcomeLanes uint32 `protobuf:"varint,30,opt,name=outcome_lanes,json=outcomeLanes,proto3" json:"outcome_lanes,omitempty"`
+	// If present, a batch auction's Ticks come without price and rate_estimate, which the recorder has
+	// this maker work out again from their volumes.
+	Clearer       *OpenMaker `protobuf:"bytes,31,opt,name=clearer,proto3" json:"clearer,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -236,6 +239,13 @@ func (x *OpenRecorder) GetOutcomeLanes() uint32 {
 		return x.OutcomeLanes
 	}
 	return 0
+}
+
+func (x *OpenRecorder) GetClearer() *OpenMaker {
+	if x != nil {
+		return x.Clearer
+	}
+	return nil
 }
 
 // Bins of one condition.
@@ -700,7 +710,7 @@ var File_impactsim_v1_results_proto protoreflect.FileDescriptor
 
 const file_impactsim_v1_results_proto_rawDesc = "" +
 	"\n" +
-	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\xbc\x03\n" +
+	"\x1aimpactsim/v1/results.proto\x12\fimpactsim.v1\x1a\x18impactsim/v1/maker.proto\x1a\x19impactsim/v1/market.proto\"\xef\x03\n" +
 	"\fOpenRecorder\x12\x10\n" +
 	"\x03run\x18\x01 \x01(\tR\x03run\x12\x18\n" +
 	"\aattempt\x18\x02 \x01(\x04R\aattempt\x12\x1f\n" +
@@ -716,7 +726,8 @@ const file_impactsim_v1_results_proto_rawDesc = "" +
 	"last_start\x18\x11 \x01(\rR\tlastStart\x12\x1a\n" +
 	"\breverses\x18\x12 \x01(\bR\breverses\x12%\n" +
 	"\x02by\x18\x13 \x03(\v2\x15.impactsim.v1.BinningR\x02by\x12#\n" +
-	"\routcome_lanes\x18\x1e \x01(\rR\foutcomeLanes\"V\n" +
+	"\routcome_lanes\x18\x1e \x01(\rR\foutcomeLanes\x121\n" +
+	"\aclearer\x18\x1f \x01(\v2\x17.impactsim.v1.OpenMakerR\aclearer\"V\n" +
 	"\aBinning\x125\n" +
 	"\tcondition\x18\x01 \x01(\x0e2\x17.impactsim.v1.ConditionR\tcondition\x12\x14\n" +
 	"\x05edges\x18\x02 \x03(\x01R\x05edges\"t\n" +
@@ -793,24 +804,26 @@ var file_impactsim_v1_results_proto_goTypes = []any{
 	nil,                  // 9: impactsim.v1.BatchSums.MomentsEntry
 	nil,                  // 10: impactsim.v1.BatchSums.CoMomentsEntry
 	(*MakerSpec)(nil),    // 11: impactsim.v1.MakerSpec
-	(*StreamKey)(nil),    // 12: impactsim.v1.StreamKey
+	(*OpenMaker)(nil),    // 12: impactsim.v1.OpenMaker
+	(*StreamKey)(nil),    // 13: impactsim.v1.StreamKey
 }
 var file_impactsim_v1_results_proto_depIdxs = []int32{
 	11, // 0: impactsim.v1.OpenRecorder.nudged_makers:type_name -> impactsim.v1.MakerSpec
 	3,  // 1: impactsim.v1.OpenRecorder.fundamental:type_name -> impactsim.v1.Walk
 	2,  // 2: impactsim.v1.OpenRecorder.by:type_name -> impactsim.v1.Binning
-	0,  // 3: impactsim.v1.Binning.condition:type_name -> impactsim.v1.Condition
-	12, // 4: impactsim.v1.Walk.key:type_name -> impactsim.v1.StreamKey
-	6,  // 5: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
-	9,  // 6: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
-	10, // 7: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
-	7,  // 8: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
-	8,  // 9: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
-	10, // [10:10] is the sub-list for method output_type
-	10, // [10:10] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	12, // 3: impactsim.v1.OpenRecorder.clearer:type_name -> impactsim.v1.OpenMaker
+	0,  // 4: impactsim.v1.Binning.condition:type_name -> impactsim.v1.Condition
+	13, // 5: impactsim.v1.Walk.key:type_name -> impactsim.v1.StreamKey
+	6,  // 6: impactsim.v1.Delivery.sums:type_name -> impactsim.v1.BatchSums
+	9,  // 7: impactsim.v1.BatchSums.moments:type_name -> impactsim.v1.BatchSums.MomentsEntry
+	10, // 8: impactsim.v1.BatchSums.co_moments:type_name -> impactsim.v1.BatchSums.CoMomentsEntry
+	7,  // 9: impactsim.v1.BatchSums.MomentsEntry.value:type_name -> impactsim.v1.Moments
+	8,  // 10: impactsim.v1.BatchSums.CoMomentsEntry.value:type_name -> impactsim.v1.CoMoments
+	11, // [11:11] is the sub-list for method output_type
+	11, // [11:11] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_impactsim_v1_results_proto_init() }

@@ -185,7 +185,9 @@ class OpenMaker(Message):
     spec: MakerSpec
     mechanism: int
     setup: AgentSetup
-    def __init__(self, *, lanes: int = ..., spec: MakerSpec = ..., mechanism: int = ..., setup: AgentSetup = ...) -> None: ...
+    omits_levels: bool
+    omits_rate: bool
+    def __init__(self, *, lanes: int = ..., spec: MakerSpec = ..., mechanism: int = ..., setup: AgentSetup = ..., omits_levels: bool = ..., omits_rate: bool = ...) -> None: ...
 
 class MakerOpened(Message):
     opening_price: float
