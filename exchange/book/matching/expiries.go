@@ -20,37 +20,39 @@ func (e expiry) isBefore(other expiry) bool {
 func (e *expiries) add(nodes []node, at slot) {
 	e.added++
 	e.heap = append(e.heap, expiry{})
-	e.settle(nodes, len(e.heap)-1, expiry{nodes[at].Expiry, e.added, at})
+	e.raise(nodes, len(e.heap)-1, expiry{nodes[at].Expiry, e.added, at})
 }
 
+// remove sinks the hole to the bottom, where the last entry is likely to belong.
 func (e *expiries) remove(nodes []node, at slot) {
-	hole, last := int(nodes[at].heapIndex), e.heap[len(e.heap)-1]
-	e.heap = e.heap[:len(e.heap)-1]
-	if hole < len(e.heap) {
-		e.settle(nodes, hole, last)
+	hole, heap := int(nodes[at].heapIndex), e.heap
+	last := len(heap) - 1
+	if e.heap = heap[:last]; hole == last {
+		return
 	}
-}
-
-// settle moves a hole up or down to where the entry belongs, and puts the entry in it.
-func (e *expiries) settle(nodes []node, hole int, entry expiry) {
-	heap := e.heap
-	fill := func(with expiry) {
-		heap[hole] = with
-		nodes[with.order].heapIndex = int32(hole)
-	}
-	for parent := (hole - 1) / 2; hole > 0 && entry.isBefore(heap[parent]); parent = (hole - 1) / 2 {
-		fill(heap[parent])
-		hole = parent
-	}
-	for child := 2*hole + 1; child < len(heap); child = 2*hole + 1 {
-		if child+1 < len(heap) && heap[child+1].isBefore(heap[child]) {
+	for child := 2*hole + 1; child < last; child = 2*hole + 1 {
+		// Times are positive, so the sign picks the earlier child without a branch that would be a coin toss.
+		if lead := heap[child+1].time - heap[child].time; lead != 0 {
+			child += int(uint64(lead) >> 63)
+		} else if heap[child+1].sequence < heap[child].sequence {
 			child++
 		}
-		if entry.isBefore(heap[child]) {
+		if child == last {
 			break
 		}
-		fill(heap[child])
-		hole = child
+		heap[hole] = heap[child]
+		nodes[heap[child].order].heapIndex, hole = int32(hole), child
 	}
-	fill(entry)
+	e.raise(nodes, hole, heap[last])
+}
+
+// raise moves a hole up to where the entry belongs, and puts the entry in it.
+func (e *expiries) raise(nodes []node, hole int, entry expiry) {
+	heap := e.heap
+	for parent := (hole - 1) / 2; hole > 0 && entry.isBefore(heap[parent]); parent = (hole - 1) / 2 {
+		heap[hole] = heap[parent]
+		nodes[heap[parent].order].heapIndex, hole = int32(hole), parent
+	}
+	heap[hole] = entry
+	nodes[entry.order].heapIndex = int32(hole)
 }
