@@ -149,6 +149,8 @@ func (e Experiment) sweepYAML() []byte {
 	for i, k := range e.keys() {
 		_, unmet := k.unmet()
 		_, unmetAtFirst := atFirst[i].unmet()
+		// Written out, a default rate would count as given, and displace the duration of a point with a size.
+		unmetAtFirst = unmetAtFirst || k.name == "executor.rate" && e.sweeps("executor")
 		if !k.unset() && !e.sweeps(k.name) && (k.text() != byDefault[i].text() || !unmet && !unmetAtFirst) {
 			keys = append(keys, k)
 		}

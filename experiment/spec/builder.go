@@ -207,7 +207,7 @@ func (b *builder) refuseUnknown(name string, at origin) {
 }
 
 func (b *builder) check() {
-	for _, check := range []func(){b.checkValues, b.dropAlphaOfOrder, b.checkApplicable, b.checkNoiseFits, b.checkNoise, b.checkTheta, b.checkBook, b.checkRealFlow, b.checkMaker, b.checkExecutor, b.checkUnits, b.checkAgents, b.checkLanes} {
+	for _, check := range []func(){b.checkValues, b.dropAlphaOfOrder, b.dropThirdOfSize, b.checkApplicable, b.checkNoiseFits, b.checkNoise, b.checkTheta, b.checkBook, b.checkRealFlow, b.checkMaker, b.checkExecutor, b.checkUnits, b.checkAgents, b.checkLanes} {
 		if b.problems == nil {
 			check()
 		}

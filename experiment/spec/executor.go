@@ -20,7 +20,7 @@ type Executor struct {
 	RateDraw     Draw    // in place of Rate, if it has a law
 	Duration     int     // in ticks; 0 is the default
 	DurationDraw Draw    // in place of Duration, if it has a law
-	Size         float64 // in place of a duration, if it is not 0: trade until this much is filled
+	Size         float64 // if it is not 0: trade until this much is filled; with a Duration or a curved Schedule, spread it over that
 	After        string  // "stop", or "reverse" until the episode ends
 	Schedule     string  // "constant", "front-loaded" or "almgren-chriss"
 	Urgency      float64 // of the Almgren-Chriss schedule; 0 is the default
@@ -63,15 +63,16 @@ func (x Executor) filled(ticks int) Executor {
 func (e *Experiment) executorKeys() []key {
 	x := &e.Executor
 	noLegs, noSize := absent("executor.legs", len(x.Legs) == 0), absent("executor.size", x.Size == 0)
+	rateIsFree := condition{key: "executor.duration", holds: x.Size == 0 || x.Duration == 0, words: "executor.size and executor.duration do not set it"}
 	return slices.Concat(
 		[]key{
 			{name: "executor.side", field: choiceField(&x.Side, "random", "buy", "sell")},
-			{name: "executor.rate", field: e.rateField(), needs: when(noLegs, absent("executor.rate.law", x.RateDraw.Law == ""))},
+			{name: "executor.rate", field: e.rateField(), needs: when(noLegs, rateIsFree, absent("executor.rate.law", x.RateDraw.Law == ""))},
 		},
-		x.RateDraw.keys("executor.rate.", 0, maxScale, noLegs),
+		x.RateDraw.keys("executor.rate.", 0, maxScale, noLegs, rateIsFree),
 		[]key{{
 			name: "executor.duration", field: countField(&x.Duration, 1, tape.MaxTicks), optional: true,
-			needs: when(noLegs, noSize, absent("executor.duration.law", x.DurationDraw.Law == "")),
+			needs: when(noLegs, absent("executor.duration.law", x.DurationDraw.Law == "")),
 		}},
 		x.DurationDraw.keys("executor.duration.", 1, tape.MaxTicks, noLegs, noSize),
 		[]key{
@@ -79,7 +80,7 @@ func (e *Experiment) executorKeys() []key {
 			{name: "executor.after", field: choiceField(&x.After, "stop", "reverse")},
 			{
 				name: "executor.schedule", field: choiceField(&x.Schedule, "constant", "front-loaded", "almgren-chriss"),
-				needs: when(noLegs, noSize), harmless: true,
+				needs: when(noLegs), harmless: true,
 			},
 			{
 				name: "executor.urgency", field: numberField(&x.Urgency, 1e-3, 1000), optional: true,
@@ -165,6 +166,9 @@ func (e Experiment) extent() extent {
 	if e.Executor.DurationDraw.Law != "" {
 		x.durationKey += ".max"
 	}
+	if e.Executor.isTimed() && e.Executor.Duration > 0 {
+		x.rateKey = "executor.size"
+	}
 	for _, leg := range e.Executor.Legs {
 		x.rateKey, x.durationKey, x.fastest = "executor.legs", "executor.legs", max(x.fastest, math.Abs(leg.Rate))
 	}
@@ -174,7 +178,7 @@ func (e Experiment) extent() extent {
 func (b *builder) checkExecutor() {
 	e := b.experiment.filled()
 	if !b.checkDraw("executor.rate.", e.Executor.RateDraw) || !b.checkDraw("executor.duration.", e.Executor.DurationDraw) ||
-		!b.checkDraw("executor.start.", e.Executor.StartDraw) {
+		!b.checkDraw("executor.start.", e.Executor.StartDraw) || !b.checkTimedSize() {
 		return
 	}
 	startKey := "executor.start"
@@ -184,6 +188,8 @@ func (b *builder) checkExecutor() {
 	switch x := e.extent(); {
 	case e.Executor.lastStart() > 1 && e.span() <= 1:
 		b.contradict(startKey, "must be before the last tick, to leave time to measure an impact", "ticks")
+	case e.Executor.Duration == 0 && e.Executor.isTimed() && x.longest > e.span():
+		b.contradict("executor.size", fmt.Sprintf("must be at most what its rate trades in an episode, %.6g", e.Executor.Rate*float64(e.span())), "ticks")
 	case x.longest > e.span() && x.longest <= e.Ticks:
 		b.contradict(x.durationKey, fmt.Sprintf("must be at most the %d ticks that are left from the start", e.span()), startKey)
 	case x.longest > e.Ticks:
@@ -231,20 +237,20 @@ func (x Executor) typicalRate() float64 {
 	if ticks, rate := x.legsInAll(); ticks > 0 {
 		return rate
 	}
-	return executor.Quantile(x.RateDraw.spec(x.Rate), 0.5)
+	return executor.Quantile(x.RateDraw.spec(x.byRate().Rate), 0.5)
 }
 
 // peakTick is where a typical meta-order ends, counted from its start.
 func (e Experiment) peakTick() int {
 	end := executor.Quantile(e.executorSpec().GetDuration(), 0.5)
-	if e.Executor.Size > 0 {
+	if e.Executor.byRate().Size > 0 {
 		end = math.Ceil(e.Executor.Size/e.Executor.typicalRate() - 1e-6)
 	}
 	return int(min(max(1, math.Round(end)), float64(e.span())))
 }
 
 func (e Experiment) executorSpec() *pb.ExecutorSpec {
-	x := e.Executor
+	x := e.Executor.byRate()
 	spec := &pb.ExecutorSpec{
 		ProbBuy:  map[string]float64{"random": e.Maker.ProbBuy, "buy": 1, "sell": 0}[x.Side],
 		Rate:     x.RateDraw.spec(x.Rate),

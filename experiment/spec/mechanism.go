@@ -65,18 +65,20 @@ func (b *builder) checkUnits() {
 	if !e.inUnits() {
 		return
 	}
-	x := e.extent()
+	x, toFill := e.extent(), e.Executor.byRate().Size
 	switch opening := executor.RateAt(e.executorSpec(), x.fastest, x.longest, 1); {
 	case e.isBook() && max(x.fastest, opening) > maxUnitsRate:
 		b.contradict(x.rateKey, "must be at most a million units a tick in a book", "market.mechanism")
-	case e.isBook() && e.Executor.Size != math.Trunc(e.Executor.Size):
+	case e.isBook() && toFill != math.Trunc(toFill):
 		b.contradict("executor.size", "must be a whole number in a book", "market.mechanism")
 	case e.isBook():
+	case x.rateKey == "executor.size" && opening > 1:
+		b.contradict(x.rateKey, fmt.Sprintf("needs a longer duration, since the sequential mechanism trades at most one unit a tick and it would open with %.3g", opening), "executor.duration")
 	case x.fastest > 1:
 		b.contradict(x.rateKey, "must be from 0 to 1, as a chance per tick in the sequential mechanism", "market.mechanism")
 	case opening > 1:
 		b.contradict(x.rateKey, fmt.Sprintf("is too high for its schedule, which would open with a chance per tick of %.3g", opening), "executor.schedule")
-	case e.Executor.Size != math.Trunc(e.Executor.Size):
+	case toFill != math.Trunc(toFill):
 		b.contradict("executor.size", "must be a whole number in the sequential mechanism", "market.mechanism")
 	}
 }
