@@ -83,3 +83,29 @@ func TestALateExecutorPaysForEveryFill(t *testing.T) {
 		t.Errorf("the cost is %+v, and the profit %v", cost, profit)
 	}
 }
+
+// The price is a step that is narrower than the bins, and the cubic and the quintic happen to agree on a wrong slope.
+func TestLambdaIsLeftOutWhereThePriceIsAStep(t *testing.T) {
+	t.Parallel()
+	result := resultOf(t, `{seed: 2436, episodes: 400, ticks: 50, twin: false, market: {mechanism: batch, volatility: 0.02},
+maker: {kind: known, rate: 2, prob_buy: 0.03}, executor: {rate: 0.1, duration: 20, schedule: front-loaded}}`)
+	if p := result.Curve[19]; !math.IsNaN(p.KyleLambda) || !hasNote(result, "lambda is left out at t = 10; 20") {
+		t.Errorf("it gives %v ± %v, and the theory %v", p.KyleLambda, p.KyleLambdaSE, p.TheoryKyleLambda)
+	}
+}
+
+func TestJumpsThatARunHasNotMetGiveNoErrorBar(t *testing.T) {
+	t.Parallel()
+	const file = "{episodes: %d, ticks: 5, market: {mechanism: batch}, maker: {kind: plugin-mle, prob_buy: %v}, executor: {side: buy, rate: %v}}"
+	// About one episode in 10^4 jumps where its twin does not, and that is most of the exact impact.
+	unmet := resultOf(t, fmt.Sprintf(file, 400, 0.03, 0.001))
+	if s := unmet.Summary; !(s.Peak.Paired.Value < s.Peak.Paired.Theory/2) || !math.IsNaN(s.Peak.Paired.SE) || !math.IsNaN(s.Cost.PairedPerUnit.SE) ||
+		!math.IsNaN(s.Peak.PairedAtEnd.SE) || !hasNote(unmet, "jumps in rare episodes") {
+		t.Errorf("it gives %+v", s)
+	}
+	for _, enough := range []string{fmt.Sprintf(file, 4000, 0.03, 0.5), fmt.Sprintf(file, 400, 0.5, 0.001)} {
+		if peak := resultOf(t, enough).Summary.Peak.Paired; !(math.Abs(peak.Value-peak.Theory) < 4*peak.SE) {
+			t.Errorf("%s gives %+v", enough, peak)
+		}
+	}
+}

@@ -80,7 +80,8 @@ func FitLaw(samples []CoMoments, x, y int) Law {
 // SlopeAtZero is the slope of y against x at x = 0, from a cubic through the means of the
 // independent samples within reach of zero, or of the seven nearest. Where y follows x closely the
 // cubic's own error outweighs the noise, so se includes the change that a quintic would make.
-// Both are NaN without enough data on each side of zero.
+// A step that is narrower than the samples' spacing can fool both alike, so se is at least what the
+// cubic's misfit could do to the slope. Both are NaN without enough data on each side of zero.
 func SlopeAtZero(samples []CoMoments, x, y int, reach float64) (slope, se float64) {
 	const fewest = 7
 	samples = slices.DeleteFunc(slices.Clone(samples), func(c CoMoments) bool { return c.Count < 2 })
@@ -101,29 +102,38 @@ func SlopeAtZero(samples []CoMoments, x, y int, reach float64) (slope, se float6
 	if samples = samples[:used]; used < fewest || min(below, above) < enoughForVariance {
 		return math.NaN(), math.NaN()
 	}
-	cubic, quintic := polynomialSlope(samples, x, 3), polynomialSlope(samples, x, 5)
+	cubic, residuals := polynomialSlope(samples, x, y, 3)
+	quintic, _ := polynomialSlope(samples, x, y, 5)
 	var change, variance float64
 	for i, c := range samples {
 		slope, change = slope+cubic[i]*c.Mean[y], change+(quintic[i]-cubic[i])*c.Mean[y]
 	}
+	var misfit, count, leverage float64
 	for i, c := range samples {
-		variance += math.Pow(cubic[i]*c.combination(1, y, -slope, x), 2)
+		noise := c.combination(1, y, -slope, x)
+		variance += math.Pow(cubic[i]*noise, 2)
+		misfit += c.Count * (residuals[i]*residuals[i] - 3*noise*noise) // well beyond what noise would leave
+		count, leverage = count+c.Count, leverage+math.Abs(cubic[i])
 	}
-	return slope, math.Sqrt(variance + change*change)
+	return slope, max(math.Sqrt(variance+change*change), leverage*math.Sqrt(max(0, misfit)/count))
 }
 
 // polynomialSlope returns w such that Σ wᵢ yᵢ is the slope at 0 of the least-squares polynomial,
-// with each sample weighed by its size. It builds orthogonal polynomials by their recurrence: a BLAS
+// with each sample weighed by its size, and what that leaves of each yᵢ. It builds orthogonal polynomials by their recurrence: a BLAS
 // solver would round differently as a slice's alignment varies.
-func polynomialSlope(samples []CoMoments, x, degree int) []float64 {
+func polynomialSlope(samples []CoMoments, x, y, degree int) (weights, residuals []float64) {
 	n := len(samples)
+	for _, c := range samples {
+		residuals = append(residuals, c.Mean[y])
+	}
 	weights, earlier, current := make([]float64, n), make([]float64, n+2), slices.Repeat([]float64{1}, n+2)
 	current[n+1] = 0 // after its values at the samples come a polynomial's value and slope at 0
 	earlierNorm := math.Inf(1)
 	for range degree + 1 {
-		var norm, centre float64
+		var norm, centre, overlap float64
 		for i, c := range samples {
 			norm += c.Count * current[i] * current[i]
+			overlap += c.Count * current[i] * residuals[i]
 			centre += c.Count * current[i] * current[i] * c.Mean[x]
 		}
 		centre /= norm
@@ -133,12 +143,13 @@ func polynomialSlope(samples []CoMoments, x, degree int) []float64 {
 		}
 		for i, c := range samples {
 			weights[i] += c.Count * current[i] * current[n+1] / norm
+			residuals[i] -= overlap / norm * current[i]
 			next[i] += c.Mean[x] * current[i]
 		}
 		next[n+1] += current[n]
 		earlier, current, earlierNorm = current, next, norm
 	}
-	return weights
+	return weights, residuals
 }
 
 // Crossing is where a curve that starts out positive falls through zero, and how steeply. Of the

@@ -34,10 +34,10 @@ func (m *measurer) ifTwins(paired result.Estimate) result.Estimate {
 	return paired
 }
 
-// atEnd is a mean over the executor's orders, as each ends.
-func (m *measurer) atEnd(component int) result.Estimate {
+// atEnd is a mean over the executor's orders, as each ends. Where there is a theory, they all end together.
+func (m *measurer) atEnd(component int, theory float64) result.Estimate {
 	sample := m.total.CoMoments[sums.CostOf(exchange.ExecutorAccount)]
-	return measuredOnly(sample.Mean[component], sample.MeanSE(component))
+	return result.Estimate{Value: sample.Mean[component], SE: sample.MeanSE(component), Theory: theory}
 }
 
 func (m *measurer) addAgents() {

@@ -17,7 +17,8 @@ type Finished struct {
 	Outcomes *outcomes.Table
 }
 
-func (f Finished) rows() int64 {
+// Rows is how many episodes have an outcome.
+func (f Finished) Rows() int64 {
 	if f.Outcomes == nil {
 		return 0
 	}
@@ -46,6 +47,7 @@ func (q quantity) isMeasured() bool {
 type counterparts struct {
 	name, note string
 	a, b       quantity
+	jump       float64 // by which a rare episode may move them; see priceJump
 }
 
 // Compare sets b against a: episode by episode where it can, and otherwise by their summaries.
@@ -85,7 +87,11 @@ func orderQuantities(a, b Finished) []counterparts {
 	var all []counterparts
 	inA, inB := of(a.Summary), of(b.Summary)
 	for i, name := range []string{outcomes.CostPerUnit, outcomes.PairedCostPerUnit, outcomes.CostDeviation, outcomes.Peak, outcomes.PairedPeak, outcomes.Volume} {
-		all = append(all, counterparts{name: name, a: inA[i], b: inB[i]})
+		c := counterparts{name: name, a: inA[i], b: inB[i]}
+		if name != outcomes.Volume {
+			c.jump = max(priceJump(a.Experiment), priceJump(b.Experiment))
+		}
+		all = append(all, c)
 	}
 	return all
 }
@@ -143,7 +149,7 @@ func methodFor(a, b Finished) method {
 	const bounded = " So each error is the sum of the two runs' own, which is the most that it can be."
 	sa, sb, sameSeed := a.Summary, b.Summary, a.Experiment.Seed == b.Experiment.Seed
 	sameTape := sa.RealFlow.Orders > 0 && a.Experiment.Noise.Checksum == b.Experiment.Noise.Checksum
-	rows, episodes := min(a.rows(), b.rows()), min(sa.Episodes, sb.Episodes)
+	rows, episodes := min(a.Rows(), b.Rows()), min(sa.Episodes, sb.Episodes)
 	switch {
 	case !sameSeed && sameTape:
 		return method{dependent: true, note: "Unpaired: the seeds differ, but the runs share one real tape." + bounded}
@@ -151,9 +157,9 @@ func methodFor(a, b Finished) method {
 		return method{note: "Unpaired: the seeds differ, so the runs do not share their random numbers. With one seed the intervals would usually be narrower."}
 	case rows < min(episodes, fewestEpisodes):
 		lacking := "A"
-		if max(a.rows(), b.rows()) < min(episodes, fewestEpisodes) {
+		if max(a.Rows(), b.Rows()) < min(episodes, fewestEpisodes) {
 			lacking = "each"
-		} else if b.rows() == rows {
+		} else if b.Rows() == rows {
 			lacking = "B"
 		}
 		return method{dependent: true, note: fmt.Sprintf("Unpaired: the runs share their random numbers, but %s has no outcomes.parquet, or too few rows in it.%s "+

@@ -107,7 +107,7 @@ func (how method) difference(a, b Finished, c counterparts) (result.Difference, 
 	case se <= tiny:
 		d.SE, d.Low, d.High, d.P = 0, d.Difference, d.Difference, 0
 		return noted("")
-	case isRare:
+	case isRare || couldHideJumps(se, episodes, c.jump):
 		return noted("There is no error bar, since a few episodes decide the difference. More episodes would give one.")
 	}
 	student := distuv.StudentsT{Sigma: 1, Nu: float64(episodes - 1)}

@@ -74,7 +74,7 @@ func (m *measurer) measure() {
 			T:      peak.T,
 			Impact: result.Estimate{Value: peak.Impact, SE: peak.ImpactSE, Theory: peak.TheoryExact},
 			Paired: result.Estimate{Value: peak.Paired, SE: peak.PairedSE, Theory: peak.TheoryPaired},
-			AtEnd:  m.atEnd(sums.CostPeak), PairedAtEnd: m.ifTwins(m.atEnd(sums.CostPairedPeak)),
+			AtEnd:  m.atEnd(sums.CostPeak, peak.TheoryExact), PairedAtEnd: m.ifTwins(m.atEnd(sums.CostPairedPeak, peak.TheoryPaired)),
 		},
 		Exponents:  m.exponents(),
 		ReturnTime: m.returnTime(),

@@ -12,6 +12,7 @@ import (
 	"github.com/impactsim/impactsim/agents/noise"
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/experiment/result"
+	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/sums"
 	"github.com/impactsim/impactsim/internal/data/table"
 	"github.com/impactsim/impactsim/internal/numeric/stats"
@@ -48,6 +49,7 @@ func (m *measurer) withholdWhatMisleads() {
 	}
 	m.withholdForFewFills()
 	m.withholdForRareEvents()
+	m.withholdForUnseenJumps()
 
 	if m.Experiment.Twin && slices.ContainsFunc(m.Conditional, func(p result.ConditionalPoint) bool { return math.IsNaN(p.PairedSE) }) ||
 		slices.ContainsFunc(m.Conditional, func(p result.ConditionalPoint) bool { return p.Episodes < fewestEpisodes }) {
@@ -152,6 +154,62 @@ func (m *measurer) withholdForRareEvents() {
 	}
 	if m.Experiment.Episodes < fewestEpisodesForVariance {
 		m.note("The variance has no error bars, since they need %d episodes.", fewestEpisodesForVariance)
+	}
+}
+
+// priceJump is about how far the maker's price can jump, or 0 if it moves smoothly. At uneven odds the
+// likeliest rate stays at 0 against a flow on the unlikely side, until it gives way all at once.
+func priceJump(e spec.Experiment) float64 {
+	if e.Maker.Kind != "plugin-mle" {
+		return 0
+	}
+	return 2 * math.Abs(2*e.Maker.ProbBuy-1) * e.Market.Theta
+}
+
+// couldHideJumps reports whether a mean's error is less than ten episodes with that jump would give. A sample
+// shows nothing of an event that it has not met. With more scatter, it has met enough or a few hardly matter.
+func couldHideJumps(se float64, episodes int64, jump float64) bool {
+	return se > rounding*jump && se*float64(episodes) < jump/math.Sqrt(mostSkew)
+}
+
+func (m *measurer) withholdForUnseenJumps() {
+	jump, episodes, affected := priceJump(m.Experiment), m.Experiment.Episodes, false
+	if jump == 0 {
+		return
+	}
+	withhold := func(se *float64, episodes int64, jump float64, following ...*float64) {
+		if couldHideJumps(*se, episodes, jump) {
+			for _, each := range append(following, se) {
+				*each, affected = math.NaN(), true
+			}
+		}
+	}
+	s := &m.Summary
+	for row := range m.Curve {
+		p := &m.Curve[row]
+		for _, se := range []*float64{&p.ImpactSE, &p.PairedSE, &p.SpreadSE} {
+			withhold(se, episodes, jump)
+		}
+		withhold(&p.VarianceSE, episodes, jump*jump)
+		if precise := map[bool]float64{true: p.PairedSE, false: p.ImpactSE}[m.Experiment.Twin]; math.IsNaN(precise) && float64(p.T) == math.Ceil(s.ReturnTime.Value) {
+			s.ReturnTime.SE = math.NaN()
+		}
+	}
+	for row := range m.Conditional {
+		p := &m.Conditional[row]
+		for _, se := range []*float64{&p.ImpactSE, &p.PairedSE, &p.PeakSE, &p.PairedPeakSE} {
+			withhold(se, p.Episodes, jump)
+		}
+	}
+	withhold(&s.Cost.PerUnit.SE, episodes, jump, &s.Cost.Shortfall.SE, &s.Agents[exchange.ExecutorAccount].CostPerUnit.SE)
+	withhold(&s.Cost.PairedPerUnit.SE, episodes, jump, &s.Cost.PairedShortfall.SE)
+	for i := range s.SizeLaws {
+		law := &s.SizeLaws[i]
+		peak := map[string]*result.Estimate{sums.Impact: &s.Peak.AtEnd, sums.Paired: &s.Peak.PairedAtEnd}[law.Curve]
+		withhold(&peak.SE, episodes, jump, &law.Exponent.SE, &law.Prefactor.SE, &law.RootPrefactor.SE)
+	}
+	if affected {
+		m.note("At uneven odds the plugin-mle maker's price jumps in rare episodes. Error bars are left out where the run may have met too few of them; more episodes would give them.")
 	}
 }
 
