@@ -1,7 +1,9 @@
 package experiment_test
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/impactsim/impactsim/experiment"
+	"github.com/impactsim/impactsim/internal/data/outcomes"
+	"github.com/impactsim/impactsim/internal/run/measure"
 )
 
 func folderOf(t *testing.T, file string, overrides ...string) string {
@@ -119,4 +123,76 @@ func TestADifferenceThatFewEpisodesDecideHasNoErrorBar(t *testing.T) {
 	if _, err := experiment.Compare(a, a); err == nil {
 		t.Error("an unfinished run is compared")
 	}
+}
+
+// withRows gives a result a table of the meta-order's outcomes, in which a column that is not given is zero.
+func withRows(t *testing.T, result *experiment.Result, columns map[string][]float64, from, rows int) measure.Finished {
+	t.Helper()
+	var participants []string
+	for _, agent := range result.Summary.Agents {
+		participants = append(participants, agent.Name)
+	}
+	names, spool := outcomes.Names(participants), orPanic(outcomes.NewSpool("", true))
+	block := outcomes.NewBlock(rows, len(names))
+	for i, name := range names {
+		for row := 0; row < rows && columns[name] != nil; row++ {
+			block.Set(i, row, columns[name][from+row])
+		}
+	}
+	if err := spool.Add(block); err != nil {
+		t.Fatal(err)
+	}
+	return measure.Finished{Result: result, Outcomes: orPanic(spool.Table(participants, true))}
+}
+
+// Two long runs are cut into many short pairs, which are independent.
+func TestIntervalsOfDifferencesCoverTheExactOnes(t *testing.T) {
+	t.Parallel()
+	const episodes, ticks = 150, 4
+	hits := bandHits{}
+	for _, mechanism := range []string{"sequential", "batch"} {
+		e := parsed(t, "sweep: {executor.rate: [0.3, 0.6]}", fmt.Sprint("ticks=", ticks), fmt.Sprint("episodes=", episodes*coverageSeeds), "market.mechanism="+mechanism)
+		result, dir := runInFolder(t, e, experiment.Options{InProcess: true, Tape: experiment.TapeNone})
+		a, b, inA, inB := result.Points[0], result.Points[1], outcomesIn(t, filepath.Join(dir, "points/1")), outcomesIn(t, filepath.Join(dir, "points/2"))
+		peak := b.Summary.Peak.Impact.Theory - a.Summary.Peak.Impact.Theory
+		exact := map[string]float64{"peak": peak, "paired_peak": peak}
+		if mechanism == "sequential" {
+			exact["volume"] = ticks * (0.6 - 0.3)
+		} else { // each tick's child order is the rate, at that tick's price, so the cost is the mean impact
+			for row, p := range b.Curve {
+				exact["cost_per_unit"] += (p.TheoryExact - a.Curve[row].TheoryExact) / ticks
+			}
+			exact["paired_cost_per_unit"] = exact["cost_per_unit"]
+		}
+		for pair := range coverageSeeds {
+			c := orPanic(measure.Compare(withRows(t, a, inA, pair*episodes, episodes), withRows(t, b, inB, pair*episodes, episodes)))
+			for name, want := range exact {
+				d := differenceIn(t, &c, name)
+				hits.add(mechanism+" "+name, d.Low, d.High, want)
+			}
+		}
+	}
+	hits.check(t)
+}
+
+// The episodes of one stretch of a tape share a part of their difference, whose mean is 1.
+func TestIntervalsOfDifferencesCoverOnARealTape(t *testing.T) {
+	t.Parallel()
+	const episodes = 200
+	result := resultOf(t, "{episodes: 200, ticks: 4, executor: {rate: 0.5}}")
+	result.Summary.RealFlow = experiment.RealFlow{Orders: 1e6, Stretches: 10}
+	a, random, hits := withRows(t, result, nil, 0, episodes), rand.New(rand.NewPCG(1, 2)), bandHits{}
+	for range coverageSeeds {
+		shared, peaks := make([]float64, 10), make([]float64, episodes)
+		for stretch := range shared {
+			shared[stretch] = 1 + random.NormFloat64()
+		}
+		for episode := range peaks {
+			peaks[episode] = shared[episode%10] + 2*random.NormFloat64()
+		}
+		c := orPanic(measure.Compare(a, withRows(t, result, map[string][]float64{"peak": peaks}, 0, episodes)))
+		d := differenceIn(t, &c, "peak")
+		hits.add("peak", d.Low, d.High, 1)
+	}
+	hits.check(t)
 }

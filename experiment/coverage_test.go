@@ -41,7 +41,6 @@ func (h bandHits) addGrowth(result *experiment.Result, curve string) {
 	h.add("growth exponent of "+curve, fit.Low, fit.High, fit.Estimate.Theory)
 }
 
-// checkCoverage allows 3.5 binomial deviations either side of 95%: from 91.2% to 98.8%.
 func checkCoverage(t *testing.T, e experiment.Experiment, count func(bandHits, *experiment.Result)) {
 	t.Helper()
 	hits := bandHits{}
@@ -53,8 +52,14 @@ func checkCoverage(t *testing.T, e experiment.Experiment, count func(bandHits, *
 		}
 		count(hits, result)
 	}
-	for _, quantity := range slices.Sorted(maps.Keys(hits)) {
-		share := float64(hits[quantity]) / coverageSeeds
+	hits.check(t)
+}
+
+// check allows 3.5 binomial deviations either side of 95%: from 91.2% to 98.8%.
+func (h bandHits) check(t *testing.T) {
+	t.Helper()
+	for _, quantity := range slices.Sorted(maps.Keys(h)) {
+		share := float64(h[quantity]) / coverageSeeds
 		report := t.Logf
 		if math.Abs(share-0.95) > 3.5*math.Sqrt(0.95*0.05/coverageSeeds) {
 			report = t.Errorf

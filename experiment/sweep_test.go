@@ -259,3 +259,36 @@ func TestTheProgressOfALargeSweepCoversItsUnequalPoints(t *testing.T) {
 		t.Errorf("%d points, with progress from %v to %v", len(result.Points), calls[0], calls[len(calls)-1])
 	}
 }
+
+func TestASweepComparesEachPointWithItsFirst(t *testing.T) {
+	t.Parallel()
+	e := parsed(t, toCompare, "sweep={seed: [1, 2], executor.rate: [0.3, 0.1]}")
+	options := experiment.Options{InProcess: true, Tape: experiment.TapeNone}
+	result, dir := runInFolder(t, e, options)
+	inMemory := orPanic(experiment.Run(t.Context(), e, options))
+	// A resumed sweep keeps the points that are whole, and mends the others.
+	if err := errors.Join(os.Remove(filepath.Join(dir, "points/1/outcomes.parquet")), os.Truncate(filepath.Join(dir, "points/2/outcomes.parquet"), 99)); err != nil {
+		t.Fatal(err)
+	}
+	options.Dir = dir
+	orPanic(resume(t.Context(), e, options))
+	resumed := orPanic(experiment.ReadResult(dir))
+	for i := 1; i < 4; i++ {
+		want := *orPanic(experiment.Compare(filepath.Join(dir, "points/1"), filepath.Join(dir, "points", fmt.Sprint(i+1))))
+		for _, got := range []*experiment.Result{result, inMemory, resumed} {
+			if c := got.Summary.Points[i].Comparison; fmt.Sprint(c) != fmt.Sprint(want) || c.Paired != (i == 1) {
+				t.Errorf("point %d has %v, not %v", i+1, c, want)
+			}
+		}
+	}
+	page := contentOf(t, dir, "report.html")
+	for _, want := range []string{"profit of mine", "cost per unit against twins", "executor.rate", "rate = 0.1): ", "It beats point 1 by", "Unpaired: the seeds differ"} {
+		if !strings.Contains(page, want) || !strings.Contains(result.String(), want) {
+			t.Errorf("the report or the text lacks %q:\n%s", want, result)
+		}
+	}
+	// An agent that trades leaves no theory, and so no column for it.
+	if !strings.Contains(page, `<a href="points/4/report.html">4</a>`) || strings.Contains(page, "<td>-</td>") || strings.Contains(contentOf(t, dir, "points/4/report.html"), "<td>-</td>") {
+		t.Error("the report does not link to its points, or has a column of dashes")
+	}
+}

@@ -35,6 +35,7 @@ func exportCommand() *cobra.Command {
 		GroupID: "use",
 		Short:   "Write a tape as Parquet or CSV",
 		Long: `Write the tape of a run or of an import as one table, which pandas and DuckDB read as it is.
+A sweep gives the rows of all its points, with a column point.
 
 A run's tape has these tables:
   trades     a row for each episode and tick, with the quotes, the price and the twin's
@@ -74,7 +75,7 @@ func (f *exportFlags) run(command *cobra.Command, args []string) error {
 		if err != nil {
 			return err
 		}
-		if err := f.rows.write(command.Context(), args[0], export.Counting(table, &rows)); err != nil {
+		if err := f.rows.writeAll(command.Context(), args[0], export.Counting(table, &rows)); err != nil {
 			return err
 		}
 		return table.Close()

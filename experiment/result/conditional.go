@@ -26,11 +26,11 @@ func (r *Result) conditionalSections() (sections []report.Section) {
 	for _, by := range r.Experiment.Recorder.By {
 		section := report.Section{
 			Title: "Impact by " + by.Of,
-			Text:  "The episodes are sorted by one property of the meta-order: " + conditionWords[by.Of] + ". The peak is the impact as each order ends.",
+			Text:  "The episodes are sorted by one property of the meta-order: " + conditionWords[by.Of] + ". The peak is the impact as each order ends, in units of price.",
 			Table: [][]string{{"Bin", "Mean " + by.Of, "Episodes", "Peak, plain average", "Peak, against twins"}},
 		}
 		bins := r.conditionalBins(by.Of)
-		plain := chart.Chart{XLabel: "tick t", YLabel: "impact", MarkX: float64(r.Summary.Peak.T)}
+		plain := chart.Chart{XLabel: "tick t", YLabel: impactAxis, MarkX: float64(r.Summary.Peak.T)}
 		paired := plain
 		for i, bin := range bins {
 			p := bin[0]
@@ -49,9 +49,7 @@ func (r *Result) conditionalSections() (sections []report.Section) {
 			plain.Series = append(plain.Series, series(sums.Impact))
 			paired.Series = append(paired.Series, series(sums.Paired))
 		}
-		for i := 0; i < len(section.Table) && !r.Experiment.Twin; i++ {
-			section.Table[i] = section.Table[i][:4]
-		}
+		section.Table = words.WithoutEmptyColumns(section.Table)
 		section.Figures = report.Drawable([]report.Figure{{Title: "Against twins", Chart: paired}, {Title: "Plain average", Chart: plain}})
 		sections = append(sections, section)
 	}

@@ -9,7 +9,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/impactsim/impactsim/experiment/spec"
 	"github.com/impactsim/impactsim/internal/data/input"
@@ -41,12 +40,7 @@ func Write(r *Result, dir, tapeDir string, log io.Writer) error {
 	if err != nil {
 		return err
 	}
-	content := r.report()
-	content.Sections = slices.Insert(content.Sections, len(content.Sections)-1, episodes...)
-	content.Sections = slices.Insert(content.Sections, 2, r.bookSections()...)
-	content.Sections = slices.Insert(content.Sections, 2, r.conditionalSections()...)
-	content.Sections = slices.Insert(content.Sections, 1, r.overlapSections()...)
-	return r.writeReport(dir, content)
+	return r.writeReport(dir, r.report(episodes))
 }
 
 // writeReport puts the summary last, so that a folder which has one is complete.

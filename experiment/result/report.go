@@ -19,24 +19,44 @@ import (
 // fewestInBin keeps bins whose error bars would themselves be guesses out of the figures.
 const fewestInBin = 10
 
-func (r *Result) report() report.Page {
+// The labels of axes, with their units.
+const (
+	impactAxis   = "impact (price)"
+	varianceAxis = "variance (price²)"
+	spreadAxis   = "ask − bid (price)"
+	rateAxis     = "mean estimate (units per tick)"
+)
+
+func (r *Result) report(episodes []report.Section) report.Page {
 	return report.Page{
-		Title:    r.Experiment.Name,
-		Subtitle: r.size(),
-		Sections: []report.Section{
-			{Title: "Findings", Text: "Each ± is one standard error. σ and V are an episode's realised volatility and volume. " + strings.Join(r.Summary.Notes, " "), Table: r.findingsTable()},
-			{
+		Title: r.Experiment.Name, Subtitle: r.size(), Lead: r.lead(),
+		Sections: slices.Concat(
+			[]report.Section{{
+				Title: "Findings", Table: r.findingsTable(),
+				Text: strings.Join(append([]string{"Each ± is one standard error, and the terms are defined near the end.", r.scale()}, r.Summary.Notes...), " "),
+			}},
+			r.overlapSections(),
+			r.costSections(),
+			[]report.Section{{
 				Title:   "Curves",
 				Text:    "Bands and bars are 95% confidence intervals, point by point. " + r.ending() + " A dotted line marks it.",
 				Figures: report.Drawable(r.figures()),
-			},
-			{
-				Title: "Participants",
-				Text:  "Means per episode. A position is positive on the meta-order's side. Profit values it at " + r.valuation() + ".",
-				Table: r.participants(),
-			},
-			{Title: "Experiment", Text: "Running this file again gives the same result.", Code: string(r.Experiment.YAML())},
-		},
+			}},
+			r.conditionalSections(),
+			r.bookSections(),
+			[]report.Section{{
+				Title: "Participants", Table: r.participants(),
+				Text: "Means per episode. A position is in units, and positive on the meta-order's side. Profit is in price × units, and values it at " + r.valuation() + ".",
+			}},
+			episodes,
+			[]report.Section{
+				termsSection(
+					report.Term{Word: "Q, V, σ", Meaning: "The volume that the meta-order filled, and its episode's whole volume and realised volatility."},
+					report.Term{Word: "Imbalance", Meaning: "The net volume that all traders have bought since the meta-order's start."},
+					report.Term{Word: "Kyle's lambda", Meaning: "How far the price moves for each unit of a small imbalance."},
+				),
+				r.experimentSection(),
+			}),
 	}
 }
 
@@ -45,22 +65,21 @@ func (r *Result) findingsTable() [][]string {
 	title := fmt.Sprintf("Peak impact at t = %s, ", words.Count(peak.T))
 	var findings []finding
 	if r.Experiment.Twin {
-		findings = append(findings, finding{title + "against twins", peak.Paired})
+		findings = append(findings, finding{title + "against twins", "price", peak.Paired})
 	}
-	findings = append(findings, finding{title + "plain average", peak.Impact})
+	findings = append(findings, finding{title + "plain average", "price", peak.Impact})
 	for _, exponent := range r.Summary.Exponents {
-		findings = append(findings, finding{exponent.title(), exponent.Estimate})
+		findings = append(findings, finding{exponent.title(), "", exponent.Estimate})
 	}
-	rows := [][]string{{"Quantity", "Measured", "Exact theory"}}
+	rows := [][]string{{"Quantity", "Measured", "Exact theory", "Unit"}}
 	for _, f := range append(findings, r.findings(len(r.Summary.SizeLaws))...) {
-		rows = append(rows, []string{f.title, f.words(), words.Number(f.Theory)})
-	}
-	if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[2] != words.Number(math.NaN()) }) {
-		for i := range rows {
-			rows[i] = rows[i][:2]
+		theory := ""
+		if !math.IsNaN(f.Theory) {
+			theory = words.Number(f.Theory)
 		}
+		rows = append(rows, []string{f.title, f.words(), theory, f.unit})
 	}
-	return rows
+	return words.WithoutEmptyColumns(rows)
 }
 
 // measured draws a column of impact.csv, and exact the theory for it.
@@ -100,20 +119,20 @@ func (r *Result) figures() []report.Figure {
 	lambda.Dots = true
 	return []report.Figure{
 		{
-			Title: "Impact", Chart: plot("impact", false, impact...),
+			Title: "Impact", Chart: plot(impactAxis, false, impact...),
 			Caption: "The mean price move in the meta-order's direction. Against twins, the noise that both markets share cancels.",
 		},
 		{
-			Title: "Impact, log-log", Chart: plot("impact", true, impact...),
+			Title: "Impact, log-log", Chart: plot(impactAxis, true, impact...),
 			Caption: "The square-root law is a slope of ½. Values that are not positive are left out.",
 		},
 		{
-			Title: "Variance", Chart: overTheory("variance of the price move", "variance"),
+			Title: "Variance", Chart: overTheory(varianceAxis, "variance"),
 			Caption: variance,
 		},
-		{Title: "Spread", Chart: overTheory("ask − bid", "spread"), Caption: spread},
+		{Title: "Spread", Chart: overTheory(spreadAxis, "spread"), Caption: spread},
 		{
-			Title: "The maker's estimate of the rate", Chart: overTheory("mean estimate", "rate_estimate"),
+			Title: "The maker's estimate of the rate", Chart: overTheory(rateAxis, "rate_estimate"),
 			Caption: fmt.Sprintf("The true rate is typically %.4g while the meta-order lasts.", executor.Quantile(spec.Fill(r.Experiment, nil).Job(0).GetExecutor().GetRate(), 0.5)),
 		},
 		{
@@ -149,7 +168,7 @@ func (r *Result) varianceRatioChart() chart.Chart {
 
 // imbalanceChart shows the last tick, and two more that are each at least four times earlier.
 func (r *Result) imbalanceChart() chart.Chart {
-	c := chart.Chart{XLabel: "order-flow imbalance", YLabel: "price move"}
+	c := chart.Chart{XLabel: "order-flow imbalance (units)", YLabel: "move (price)"}
 	for latest := r.Summary.Ticks; len(c.Series) < 3; {
 		bins := slices.DeleteFunc(slices.Clone(r.Imbalance), func(b ImbalanceBin) bool { return b.T > latest || b.Episodes < fewestInBin })
 		if len(bins) == 0 {

@@ -39,6 +39,8 @@ type PointSummary struct {
 	Folder  string         `json:"folder"` // within the sweep's, with forward slashes
 	Values  map[string]any `json:"values"` // of the swept keys
 	Summary Summary        `json:"summary"`
+	// Comparison sets the point, as B, against the first, which has none.
+	Comparison Comparison `json:"comparison,omitzero"`
 }
 
 // SizeLaw is peak impact = Prefactor × σ × (Q/V)^Exponent, fitted to the rows of sizes.csv.

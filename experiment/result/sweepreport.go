@@ -6,8 +6,8 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"math"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -19,8 +19,6 @@ import (
 	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
-
-const maxPrintedPoints = 50
 
 func (r *Result) grid() grid.Grid { return grid.Of(r.Experiment.Sweep) }
 
@@ -88,55 +86,44 @@ func (r *Result) sweepSize() string {
 		words.Plural(len(r.Points), "point"), words.Plural(r.Summary.Episodes, "episode"), words.Plural(r.Summary.Trades, "trade"))
 }
 
-// best is the more precise measure of the peak.
-func (p Peak) best() Estimate {
-	if math.IsNaN(p.Paired.Value) {
-		return p.Impact
-	}
-	return p.Paired
-}
-
-func (r *Result) sweepTable() [][]string {
-	g := r.grid()
-	header := append([]string{"point"}, g.Keys...)
-	rows := [][]string{append(header, "peak impact", "exact theory", "growth exponent", "cost per unit")}
-	for i, point := range r.Points {
-		row := []string{strconv.Itoa(i + 1)}
-		for _, value := range g.At(i) {
-			row = append(row, fmt.Sprintf("%.60s", strings.Join(strings.Fields(grid.Text(value)), " ")))
-		}
-		summary, growth := point.Summary, "-"
-		if i := slices.IndexFunc(summary.Exponents, func(e Exponent) bool { return e.Name == "growth" }); i >= 0 {
-			growth = summary.Exponents[i].Estimate.words()
-		}
-		peak := summary.Peak.best()
-		rows = append(rows, append(row, peak.words(), words.Number(peak.Theory), growth, summary.Cost.PerUnit.words()))
-	}
-	return rows
-}
-
-func (r *Result) sweepText() string {
-	rows, more := r.sweepTable(), ""
-	if len(r.Points) > maxPrintedPoints {
-		rows, more = rows[:1+maxPrintedPoints], fmt.Sprintf("The report has the other %s.\n", words.Count(len(r.Points)-maxPrintedPoints))
-	}
-	return fmt.Sprintf("%s: %s\n\n%s%s", r.Experiment.Name, r.sweepSize(), words.Table(rows), more)
-}
-
 func (r *Result) sweepReport() report.Page {
-	about := "Bands are 95% confidence intervals, and dashed lines the exact theory. Impact is against twins where there are any."
+	about := "Bands and bars are 95% confidence intervals, and dashed lines the exact theory. Impact is against twins where there are any."
 	if len(r.Points) > len(chart.Palette) {
 		about += fmt.Sprintf(" %d of the points are drawn; sweep.csv has them all.", len(chart.Palette))
 	}
-	return report.Page{
-		Title:    r.Experiment.Name,
-		Subtitle: r.sweepSize(),
-		Sections: []report.Section{
-			{Title: "Curves", Text: about, Figures: report.Drawable(r.sweepFigures())},
-			{Title: "Points", Text: "Each ± is one standard error. Each point has a report of its own under points/.", Table: r.sweepTable()},
-			{Title: "Experiment", Text: "Running this file again gives the same result.", Code: string(r.Experiment.YAML())},
-		},
+	sections := []report.Section{{
+		Title: "Points", Text: "Each point is one run, and its number leads to its own report. " + units, Table: r.sweepTable(), Links: r.links(0),
+	}}
+	if rows, notes := r.differencesTable(); rows != nil {
+		for _, row := range rows {
+			for i := 1 + len(r.Experiment.Sweep); i < len(row); i++ {
+				row[i] = strings.Replace(row[i], " (p ", "\n(p ", 1)
+			}
+		}
+		sections = append(sections, report.Section{
+			Title: "Each point minus point 1", Table: rows, Links: r.links(1),
+			Text: "Judge a difference here, and not by the error bars above. " + notes,
+		})
 	}
+	return report.Page{
+		Title: r.Experiment.Name, Subtitle: r.sweepSize(), Lead: r.sweepLead(),
+		Sections: append(sections,
+			report.Section{Title: "Curves", Text: about, Figures: report.Drawable(r.sweepFigures())},
+			termsSection(
+				report.Term{Word: "Paired", Meaning: "Compared episode by episode. Points with one seed share their luck, which then cancels."},
+				report.Term{Word: "p", Meaning: "The chance of so large a difference if the two points were really alike. Among many points, some are small by luck."},
+			),
+			r.experimentSection()),
+	}
+}
+
+// links are those of a table of the points from that one on.
+func (r *Result) links(from int) map[int]string {
+	links := map[int]string{}
+	for row, point := range r.Summary.Points[from:] {
+		links[1+row] = path.Join(point.Folder, runfolder.Report)
+	}
+	return links
 }
 
 func (r *Result) sweepFigures() []report.Figure {
@@ -158,19 +145,27 @@ func (r *Result) sweepFigures() []report.Figure {
 		}
 		return report.Figure{Title: title, Chart: c}
 	}
-	return []report.Figure{
-		overlay("Impact", "impact", false, "impact"),
-		overlay("Impact, log-log", "impact", true, "impact"),
-		{Title: "Peak impact", Chart: r.peaksChart(g)},
-		overlay("Variance", "variance of the price move", true, "variance"),
-		overlay("Spread", "ask − bid", true, "spread"),
-		overlay("The maker's estimate of the rate", "mean estimate", true, "rate_estimate"),
+	figures := []report.Figure{
+		overlay("Impact", impactAxis, false, "impact"),
+		overlay("Impact, log-log", impactAxis, true, "impact"),
+		{Title: "Peak impact", Chart: r.byLastKey(g, "peak "+impactAxis, func(s Summary) Estimate { return s.Peak.best() })},
 	}
+	for _, s := range r.scores() {
+		label := "cost per unit (price)"
+		if s.isGain {
+			label = "profit per episode (price × units)"
+		}
+		figures = append(figures, report.Figure{Title: quantityTitle(s.name), Chart: r.byLastKey(g, label, s.inPoint)})
+	}
+	return append(figures,
+		overlay("Variance", varianceAxis, true, "variance"),
+		overlay("Spread", spreadAxis, true, "spread"),
+		overlay("The maker's estimate of the rate", rateAxis, true, "rate_estimate"))
 }
 
-// peaksChart plots the peak against the last axis, if that is of numbers, with a series for each
+// byLastKey plots an estimate against the last axis, if that is of numbers, with a series for each
 // combination of the others.
-func (r *Result) peaksChart(g grid.Grid) chart.Chart {
+func (r *Result) byLastKey(g grid.Grid, label string, estimate func(Summary) Estimate) chart.Chart {
 	last := len(g.Keys) - 1
 	var x []float64
 	for _, value := range g.Values[last] {
@@ -181,15 +176,15 @@ func (r *Result) peaksChart(g grid.Grid) chart.Chart {
 		x = append(x, number)
 	}
 	others := grid.Grid{Keys: g.Keys[:last], Values: g.Values[:last], Size: g.Size / len(x)}
-	c := chart.Chart{XLabel: g.Keys[last], YLabel: "peak impact", LogX: slices.Min(x) > 0 && slices.Max(x) > 20*slices.Min(x)}
+	c := chart.Chart{XLabel: g.Keys[last], YLabel: label, LogX: slices.Min(x) > 0 && slices.Max(x) > 20*slices.Min(x)}
 	for i := range others.Size {
 		if !others.Drawn(i, len(chart.Palette)) {
 			continue
 		}
 		series := chart.Series{Label: shortLabel(others, i), X: x, Color: chart.Palette[len(c.Series)%len(chart.Palette)], Dots: true}
 		for _, point := range r.Points[i*len(x):][:len(x)] {
-			peak := point.Summary.Peak.best()
-			series.Y, series.SE = append(series.Y, peak.Value), append(series.SE, peak.SE)
+			e := estimate(point.Summary)
+			series.Y, series.SE = append(series.Y, e.Value), append(series.SE, e.SE)
 		}
 		c.Series = append(c.Series, series)
 	}

@@ -26,13 +26,7 @@ func (r *Result) String() string {
 			words.Number(p.TheoryExact), words.Number(p.TheoryAsymptotic),
 		})
 	}
-	for i := 0; i < len(rows) && !r.Experiment.Twin; i++ {
-		rows[i] = slices.Delete(rows[i], 2, 3)
-	}
-	for i := 0; i < len(rows) && r.Summary.Book != nil; i++ { // which has no theory
-		rows[i] = rows[i][:len(rows[i])-2]
-	}
-	fmt.Fprintf(&text, "%s\n%s\n", words.Table(rows), r.ending())
+	fmt.Fprintf(&text, "%s\n%s\n", words.Table(words.WithoutEmptyColumns(rows)), r.ending())
 	if paired := r.Summary.Peak.Paired.Theory; r.Experiment.Maker.ProbBuy != 0.5 && !math.IsNaN(paired) {
 		fmt.Fprintf(&text, "With uneven odds the twin's price drifts, so the theory for paired there is %s.\n", words.Number(paired))
 	}
@@ -73,7 +67,7 @@ func (r *Result) ending() string {
 	} else if x.Start > 1 {
 		start = fmt.Sprintf("t counts from the meta-order's start, at tick %s. ", words.Count(x.Start))
 	}
-	if x.Size > 0 || x.DurationDraw.Law != "" {
+	if x.Size > 0 && x.Duration == 0 && x.Schedule == "constant" || x.DurationDraw.Law != "" {
 		return fmt.Sprintf("%sA typical meta-order ends at t = %s.", start, words.Count(r.Summary.Peak.T))
 	}
 	return fmt.Sprintf("%sThe meta-order ends at t = %s.", start, words.Count(r.Summary.Peak.T))
@@ -95,7 +89,7 @@ func (r *Result) participants() [][]string {
 		}
 		rows = append(rows, row)
 	}
-	return r.withBookColumns(rows)
+	return words.WithoutEmptyColumns(r.withBookColumns(rows))
 }
 
 func (r *Result) size() string {
@@ -120,7 +114,7 @@ func (e Exponent) title() string {
 }
 
 type finding struct {
-	title string
+	title, unit string
 	Estimate
 }
 
@@ -129,26 +123,28 @@ func (e Estimate) words() string { return words.PlusMinus(e.Value, e.SE) }
 // findings are the measurements beyond the peak and the exponents, with at most that many size laws.
 func (r *Result) findings(laws int) []finding {
 	s := r.Summary
-	findings := []finding{{"Tick at which the price is back", s.ReturnTime}}
+	findings := []finding{{"Tick at which the price is back", "ticks", s.ReturnTime}}
 	for _, law := range s.SizeLaws[:min(laws, len(s.SizeLaws))] {
 		curve := curveWords(law.Curve)
 		findings = append(findings,
-			finding{"Exponent δ in peak impact = Y σ (Q/V)^δ, " + curve, law.Exponent},
-			finding{"Y at that exponent, " + curve, law.Prefactor},
-			finding{"Y in peak impact = Y σ √(Q/V), " + curve, law.RootPrefactor})
+			finding{"Exponent δ in peak impact = Y σ (Q/V)^δ, " + curve, "", law.Exponent},
+			finding{"Y at that exponent, " + curve, "", law.Prefactor},
+			finding{"Y in peak impact = Y σ √(Q/V), " + curve, "", law.RootPrefactor})
 	}
-	findings = append(findings, finding{"Cost per unit against the arrival price", s.Cost.PerUnit})
+	findings = append(findings,
+		finding{"Cost per unit against the arrival price", "price", s.Cost.PerUnit},
+		finding{"Cost per unit against twins", "price", s.Cost.PairedPerUnit.orNone()})
 	if math.Abs(s.Cost.Completed.Value-1) > 1e-9 && s.Cost.Completed != (Estimate{}) {
-		findings = append(findings, finding{"Share of the order that was filled", s.Cost.Completed})
+		findings = append(findings, finding{"Share of the order that was filled", "", s.Cost.Completed})
 	}
 	if s.Book != nil {
-		findings = append(findings, finding{"Mean spread", s.Book.Spread})
+		findings = append(findings, finding{"Mean spread", "price", s.Book.Spread})
 	}
 	if i := slices.IndexFunc(r.Curve, func(p Point) bool { return p.T == s.Peak.T }); i >= 0 {
 		p, at := r.Curve[i], " at t = "+words.Count(s.Peak.T)
 		findings = append(findings,
-			finding{"The maker's estimate of the rate" + at, Estimate{p.RateEstimate, p.RateEstimateSE, p.TheoryRateEstimate}},
-			finding{"Kyle's lambda" + at, Estimate{p.KyleLambda, p.KyleLambdaSE, p.TheoryKyleLambda}})
+			finding{"The maker's estimate of the rate" + at, "units per tick", Estimate{p.RateEstimate, p.RateEstimateSE, p.TheoryRateEstimate}},
+			finding{"Kyle's lambda" + at, "price per unit", Estimate{p.KyleLambda, p.KyleLambdaSE, p.TheoryKyleLambda}})
 	}
 	return slices.DeleteFunc(findings, func(f finding) bool { return math.IsNaN(f.Value) })
 }

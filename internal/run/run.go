@@ -44,6 +44,14 @@ func Run(ctx context.Context, e spec.Experiment, options Options) (*result.Resul
 
 // run runs one valid experiment. Of the options it uses those about the folder, and Progress.
 func (rn *runner) run(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
+	r, err := rn.prepare(ctx, e, options)
+	if err != nil {
+		return nil, err
+	}
+	return rn.carryOut(ctx, r)
+}
+
+func (rn *runner) prepare(ctx context.Context, e spec.Experiment, options Options) (*run, error) {
 	filled, err := rn.fill(ctx, e)
 	if err != nil {
 		return nil, err
@@ -54,6 +62,10 @@ func (rn *runner) run(ctx context.Context, e spec.Experiment, options Options) (
 	if r.agentFiles, err = rn.agentFiles(ctx, e); err != nil {
 		return nil, err
 	}
+	return r, nil
+}
+
+func (rn *runner) carryOut(ctx context.Context, r *run) (*result.Result, error) {
 	defer func() { rn.begun = rn.begun || r.begun.Load() }()
 	return r.complete(ctx, func(ctx context.Context) error {
 		if err := rn.mendTape(ctx, r); err != nil {

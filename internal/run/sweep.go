@@ -17,6 +17,7 @@ import (
 	"github.com/impactsim/impactsim/internal/present/chart"
 	"github.com/impactsim/impactsim/internal/present/words"
 	"github.com/impactsim/impactsim/internal/run/interrupt"
+	"github.com/impactsim/impactsim/internal/run/measure"
 	"github.com/impactsim/impactsim/internal/run/runfolder"
 )
 
@@ -168,6 +169,8 @@ func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
 		return nil, err
 	}
 	rows, total := 0, &outcome.Summary
+	var first measure.Finished
+	defer func() { first.Close() }()
 	var planned float64 // trades, up to the current point's last
 	for i := range s.grid.Size {
 		point, err := s.points.next(ctx)
@@ -191,6 +194,13 @@ func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
 			rn.cluster = nil
 		}
 		one, err := rn.runPoint(ctx, point, options)
+		var comparison result.Comparison
+		if i == 0 {
+			first = one
+		} else if err == nil {
+			comparison, err = measure.Compare(first, one)
+			one.Close()
+		}
 		if err != nil {
 			return nil, fmt.Errorf("at %.200s: %w", s.grid.Label(i), err)
 		}
@@ -202,7 +212,9 @@ func (s *sweep) run(ctx context.Context, rn *runner) (*result.Result, error) {
 		for axis, value := range s.grid.At(i) {
 			values[s.grid.Keys[axis]] = value.Plain()
 		}
-		outcome.Points, total.Points = append(outcome.Points, one), append(total.Points, result.PointSummary{Folder: s.grid.Folder(i), Values: values, Summary: one.Summary})
+		outcome.Points, total.Points = append(outcome.Points, one.Result), append(total.Points, result.PointSummary{
+			Folder: s.grid.Folder(i), Values: values, Summary: one.Summary, Comparison: comparison,
+		})
 		total.Episodes, total.TapedEpisodes = total.Episodes+one.Summary.Episodes, total.TapedEpisodes+one.Summary.TapedEpisodes
 		total.Trades, total.TwinTrades = total.Trades+one.Summary.Trades, total.TwinTrades+one.Summary.TwinTrades
 	}
@@ -215,20 +227,34 @@ func sameProgram(a, b spec.Agent) bool {
 }
 
 // runPoint leaves alone a point that an earlier run has finished.
-func (rn *runner) runPoint(ctx context.Context, e spec.Experiment, options Options) (*result.Result, error) {
+func (rn *runner) runPoint(ctx context.Context, e spec.Experiment, options Options) (point measure.Finished, err error) {
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return point, context.Cause(ctx)
+	}
+	r, err := rn.prepare(ctx, e, options)
+	if err != nil {
+		return point, err
 	}
 	if options.Resume {
-		filled, err := rn.fill(ctx, e)
-		if err != nil {
-			return nil, err
-		}
-		if done, err := result.Read(options.Dir); err == nil && isComplete(ctx, done, filled, options.Dir) {
-			return done, nil
+		if done, err := result.Read(options.Dir); err == nil && isComplete(ctx, done, r.experiment, options.Dir) {
+			if point, err = withOutcomes(done, options.Dir); err == nil && point.Rows() == done.Summary.OutcomeEpisodes {
+				return point, nil
+			}
+			point.Close() // the run mends its outcomes
 		}
 	}
-	return rn.run(ctx, e, options)
+	r.isPoint = true
+	done, err := rn.carryOut(ctx, r)
+	if err != nil {
+		return measure.Finished{}, err
+	} else if options.Dir != "" {
+		return withOutcomes(done, options.Dir)
+	}
+	point.Result = done
+	if r.outcomes.Rows() > 0 {
+		point.Outcomes, err = r.outcomes.Table(r.sums.Accounts, e.Twin)
+	}
+	return point, err
 }
 
 // isComplete reports whether the result in dir is what this build would leave there for e, tape and all.

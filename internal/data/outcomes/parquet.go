@@ -18,7 +18,6 @@ import (
 const (
 	// A column has one page in each group of rows, so the bytes do not depend on the blocks' sizes.
 	rowsPerGroup = 1 << 16
-	pageBytes    = 2 * rowsPerGroup * numberBytes
 	// valuesAtOnce stay in the processor's cache.
 	valuesAtOnce = 1024
 )
@@ -58,6 +57,7 @@ func schemaOf(names []string, twin bool) *parquet.Schema {
 // WriteParquet writes all the rows. Without twins, the paired columns are null.
 func (s *Spool) WriteParquet(to io.Writer, participants []string, twin bool) error {
 	names := Names(participants)
+	pageBytes := 2 * numberBytes * int(min(rowsPerGroup, s.rows+valuesAtOnce)) // each column's buffer starts out this large
 	file := parquet.NewGenericWriter[any](to, schemaOf(names, twin), parquet.PageBufferSize(pageBytes), parquet.CreatedBy("impactsim", version.Number, ""))
 	buffer := make([]parquet.Value, valuesAtOnce)
 	var written int64
@@ -141,8 +141,10 @@ func Open(path string) (_ *Table, err error) {
 	if err != nil {
 		return nil, err
 	}
-	t.file, err = parquet.OpenFile(file, info.Size())
-	return t, err
+	if t.file, err = parquet.OpenFile(file, info.Size()); err != nil {
+		return nil, err
+	}
+	return t, nil
 }
 
 // blame is deferred around the library, which may panic at a damaged file.

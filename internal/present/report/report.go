@@ -15,6 +15,7 @@ import (
 type Page struct {
 	Title    string
 	Subtitle string
+	Lead     []string // the answer, before all else
 	Sections []Section
 }
 
@@ -22,11 +23,16 @@ type Page struct {
 type Section struct {
 	Title    string
 	Text     string
-	Table    [][]string // the first row is the header, and a later row of one cell a heading
-	Alarming []int      // rows of the table that stand out
+	Table    [][]string     // the first row is the header, and a later row of one cell a heading
+	Alarming []int          // rows of the table that stand out
+	Links    map[int]string // by row of the table: where its first cell leads
+	Terms    []Term
 	Figures  []Figure
 	Code     string
 }
+
+// Term is a word that a reader may not know.
+type Term struct{ Word, Meaning string }
 
 // Figure is a chart with its words.
 type Figure struct {
