@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"image/color"
+	"slices"
 
 	"github.com/impactsim/impactsim/exchange"
 	"github.com/impactsim/impactsim/internal/data/column"
@@ -119,9 +120,13 @@ func (e episode) figures(number int) []report.Figure {
 	bid := series("bid and ask", grey, func(i int) (float64, bool) { return e.market[i].Bid - e.fundamental[i], true })
 	ask := series("", grey, func(i int) (float64, bool) { return e.market[i].Ask - e.fundamental[i], true })
 	if e.inBook {
+		label := "price"
+		if slices.ContainsFunc(e.fundamental, func(value float64) bool { return value != 0 }) {
+			label = "price − fundamental"
+		}
 		return []report.Figure{{
 			Title: fmt.Sprintf("Episode %d: a meta-order to %s", number, e.sideName()),
-			Chart: view("price − fundamental", 1, bid, ask), Caption: "The recorded price and the best quotes as each tick closes. A gap to the twin is the impact.",
+			Chart: view(label, 1, bid, ask), Caption: "The recorded price and the best quotes as each tick closes. A gap to the twin is the impact.",
 		}}
 	}
 	return []report.Figure{
