@@ -44,7 +44,7 @@ def measure(run: Callable[[int, Path], None], episodes: int) -> tuple[float, flo
         return time.perf_counter() - wall, sum(os.times()[:4]) - cpu, Path(folder, "impact.csv").read_bytes()
 
 
-def main(episodes: str = "131072", rounds: str = "5") -> None:
+def main(episodes: str = "65536", rounds: str = "5") -> None:
     measure(from_python, 1)
     pairs = [(measure(from_shell, int(episodes)), measure(from_python, int(episodes))) for _ in range(int(rounds))]
     if any(shell[2] != python[2] for shell, python in pairs):
