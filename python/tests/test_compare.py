@@ -1,5 +1,7 @@
 """results.outcomes and impactsim.compare, against each other."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -18,6 +20,9 @@ def test_a_paired_difference_is_that_of_the_outcomes():
     assert [peak.difference, peak.se] == pytest.approx([by_episode.mean(), by_episode.sem()])
     assert peak.low < peak.difference == pytest.approx(peak.b - peak.a)
     assert repr(comparison).startswith("Cost per unit")
+    cost = comparison.differences.loc["paired_cost_per_unit"]
+    shown = re.search(r"Change from point 1.*\n2 +yes .* (\S+) ± (\S+)$", repr(sweep), re.MULTILINE)
+    assert [float(number) for number in shown.groups()] == pytest.approx([cost.difference, cost.se], rel=0.05)
     with pytest.raises(ValueError, match=r"sweep\.point\(1\)"):
         impactsim.compare(sweep, sweep)
 

@@ -86,7 +86,12 @@ class Results(Folder):
 
         if self._points:
             rows = {number: _point_row(point) for number, point in self._points.items()}
-            return [pd.DataFrame.from_dict(rows, orient="index").rename_axis("point").dropna(axis=1, how="all")]
+            changes = {n: _change_row(point) for n, point in self._points.items() if point.get("comparison")}
+            return [
+                pd.DataFrame.from_dict(table, orient="index").rename_axis(columns=title).dropna(axis=1, how="all")
+                for title, table in {"Point": rows, "Change from point 1": changes}.items()
+                if table
+            ]
         found = pd.DataFrame.from_dict(_findings(self.summary), orient="index").reindex(columns=list(_ESTIMATE))
         found = found.astype(float).dropna(subset="value").dropna(axis=1, how="all").rename(columns=_ESTIMATE)
         means = {
@@ -123,14 +128,25 @@ def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def _own_agents(point: dict[str, Any]) -> list[dict[str, Any]]:
+    return [agent for agent in point["summary"]["agents"] if agent["name"] not in ("maker", "noise", "executor")]
+
+
 def _point_row(point: dict[str, Any]) -> dict[str, object]:
     row: dict[str, object] = {key: str(value) for key, value in point["values"].items()}
     estimates = {title: found for title, found in _findings(point["summary"]).items() if "Exponent" not in title}
-    for agent in point["summary"]["agents"]:
-        if agent["name"] not in ("maker", "noise", "executor"):
-            estimates[f"Profit of {agent['name']}"] = agent["profit"]
-    for title, estimate in estimates.items():
-        row[title] = _plus_minus(estimate)
+    estimates |= {f"Profit of {agent['name']}": agent["profit"] for agent in _own_agents(point)}
+    return row | {title: _plus_minus(estimate) for title, estimate in estimates.items()}
+
+
+def _change_row(point: dict[str, Any]) -> dict[str, object]:
+    """Points whose own error bars overlap may still differ clearly, since they share their luck."""
+    titles = {"cost_per_unit": "Cost per unit", "paired_cost_per_unit": "Cost per unit, against twins"}
+    titles |= {f"{agent['name']}_profit": f"Profit of {agent['name']}" for agent in _own_agents(point)}
+    row: dict[str, object] = {"paired": "yes" if point["comparison"]["paired"] else "no"}
+    for change in point["comparison"]["differences"]:
+        if title := titles.get(change["name"]):
+            row[title] = _plus_minus({"value": change["difference"], "se": change["se"]})
     return row
 
 
