@@ -46,6 +46,9 @@ type Options struct {
 	Workers int
 	// Wait is how long a role or an agent that is not on the bus is waited for; 0 is a minute.
 	Wait time.Duration
+	// Memory is the budget, in bytes, of the run with one worker; 0 is 2 GB. Fewer batches run at once
+	// to keep it, and a run whose one batch would not fit is refused.
+	Memory int64
 	// Agents are Go agents that run in this process, by their names in the experiment.
 	Agents map[string]agents.Agent
 	// Speed paces a replay, in ticks per second; 0 is as fast as possible.

@@ -198,7 +198,8 @@ func TestTheEmbeddingIsExactForEveryAllowedExponent(t *testing.T) {
 func TestTheTransformIsGonums(t *testing.T) {
 	t.Parallel()
 	for _, least := range []int{2, 9, 16, 17, 33, 100, 128, 190, 2398} {
-		own := newTransform(least, least/2+1)
+		own := newTransform(least)
+		own.prepare(least/2 + 1)
 		amplitudes, shocks, modes := make([]float64, own.size()), make([]float64, 2*own.size()), make([]complex128, own.size())
 		random.New(1, "amplitudes").Normals(amplitudes, 0, least)
 		random.New(1, "shocks").Normals(shocks, 0, least)
@@ -206,7 +207,8 @@ func TestTheTransformIsGonums(t *testing.T) {
 			modes[own.modeAt(place)] = complex(amplitude*shocks[2*place], amplitude*shocks[2*place+1])
 		}
 		want, got := fourier.NewCmplxFFT(own.size()).Coefficients(nil, modes), make([]complex128, least/2+1)
-		own.apply(got, modes, amplitudes, shocks)
+		load(modes, amplitudes, shocks)
+		own.apply(got, modes)
 		if own.size() < least || !slices.EqualFunc(got, want[:len(got)], func(a, b complex128) bool { return cmplx.Abs(a-b) < 1e-11 }) {
 			t.Errorf("%d blocks of %d, for at least %d modes, differ", own.blocks, own.block, least)
 		}

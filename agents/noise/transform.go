@@ -16,14 +16,18 @@ type transform struct {
 	turns         []complex128      // by output, those that join the blocks
 }
 
-// newTransform has at least that many modes.
-func newTransform(least, outputs int) *transform {
+// newTransform has at least that many modes. It must be prepared before it is applied.
+func newTransform(least int) *transform {
 	t := &transform{}
 	for _, blocks := range []int{2, 3, 5} {
 		if block := max(4, 1<<bits.Len(uint((least-1)/blocks))); t.block == 0 || blocks*block < t.size() {
 			t.blocks, t.block = blocks, block
 		}
 	}
+	return t
+}
+
+func (t *transform) prepare(outputs int) {
 	root := func(power, of int) complex128 { return cmplx.Rect(1, -2*math.Pi*float64(power)/float64(of)) }
 	done := 4
 	for ; 4*done <= t.block; done *= 4 {
@@ -33,13 +37,13 @@ func newTransform(least, outputs int) *transform {
 		}
 		t.passes = append(t.passes, twiddles)
 	}
-	for i := range t.block - done {
-		t.halves = append(t.halves, root(i, t.block))
+	t.halves, t.turns = make([]complex128, t.block-done), make([]complex128, outputs)
+	for i := range t.halves {
+		t.halves[i] = root(i, t.block)
 	}
-	for i := range outputs {
-		t.turns = append(t.turns, root(i, t.size()))
+	for i := range t.turns {
+		t.turns[i] = root(i, t.size())
 	}
-	return t
 }
 
 func (t *transform) size() int { return t.blocks * t.block }
@@ -50,14 +54,17 @@ func (t *transform) modeAt(place int) int {
 	return place/t.block + t.blocks*int(reversed)
 }
 
-// apply writes Σ amplitude × shock × exp(-2πi mode j / size) for each output j. The shocks are pairs
-// of a real and an imaginary part, and work is scratch space for every mode.
-func (t *transform) apply(out, work []complex128, amplitudes, shocks []float64) {
+// load makes the first pass over some modes. The shocks are pairs of a real and an imaginary part.
+func load(work []complex128, amplitudes, shocks []float64) {
 	for i := 0; i < len(work); i += 4 {
 		x, a, s := (*[4]complex128)(work[i:]), (*[4]float64)(amplitudes[i:]), (*[8]float64)(shocks[2*i:])
 		x[0], x[1], x[2], x[3] = butterfly(
 			complex(a[0]*s[0], a[0]*s[1]), complex(a[1]*s[2], a[1]*s[3]), complex(a[2]*s[4], a[2]*s[5]), complex(a[3]*s[6], a[3]*s[7]))
 	}
+}
+
+// apply writes Σ amplitude × shock × exp(-2πi mode j / size) for each output j, once every mode is loaded into work.
+func (t *transform) apply(out, work []complex128) {
 	for _, twiddles := range t.passes {
 		for n, rest := len(twiddles), work; len(rest) > 0; rest = rest[4*n:] {
 			a, b, c, d := rest[:n], rest[n:][:n], rest[2*n:][:n], rest[3*n:][:n]

@@ -15,10 +15,10 @@ import (
 func init() { subcommands = append(subcommands, withEvents(replayCommand())) }
 
 type replayFlags struct {
-	out               output
-	server            serverFlags
-	overrides         []string
-	tape, wait, speed string
+	out                       output
+	server                    serverFlags
+	overrides                 []string
+	tape, wait, speed, memory string
 }
 
 func replayCommand() *cobra.Command {
@@ -52,6 +52,7 @@ recorder that is on that server does the averaging.
 	flags.StringVar(&f.tape, "tape", "", "episodes to keep on a new tape: `all|none|N` (default: none, or as for run if the maker is new)")
 	flags.StringVar(&f.speed, "speed", "max", "play `N` ticks per second, or max")
 	addWaitFlag(command, &f.wait)
+	addMemoryFlag(command, &f.memory)
 	f.server.addTo(command, "publish the tape on the NATS server at `URL`")
 	f.server.addMixingTo(command)
 	return command
@@ -60,13 +61,14 @@ recorder that is on that server does the averaging.
 func (f *replayFlags) run(command *cobra.Command, args []string) error {
 	var (
 		options experiment.Options
-		faults  [4]error
+		faults  [5]error
 	)
 	options.Tape, faults[0] = parseTape(f.tape)
 	options.Wait, faults[1] = parseWait(f.wait)
 	options.NATS, faults[2] = f.server.optional()
 	options.AllowMixedBuilds = f.server.mixed
 	options.Speed, faults[3] = parseSpeed(f.speed)
+	options.Memory, faults[4] = parseMemory(f.memory)
 	if err := cmp.Or(faults[:]...); err != nil {
 		return err
 	}

@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"runtime"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -54,12 +53,4 @@ It may start before or during a run, and be stopped or killed at any moment.
 	server.addTo(command, "the NATS server's `URL`")
 	command.Flags().BoolVar(&server.given.AllowMixedBuilds, "allow-mixed-builds", false, "also work with processes too old to name their build; otherwise run's own flag decides")
 	return command
-}
-
-// tuneCollector suits a process whose heap is small, but in which every message allocates.
-// The user's own setting wins.
-func tuneCollector() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-	}
 }

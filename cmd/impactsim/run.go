@@ -27,7 +27,7 @@ type runFlags struct {
 	out                output
 	server             serverFlags
 	overrides          []string
-	tape, wait         string
+	tape, wait, memory string
 	inProcess, resume  bool
 	allowChangedAgents bool
 	workers            uint
@@ -67,6 +67,7 @@ With --nats it uses that server or cluster instead, where workers on any machine
 	addChangedAgentsFlag(command, &f.allowChangedAgents)
 	flags.UintVar(&f.workers, "workers", 1, "start `N` processes for each role on this machine; 0 leaves the work to those on --nats")
 	addWaitFlag(command, &f.wait)
+	addMemoryFlag(command, &f.memory)
 	f.server.addTo(command, "use the NATS server at `URL`, which must have JetStream")
 	f.server.addDomainTo(command)
 	f.server.addMixingTo(command)
@@ -83,12 +84,13 @@ func (f *runFlags) options() (options experiment.Options, err error) {
 	case f.workers > 1:
 		options.Workers = int(min(f.workers, math.MaxInt32))
 	}
-	var faults [4]error
+	var faults [5]error
 	options.Tape, faults[0] = parseTape(f.tape)
 	options.Wait, faults[1] = parseWait(f.wait)
 	options.NATS, faults[2] = f.server.optional()
 	options.AllowMixedBuilds = f.server.mixed
 	options.Executable, faults[3] = os.Executable()
+	options.Memory, faults[4] = parseMemory(f.memory)
 	return options, cmp.Or(faults[:]...)
 }
 

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/impactsim/impactsim/agents/strategy"
 	"github.com/impactsim/impactsim/internal/data/document"
@@ -188,16 +189,16 @@ func (b *builder) checkAgents() {
 	if len(e.Agents) > maxAgents {
 		b.refuse(origin{}, "there are %d agents, and the limit is %d", len(e.Agents), maxAgents)
 	}
-	taken := map[string]bool{}
+	taken, book := map[string]bool{}, sync.OnceValue(func() *pb.BookSpec { return Fill(e, nil).bookSpec() })
 	for i, a := range e.Agents {
-		if fault := e.faultOf(a, taken); fault != "" {
+		if fault := e.faultOf(a, taken, book); fault != "" {
 			b.refuse(b.origins[agentKey(i)], "agents: %s", fault)
 		}
 		taken["name "+words.Token(a.Name)], taken["role "+a.Role] = true, true
 	}
 }
 
-func (e Experiment) faultOf(a Agent, taken map[string]bool) string {
+func (e Experiment) faultOf(a Agent, taken map[string]bool, book func() *pb.BookSpec) string {
 	for _, k := range a.keys() {
 		if need, unmet := k.unmet(); unmet && !k.isZero() {
 			return fmt.Sprintf("the %s of %q applies only when %s", k.name, a.Name, need.words)
@@ -223,7 +224,7 @@ func (e Experiment) faultOf(a Agent, taken map[string]bool) string {
 		}
 	case !a.isUsers():
 		oneLane := &pb.OpenTrader{Kind: a.Kind, Mechanism: e.mechanism(), Setup: &pb.AgentSetup{Episodes: &pb.Episodes{Lanes: 1}, Params: a.paramsJSON()}}
-		oneLane.Book = Fill(e, nil).bookSpec()
+		oneLane.Book = book()
 		if _, err := strategy.New(oneLane); err != nil {
 			return fmt.Sprintf("%q: %v", a.Name, err)
 		}

@@ -70,7 +70,7 @@ func (e Experiment) filled() Experiment {
 	e.Maker = e.filledMaker()
 	e.Agents = filledAgents(e.Agents)
 	e = e.filledBook()
-	most := e.lanesInCache()
+	most := min(e.lanesInCache(), powerOfTwoWithin(defaultAccounts/max(1, len(e.Agents))))
 	if e.isBook() {
 		most = max(fewestBookLanes, e.lanesWithin(cachedBookBytes, mostBookLanes))
 	}
@@ -82,6 +82,7 @@ func (e Experiment) filled() Experiment {
 // batches of one that was as long from the start.
 const (
 	defaultLanes        = 16384
+	defaultAccounts     = 1 << 20 // of agents, in all the lanes of a batch
 	defaultHistoryBytes = 64 << 20
 	maxHistoryBytes     = 2 << 30
 	cachedBytes         = 512 << 10
@@ -99,9 +100,16 @@ func (e Experiment) makerStateBytes() int {
 
 func powerOfTwoWithin(most int) int { return 1 << (bits.Len(uint(max(1, most))) - 1) }
 
-// lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many
-// bytes. That is a maker's memory or its state, long-memory noise, a crowd's orders, and a book.
+// lanesWithin is the greatest power of two, up to most, of lanes whose history fits in that many bytes.
 func (e Experiment) lanesWithin(budget, most int) int {
+	return min(most, powerOfTwoWithin(budget/e.historyBytes()))
+}
+
+// HistoryBytes is about the memory of one lane's past: a maker's memory or its state, long-memory
+// noise, a crowd's orders, and a book.
+func (f Filled) HistoryBytes() int { return f.historyBytes() }
+
+func (e Experiment) historyBytes() int {
 	bytesPerLane := 1 + e.makerStateBytes()
 	if e.Maker.Memory < e.Ticks {
 		bytesPerLane += e.bytesToRemember(e.Maker.Memory)
@@ -110,5 +118,5 @@ func (e Experiment) lanesWithin(budget, most int) int {
 	if e.isBook() {
 		bytesPerLane += e.bookBytes()
 	}
-	return min(most, powerOfTwoWithin(budget/bytesPerLane))
+	return bytesPerLane
 }

@@ -48,7 +48,7 @@ func (rn *runner) mendTape(ctx context.Context, r *run) error {
 		e.Episodes, e.Precision = int64(first+uint64(count))*int64(e.Lanes), 0
 		stretch := newRun(e, Options{Wait: r.options.Wait, AllowMixedBuilds: r.options.AllowMixedBuilds}, r.log)
 		stretch.id, stretch.earlierID, stretch.folder, stretch.taped, stretch.batches = r.id, r.earlierID, r.folder, r.taped, first
-		stretch.outcomes = r.outcomes
+		stretch.outcomes, stretch.batchesAtOnce = r.outcomes, r.batchesAtOnce
 		stretch.startCollector()
 		if err := rn.simulate(ctx, stretch); err != nil {
 			return err

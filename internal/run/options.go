@@ -40,6 +40,7 @@ type Options struct {
 	NATS               Server
 	Workers            int
 	Wait               time.Duration
+	Memory             int64
 	Agents             map[string]agents.Agent
 	Speed              float64
 	Progress           func(done, total int64)

@@ -2,6 +2,7 @@ package run
 
 import (
 	"context"
+	"fmt"
 	"sync/atomic"
 
 	"github.com/impactsim/impactsim/experiment/spec"
@@ -65,7 +66,7 @@ func (p *points) checkAll(ctx context.Context, options Options, refuse context.C
 		p.ready <- i
 	}
 	if !p.isSmall() && ctx.Err() == nil {
-		if err := newRunner(options).checkPoints(ctx, p.all); err != nil { // the sweep's own runner serves one goroutine
+		if err := p.checkFit(ctx, newRunner(options), p.all, func(i int) int { return i }); err != nil { // the sweep's own runner serves one goroutine
 			refuse(err)
 		}
 	}
@@ -75,9 +76,17 @@ func (p *points) checkAll(ctx context.Context, options Options, refuse context.C
 	}
 }
 
-// checkPoints finds what a run would refuse in points that are valid.
-func (rn *runner) checkPoints(ctx context.Context, points []spec.Experiment) error {
-	return rn.checkApart(ctx, runfolder.Run.Files, points)
+// checkFit finds what a run would refuse in points that are valid.
+func (p *points) checkFit(ctx context.Context, rn *runner, some []spec.Experiment, numberOf func(i int) int) error {
+	for i, point := range some {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if _, err := rn.batchesInMemory(spec.Fill(point, nil)); err != nil {
+			return fmt.Errorf("at %.200s: %w", p.grid.Label(numberOf(i)), err)
+		}
+	}
+	return rn.checkApart(ctx, runfolder.Run.Files, some)
 }
 
 // next returns each point in turn.

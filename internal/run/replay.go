@@ -40,6 +40,10 @@ func Replay(ctx context.Context, dir string, options Options, overrides ...strin
 		return nil, err
 	}
 	r := newRun(p.experiment, options, rn.log)
+	rn.replays = true
+	if r.batchesAtOnce, err = rn.batchesInMemory(p.experiment); err != nil {
+		return nil, err
+	}
 	if !p.reprices {
 		r.source = p.tape.Dir
 	}

@@ -59,6 +59,9 @@ func (rn *runner) prepare(ctx context.Context, e spec.Experiment, options Option
 	options.AllowMixedBuilds = rn.options.AllowMixedBuilds
 	r := newRun(filled, options, rn.log)
 	r.resumable = options.Dir != ""
+	if r.batchesAtOnce, err = rn.batchesInMemory(filled); err != nil {
+		return nil, err
+	}
 	if r.agentFiles, err = rn.agentFiles(ctx, e); err != nil {
 		return nil, err
 	}
@@ -85,6 +88,8 @@ type run struct {
 	folder        *runfolder.Folder
 	resumable     bool
 	taped         int64
+	// batchesAtOnce is as many as one worker has memory for.
+	batchesAtOnce int
 	// damaged are the batches that are in the sums, and must be taped again.
 	damaged []uint64
 	// agentsChanged says that the sums have batches from before a change to the agentFiles.

@@ -37,6 +37,7 @@ type runner struct {
 	flowSource flowSource
 	// programs are the files of each agent's command, as they were before it first started.
 	programs map[string][]programs.File
+	replays  bool
 	// begun says that some run has handed out a batch.
 	begun bool
 	// lifetime, if there is one, is the cluster's in place of the first run's.
@@ -100,7 +101,7 @@ func (rn *runner) inProcess(ctx context.Context, r *run, play func(context.Conte
 	if r.inOrder {
 		return r.work().Run(ctx, dispatch.InOrder(r.collector, simulate))
 	}
-	inFlight := min(runtime.GOMAXPROCS(0), 16*column.MaxLanes/r.experiment.Lanes)
+	inFlight := min(runtime.GOMAXPROCS(0), 16*column.MaxLanes/r.experiment.Lanes, r.batchesAtOnce)
 	return r.work().Run(ctx, dispatch.Limited(inFlight, simulate))
 }
 
@@ -119,7 +120,7 @@ func (rn *runner) simulate(ctx context.Context, r *run) error {
 		})
 	}
 	return rn.cluster.Run(cluster.Run{
-		ID: r.id, EarlierID: r.earlierID, Name: r.experiment.Name, Trades: r.expectedTrades.Load, Lanes: r.experiment.Lanes, Work: r.work(),
+		ID: r.id, EarlierID: r.earlierID, Name: r.experiment.Name, Trades: r.expectedTrades.Load, Lanes: r.experiment.Lanes, BatchesInMemory: r.batchesAtOnce, Work: r.work(),
 	})
 }
 

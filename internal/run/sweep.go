@@ -37,7 +37,7 @@ func runSweep(interruptible context.Context, e spec.Experiment, options Options)
 	rn := newRunner(options)
 	defer rn.close()
 	rn.lifetime = ctx
-	if err := rn.checkPoints(ctx, points.sample); err != nil {
+	if err := points.checkFit(ctx, rn, points.sample, func(i int) int { return points.grid.Sample()[i] }); err != nil {
 		return nil, err
 	}
 	s := &sweep{experiment: e, options: options, grid: points.grid, points: points}

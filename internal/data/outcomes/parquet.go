@@ -17,7 +17,8 @@ import (
 
 const (
 	// A column has one page in each group of rows, so the bytes do not depend on the blocks' sizes.
-	rowsPerGroup = 1 << 16
+	// The writer holds a whole group, which has fewer rows where there are many agents.
+	mostRowsPerGroup, cellsPerGroup = 1 << 16, 1 << 21
 	// valuesAtOnce stay in the processor's cache.
 	valuesAtOnce = 1024
 )
@@ -57,6 +58,7 @@ func schemaOf(names []string, twin bool) *parquet.Schema {
 // WriteParquet writes all the rows. Without twins, the paired columns are null.
 func (s *Spool) WriteParquet(to io.Writer, participants []string, twin bool) error {
 	names := Names(participants)
+	rowsPerGroup := min(mostRowsPerGroup, cellsPerGroup/int64(len(names)))
 	pageBytes := 2 * numberBytes * int(min(rowsPerGroup, s.rows+valuesAtOnce)) // each column's buffer starts out this large
 	file := parquet.NewGenericWriter[any](to, schemaOf(names, twin), parquet.PageBufferSize(pageBytes), parquet.CreatedBy("impactsim", version.Number, ""))
 	buffer := make([]parquet.Value, valuesAtOnce)

@@ -7,7 +7,10 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/impactsim/impactsim/internal/transport/bus"
 	"github.com/impactsim/impactsim/internal/transport/queue"
@@ -92,7 +95,26 @@ func (c *Cluster) whyIdle(ctx context.Context, tickets *queue.Queue) (reason str
 type queued struct {
 	cluster *Cluster
 	tickets *queue.Queue
-	attempt func(ctx context.Context, exchange string, job *pb.RunBatch) error
+	attempt attemptAt
+}
+
+type attemptAt func(ctx context.Context, exchange string, job *pb.RunBatch) error
+
+// inTurn has an exchange that has taken more than that many tickets wait with the others.
+func inTurn(most int, attempt attemptAt) attemptAt {
+	var mutex sync.Mutex
+	slots := map[string]*semaphore.Weighted{}
+	return func(ctx context.Context, exchange string, job *pb.RunBatch) error {
+		mutex.Lock()
+		own := cmp.Or(slots[exchange], semaphore.NewWeighted(int64(most)))
+		slots[exchange] = own
+		mutex.Unlock()
+		if err := own.Acquire(ctx, 1); err != nil {
+			return context.Cause(ctx)
+		}
+		defer own.Release(1)
+		return attempt(ctx, exchange, job)
+	}
 }
 
 func (q queued) Capacity() int { return q.tickets.Capacity() }

@@ -19,7 +19,9 @@ type Run struct {
 	Name          string
 	Trades        func() int64 // how many there will be
 	Lanes         int
-	Work          dispatch.Work
+	// BatchesInMemory is the most that one worker may have under way.
+	BatchesInMemory int
+	Work            dispatch.Work
 }
 
 // Memory grows with the lanes in flight, and so does what waits in the server.
@@ -47,7 +49,7 @@ func (c *Cluster) Run(run Run) (err error) {
 		if len(c.config.Agents) > 0 { // a tick then waits for twice as many round trips
 			batches *= 2
 		}
-		inFlight := min(batches, maxLanesInFlight/run.Lanes) * c.config.Workers
+		inFlight := min(batches, maxLanesInFlight/run.Lanes, run.BatchesInMemory) * c.config.Workers
 		exchanges = dispatch.Limited(inFlight, func(ctx context.Context, job *pb.RunBatch) error {
 			return c.Diagnose(ctx, attempt(ctx, "", job))
 		})
@@ -61,7 +63,7 @@ func (c *Cluster) Run(run Run) (err error) {
 				c.logf("warning: the run's work queue could not be removed from the server, which 'impactsim status --clean' can do later: %v", err)
 			}
 		}()
-		exchanges = queued{c, tickets, attempt}
+		exchanges = queued{c, tickets, inTurn(run.BatchesInMemory, attempt)}
 		c.keepers.Go(func() { stop(c.watchExchanges(ctx, tickets)) })
 	}
 
