@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime/debug"
 
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/present/words"
@@ -42,6 +43,9 @@ func (m *market) byBook(ctx context.Context, o order) (answer, error) {
 	episodes = int(max(busyBookEpisodes, min(float64(episodes), replayedChanges/changes)))
 	file := "# The order in the replayed book, at the tape's own prices.\n" + m.experimentOf(book, o, mostTicks, episodes, m.options.Side) +
 		fmt.Sprintf("lanes: %d\nmarket:\n  mechanism: book\nmaker:\n  kind: none\n", bookLanes)
+	if m.summary.Book.Messages > comparedChanges { // the run holds them all, and garbage would double that
+		defer debug.SetGCPercent(debug.SetGCPercent(30))
+	}
 	r, err := m.run(ctx, file)
 	if err != nil || r.refusal != "" {
 		return absent("%s", r.refusal), err

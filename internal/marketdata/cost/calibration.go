@@ -32,7 +32,7 @@ func (m *market) checkCalibration(ctx context.Context, over time.Duration) (file
 	}
 	runWith := func(volatility float64) (*ran, error) {
 		file = "# The tape's market without your order. Prices are in basis points.\n" +
-			m.experimentOf("calibrated", order{0, over, constant}, c.ticks, 4*simulatedEpisodes, "random") + "twin: false\n" + batchMarket(fmt.Sprintf("%.6g", c.theta), volatility)
+			m.experimentOf("calibrated", order{0, over, constant}, c.ticks, 4*simulatedEpisodes, "random") + "twin: false\n" + batchMarket(fmt.Sprintf("%.6g", c.theta.Value), volatility)
 		return m.run(ctx, file)
 	}
 	r, err := runWith(0)
@@ -47,7 +47,7 @@ func (m *market) checkCalibration(ctx context.Context, over time.Duration) (file
 	end := r.Curve[c.ticks-1]
 	return file, []check{
 		{"volatility", "volatility, in bp over " + clock(over), c.Deviation, math.Sqrt(end.Variance)},
-		{"impact", "impact of a typical imbalance, in bp", c.typicalImpact(), responseAt(r.Result, end.T, c.Imbalance.Value)},
+		{"impact", "impact of a typical imbalance, in bp", c.End.At(c.typical), responseAt(r.Result, end.T, c.typical)},
 		{"lambda", "impact of a small imbalance (Kyle's lambda), in bp a unit", c.Lambda, end.KyleLambda},
 	}, nil
 }

@@ -22,8 +22,8 @@ func TestAWholeAnswerCoversKylesMarket(t *testing.T) {
 	within(t, "the size", size, 0.05*50*math.Sqrt(2/math.Pi), 0.03)
 	f.expect(t, "models.square-root.peak", 5*math.Sqrt(0.05))
 	within(t, "the measured peak at four times the size", f.bySize[3*len(models)+1].peak.Value, liquid.lambda*4*size, 0.2)
-	// Theta gives lambda × Σ at an imbalance of Σ = √50, and goes as 1/√size.
-	theta := liquid.lambda * math.Sqrt(50) / math.Erf(1/math.Sqrt2) * math.Sqrt(math.Sqrt(50)/size)
+	// The line z is nearest to 1.58 erf(z/√2) over normal z within ±2. Theta goes as 1/√size from Σ = √50.
+	theta := 1.58 * liquid.lambda * math.Sqrt(50) * math.Sqrt(math.Sqrt(50)/size)
 	f.expect(t, "models.simulated.peak", theta*math.Erf(size/(2*math.Sqrt(50))))
 	mustMention(t, f.at("models.book.note"), "no order book")
 
@@ -135,7 +135,7 @@ func TestRefusalsNameTheCauseAndLeaveNoFolder(t *testing.T) {
 		options Options
 	}{
 		"no rows of trades":           {written(t, []byte("time,price,size,side\n")), ordering("1", "1s")},
-		"side":                        {written(t, unsigned), ordering("1", "1s")},
+		"no trade has a side":         {written(t, unsigned), ordering("1", "1s")},
 		"too short: it has 49 orders": {kyle{orders: 50, step: time.Second, news: 1}.file(t, 1), ordering("1", "1s")},
 		"too short for --over 1h":     {tape, ordering("1", "1h")},
 		"no volatility":               {kyle{orders: 300, step: time.Second}.file(t, 1), ordering("1", "10s")},

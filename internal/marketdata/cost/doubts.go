@@ -22,9 +22,9 @@ func (r *Result) doubts() (warnings []string) {
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	m, o := r.market, r.order
 	share := o.size / m.volumeIn(o.over)
-	if largest := m.at(o.over).Largest; o.size > largest {
+	if r.isBeyondTape() {
 		warn("the size is beyond what the tape has seen: its largest imbalance in %s is %s, and the order is %s of the mean volume in that time. Every answer is an extrapolation",
-			clock(o.over), amount(largest), percent(share))
+			clock(o.over), amount(m.at(o.over).Largest), percent(share))
 	} else if share > largeShare {
 		warn("the order is %s of the mean volume in %s, which is beyond the usual range of the square-root law; other traders would notice it", percent(share), clock(o.over))
 	}
@@ -47,6 +47,8 @@ func (r *Result) doubts() (warnings []string) {
 	}
 	return warnings
 }
+
+func (r *Result) isBeyondTape() bool { return r.order.size > r.market.at(r.order.over).Largest }
 
 // extremes are the models that give the least and the most of something.
 func (r *Result) extremes(of func(quote) float64) (least, most quote) {

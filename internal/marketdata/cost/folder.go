@@ -129,9 +129,12 @@ func asTape(ctx context.Context, paths []string, into string) (dir string, isOwn
 		}
 		return paths[0], false, nil
 	}
-	_, err = importer.Import(ctx, paths, into, importer.Options{})
-	if errors.Is(err, input.Err) && strings.Contains(err.Error(), " --") {
+	summary, err := importer.Import(ctx, paths, into, importer.Options{})
+	switch {
+	case errors.Is(err, input.Err) && strings.Contains(err.Error(), " --"): // it names a flag that only import has
 		err = input.Errorf("%w\n%s", err, importFirst)
+	case err == nil && summary.Trades > 0 && summary.Unsigned == summary.Trades:
+		err = input.Errorf("the tape is unsigned: no trade has a side, so it shows no imbalance. Infer the sides with 'impactsim import FILE --infer tick --out DIR', and give cost that folder")
 	}
 	return into, true, err
 }

@@ -64,7 +64,7 @@ func (r *Result) riskTable() [][]string {
 func (r *Result) calibrationSection() report.Section {
 	s := report.Section{
 		Title: "The calibrated market", Table: [][]string{{"Measure", "On the tape", "In the run", "Verdict"}},
-		Text: "The market of the simulated model was run without your order (" + calibratedFile + "). Theta is chosen for the impact of a typical imbalance, and the fundamental has the rest of the variance.",
+		Text: "The market of the simulated model was run without your order (" + calibratedFile + "). Theta is fitted to the tape's impact at up to twice its typical imbalance, and the fundamental has the rest of the variance.",
 	}
 	for i, c := range r.checks {
 		verdict := "given back"

@@ -66,6 +66,9 @@ func (r *Result) summaryJSON() ([]byte, error) {
 	for _, c := range r.checks {
 		checks[c.key] = object{"tape": c.tape, "run": c.run, "given_back": c.isMet()}
 	}
+	if c := m.calibrate(o.over); c.why == "" {
+		checks["theta"], checks["typical_imbalance"] = c.theta, c.typical
+	}
 	timed := m.at(o.over)
 	y, _ := m.y()
 	summary := object{
@@ -77,7 +80,7 @@ func (r *Result) summaryJSON() ([]byte, error) {
 		},
 		"market": object{
 			"symbol": m.summary.Symbol, "orders": m.flow.Orders, "windows": timed.Disjoint, "volume": m.volumeIn(o.over), "y": y, "spread": m.spread,
-			"volatility": scaled(m.daily().Deviation, math.Sqrt(o.over.Seconds()/m.returnsOver().Seconds())), "typical_imbalance": timed.Imbalance, "largest_imbalance": timed.Largest,
+			"volatility": scaled(m.daily().Deviation, math.Sqrt(o.over.Seconds()/m.returnsOver().Seconds())), "largest_imbalance": timed.Largest,
 		},
 		"models": byModel, "schedules": bySchedule, "calibration": checks,
 		"notes": slices.Concat(r.facts(), unknowable, m.flow.Notes), "warnings": append([]string{}, r.Warnings...),

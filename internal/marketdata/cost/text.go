@@ -66,6 +66,9 @@ func (r *Result) title() string {
 func (r *Result) headline() []string {
 	lead := r.quotes[r.lead]
 	lines := []string{fmt.Sprintf("%s should cost about %s by the %s model, with the spread and fees.", r.title(), r.inPoints(lead.total.Value), lead.name)}
+	if r.isBeyondTape() {
+		lines = append(lines, "That is an extrapolation: the tape has seen no imbalance so large in that time.")
+	}
 	if least, most := r.extremes(func(q quote) float64 { return q.total.Value }); least.name != most.name {
 		lines = append(lines, fmt.Sprintf("The models range from %s bp (%s) to %s bp (%s).", amount(least.total.Value), least.name, amount(most.total.Value), most.name))
 	}

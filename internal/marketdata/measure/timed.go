@@ -32,6 +32,8 @@ type Timed struct {
 	// End is the price change over a window, and Mean that to its mean price.
 	End, Mean SizeResponse
 
+	tape      *Tape
+	windows   []window
 	imbalance sample
 }
 
@@ -68,20 +70,39 @@ func NewTimed(f *flow.Flow, length time.Duration, seed uint64) *Timed {
 	t.measureWindow(1, slices.Values(means), &atMean)
 	timed.Lambda, timed.Deviation = atEnd.Lambda.At(1).Estimate, atEnd.Deviation.At(1).Estimate
 	timed.Imbalance, timed.imbalance = atEnd.Background.At(1).Estimate, atEnd.Background.At(1).sample
+	timed.tape, timed.windows = t, ends
 	timed.End, timed.Mean = t.sizeResponse(ends, atEnd), t.sizeResponse(means, atMean)
 	return timed
 }
 
-// OfTypical estimates a function of the root mean square imbalance, and of the price change that comes with it.
-func (t *Timed) OfTypical(function func(imbalance, change float64) float64) Estimate {
-	if !t.Imbalance.Known() || t.Imbalance.Value > t.End.Reach() {
-		return Unknown()
+// MakerFit is the paper's maker, whose price is θ erf(v/Σ√2) after a net volume v, fitted to a tape.
+type MakerFit struct{ typical, theta sample }
+
+// FitMaker takes the maker's Σ, which has the error of Imbalance. It fits theta by least squares to the
+// windows within 2Σ, since the maker's price is flat beyond that, and a tape's is not.
+func (t *Timed) FitMaker(typical float64) MakerFit {
+	thetaFor := func(scale float64) sample {
+		near := t.tape.newSums(5)
+		for _, w := range t.windows {
+			if belief := math.Erf(w.volume / (scale * math.Sqrt2)); math.Abs(w.volume) <= 2*typical {
+				near.add(w.block, 1, belief, w.change, belief*belief, belief*w.change)
+			}
+		}
+		return t.tape.sampleOf(near, func(s []float64) float64 { return lineSlope(s[0], s[1], s[2], s[3], s[4]) })
 	}
-	values := make(sample, len(t.imbalance))
-	for r, imbalance := range t.imbalance {
-		values[r] = function(imbalance, t.End.in(r, imbalance))
+	// Each replicate has its own Σ, and its theta is interpolated to that.
+	const step = 0.1
+	return MakerFit{
+		combine([]sample{t.imbalance}, func(m []float64) float64 { return typical * m[0] / t.Imbalance.Value }),
+		combine([]sample{t.imbalance, thetaFor(typical), thetaFor((1 + step) * typical)}, func(m []float64) float64 {
+			return m[1] + (m[2]-m[1])*(m[0]/t.Imbalance.Value-1)/step
+		}),
 	}
-	return values.estimate()
+}
+
+// Of estimates a function of Σ and theta, whose errors are not independent.
+func (f MakerFit) Of(function func(typical, theta float64) float64) Estimate {
+	return combine([]sample{f.typical, f.theta}, func(m []float64) float64 { return function(m[0], m[1]) }).estimate()
 }
 
 // SizeResponse is the aggregate impact with its two sides folded together: Kyle's lambda within its
@@ -143,7 +164,6 @@ func (c SizeResponse) At(size float64) Estimate {
 }
 
 func (c SizeResponse) in(replicate int, size float64) float64 {
-	size = min(size, c.Reach())
 	i, _ := slices.BinarySearch(c.sizes, size)
 	if i == 0 {
 		return size * c.slopes[0][replicate]
