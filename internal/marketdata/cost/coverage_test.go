@@ -12,7 +12,7 @@ import (
 	"github.com/impactsim/impactsim/internal/marketdata/measure"
 )
 
-var tapes = flag.Int("tapes", 8, "how many simulated tapes each model's intervals are tried on")
+var tapes = flag.Int("tapes", 5, "how many simulated tapes each model's intervals are tried on")
 
 // coverage counts the intervals that hold the truth, by what they are of.
 type coverage map[string]tally

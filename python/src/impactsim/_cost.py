@@ -44,14 +44,18 @@ class Cost(Folder):
         if len(bounds := table[table["saturated"]]):
             ax.plot(bounds[x], bounds["total"], "^", color="black", label="saturated: a lower bound")
         ax.set_xscale("log")
-        return plots.finish(ax, label, f"{_TOTAL}, with 95% band", log=not (table["total"] <= 0).any())
+        return plots.finish(
+            ax, label, f"{_TOTAL}, with 95% band", log=against == "size" and (table["total_low"].min() > 0)
+        )
 
     def _plot_risk(self, ax: Axes) -> Axes:
         table = self.tables["schedules"]
         rows = table[table["model"] == "square-root"]
         for name, risk, total, marker in zip(rows["schedule"], rows["deviation"], rows["total"], "osDx+", strict=True):
             ax.plot(risk, total, marker, markersize=9, fillstyle="none", label=name)
-        return plots.finish(ax, "Deviation of one order's cost (bp)", f"{_TOTAL}, by the square-root law")
+        plots.finish(ax, "Deviation of one order's cost (bp)", f"{_TOTAL}, by the square-root law")
+        ax.legend(frameon=True)  # or else its markers pass for points
+        return ax
 
     def _title(self) -> str:
         return str(self.summary["answer"])
