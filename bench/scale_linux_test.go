@@ -6,6 +6,9 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/impactsim/impactsim/internal/check/rig"
+	"github.com/impactsim/impactsim/internal/check/testbinary"
 )
 
 func BenchmarkLongEpisodes(b *testing.B) {
@@ -32,6 +35,7 @@ func listOf(format string, last int) string {
 }
 
 func BenchmarkLargeSweep(b *testing.B) {
+	testbinary.Path(b) // it is built before the clock starts
 	untilFirstResult := func(axes, folder string) float64 {
 		started := time.Now()
 		r := startRun(b, "episodes: 16\nticks: 10\nsweep: {"+axes+"}", "--tape", "")
@@ -79,5 +83,16 @@ func BenchmarkMemoryBudget(b *testing.B) {
 				note(fmt.Sprintf("share of a budget of %v MB; %s; in process: %t", c.megabytes, c.name, inProcess), share, atMost(1))
 			}
 		}
+	}
+}
+
+func BenchmarkPythonTrader(b *testing.B) {
+	for b.Loop() {
+		printed, _ := python(b, "../python/benchmark.py", testbinary.Path(b))
+		var byClock, byCPU float64
+		_, err := fmt.Sscanf(printed[strings.LastIndex(printed, ":"):], ": %f by the clock, %f by CPU", &byClock, &byCPU)
+		rig.Must(b, err)
+		note("a columnar Python trader, share of the built-in speed", byClock, atLeast(0.5))
+		note("the same by CPU time", byCPU)
 	}
 }

@@ -46,7 +46,7 @@ def main(program: str, episodes: str = "131072") -> None:
         medians.append((wall, cpu))
         print(f"{name:12} {int(episodes) * TICKS / wall / 1e6:5.1f} M trades/s {wall:6.1f} s {cpu:6.1f} s of CPU")
     by_wall, by_cpu = (alone / beside for alone, beside in zip(*medians, strict=True))
-    print(f"share of the built-in speed: {by_wall:.2f} by the clock, {by_cpu:.2f} by CPU time; the aim is 0.25")
+    print(f"share of the built-in speed: {by_wall:.2f} by the clock, {by_cpu:.2f} by CPU time; the aim is 0.5")
 
 
 if __name__ == "__main__":

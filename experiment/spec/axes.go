@@ -65,9 +65,8 @@ func (b *builder) unsweep(name string) {
 func (b *builder) anchored(name string, value *document.Node, at origin) *document.Node {
 	node := *value
 	node.Items, node.Entries = nil, nil
-	k, known := b.experiment.key(name)
 	isAgents := strings.HasPrefix(name, "agents.") && !strings.Contains(name, ".params")
-	isPath := known && k.isPath || isAgents && strings.HasSuffix(name, ".dir")
+	isPath := slices.ContainsFunc(defaultKeys(), func(k key) bool { return k.isPath && k.name == name }) || isAgents && strings.HasSuffix(name, ".dir")
 	if isPath && node.Kind == document.Scalar && node.Text != "" && !filepath.IsAbs(node.Text) {
 		node.Text = filepath.Join(b.folder(at), node.Text)
 	}

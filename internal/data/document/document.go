@@ -110,12 +110,14 @@ func Parse(data []byte) (*Node, error) {
 	return root, nil
 }
 
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
 func plainText(data []byte) (string, error) {
 	decoded, err := io.ReadAll(textfile.UTF8(bytes.NewReader(data)))
 	if err != nil {
 		return "", err
 	}
-	text := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(decoded))
+	text := lineEnds.Replace(string(decoded))
 	for i, line := range strings.Split(text, "\n") {
 		if !utf8.ValidString(line) || strings.ContainsRune(line, 0) {
 			return "", &Error{Line: i + 1, Message: "this is not Unicode text; save the file as UTF-8"}
