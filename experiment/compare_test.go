@@ -136,7 +136,7 @@ func withRows(t *testing.T, result *experiment.Result, columns map[string][]floa
 	block := outcomes.NewBlock(rows, len(names))
 	for i, name := range names {
 		for row := 0; row < rows && columns[name] != nil; row++ {
-			block.Set(i, row, columns[name][from+row])
+			block.Column(i).Set(row, columns[name][from+row])
 		}
 	}
 	if err := spool.Add(block); err != nil {

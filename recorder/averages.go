@@ -173,7 +173,7 @@ func (a *averages) finish(end *pb.BatchEnd) *pb.BatchSums {
 }
 
 func (a *averages) addAccounts(end *pb.BatchEnd) {
-	sample, sides := a.at.scratch, a.at.sides
+	sample, sides, values := a.at.scratch, a.at.sides, a.at.values(end)
 	for _, account := range end.GetAccounts() {
 		a.sums.Accounts = append(a.sums.Accounts, account.GetName())
 		for lane, fills := range account.GetFills() {
@@ -184,8 +184,8 @@ func (a *averages) addAccounts(end *pb.BatchEnd) {
 			sample[lane] = sides[lane] * position
 		}
 		a.add(sums.Position, stats.Of(sample))
-		for lane := range sample {
-			sample[lane] = a.at.profit(end, account, lane)
+		for lane, cash := range account.GetCash() {
+			sample[lane] = cash + account.GetPosition()[lane]*values[lane]
 		}
 		a.add(sums.Profit, stats.Of(sample))
 	}

@@ -29,13 +29,13 @@ func (m *metaOrders) shortfall(lane int) float64 {
 	return m.orders[lane].paid - m.orders[lane].position*(m.origins[lane]-m.at.start.GetOpeningPrice())
 }
 
-// profit values a position at the asset's true value, or at what the book says it is worth.
-func (at *instant) profit(end *pb.BatchEnd, account *pb.Account, lane int) float64 {
-	value := end.GetFundamental()[lane] + at.sides[lane]*at.start.GetTheta()
+// values are what a unit is worth at the end, by lane: the asset's true value, or what the book says.
+func (at *instant) values(end *pb.BatchEnd) []float64 {
 	if marks := end.GetBook().GetValue(); len(marks) == len(at.sides) {
-		value = marks[lane]
+		return marks
 	}
-	return account.GetCash()[lane] + account.GetPosition()[lane]*value
+	fundamental, theta := end.GetFundamental(), at.start.GetTheta()
+	return byLane(len(at.sides), func(lane int) float64 { return fundamental[lane] + at.sides[lane]*theta })
 }
 
 // outcomes has the columns of [outcomes.Names], for the first lanes.
@@ -50,13 +50,15 @@ func (a *averages) outcomes(end *pb.BatchEnd, lanes int) outcomes.Block {
 		}
 		row := [...]float64{o.side, column.Ordered(m.GetMetaOrders(), lane), o.side * o.position, o.volume, m.shortfall(lane), pairedShortfall, e.impact, pairedPeak}
 		for i, value := range row {
-			block.Set(i, lane, value)
+			block.Column(i).Set(lane, value)
 		}
 	}
+	values := a.at.values(end)
 	for i, account := range end.GetAccounts() {
+		positions, profits, cash := block.Column(fixed+2*i), block.Column(fixed+2*i+1), account.GetCash()
 		for lane, position := range account.GetPosition()[:lanes] {
-			block.Set(fixed+2*i, lane, position)
-			block.Set(fixed+2*i+1, lane, a.at.profit(end, account, lane))
+			positions.Set(lane, position)
+			profits.Set(lane, cash[lane]+position*values[lane])
 		}
 	}
 	return block

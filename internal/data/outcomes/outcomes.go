@@ -56,14 +56,30 @@ func NewBlock(rows, columns int) Block { return Block{rows, make([]byte, rows*co
 
 func (b Block) columns() int { return len(b.Data) / numberBytes / b.Rows }
 
+// Append takes the next part of a block that arrives in several.
+func (b *Block) Append(part []byte) {
+	if b.Data == nil && len(part) > 0 { // most have no more participants than these
+		b.Data = make([]byte, 0, b.Rows*len(Names([]string{"maker", "noise", "executor"}))*numberBytes)
+	}
+	b.Data = append(b.Data, part...)
+}
+
+// Column is a part of a block.
+type Column []byte
+
+// Column returns one, by its place in [Names].
+func (b Block) Column(index int) Column {
+	return b.Data[index*b.Rows*numberBytes:][:b.Rows*numberBytes]
+}
+
 // At returns one number.
-func (b Block) At(column, row int) float64 {
-	return math.Float64frombits(binary.LittleEndian.Uint64(b.Data[(column*b.Rows+row)*numberBytes:]))
+func (c Column) At(row int) float64 {
+	return math.Float64frombits(binary.LittleEndian.Uint64(c[row*numberBytes:]))
 }
 
 // Set changes one number.
-func (b Block) Set(column, row int, value float64) {
-	binary.LittleEndian.PutUint64(b.Data[(column*b.Rows+row)*numberBytes:], math.Float64bits(value+0)) // not -0
+func (c Column) Set(row int, value float64) {
+	binary.LittleEndian.PutUint64(c[row*numberBytes:], math.Float64bits(value+0)) // not -0
 }
 
 // Slice returns the rows from one up to, but not including, another.

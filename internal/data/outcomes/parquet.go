@@ -10,7 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress/snappy"
 
 	"github.com/impactsim/impactsim/internal/data/version"
 )
@@ -35,6 +37,13 @@ func (g inOrder) Fields() []parquet.Field {
 	return fields
 }
 
+// quickSnappy writes the same format as the library's codec, with less search for matches.
+type quickSnappy struct{ snappy.Codec }
+
+func (*quickSnappy) Encode(to, from []byte) ([]byte, error) {
+	return s2.EncodeSnappy(to[:cap(to)], from), nil
+}
+
 func isPaired(name string) bool { return name == PairedShortfall || name == PairedPeak }
 
 // schemaOf compresses only the columns that repeat their values: prices would not shrink.
@@ -47,7 +56,7 @@ func schemaOf(names []string, twin bool) *parquet.Schema {
 		case isPaired(name) && !twin:
 			group[name] = parquet.Optional(number)
 		case name == Ordered || name == Filled || name == Volume || strings.HasSuffix(name, Position("")):
-			group[name] = parquet.Compressed(number, &parquet.Snappy)
+			group[name] = parquet.Compressed(number, &quickSnappy{})
 		default:
 			group[name] = number
 		}
@@ -77,13 +86,14 @@ func (s *Spool) WriteParquet(to io.Writer, participants []string, twin bool) err
 					}
 				case names[index-1] == Side:
 					for i := range values {
-						values[i] = parquet.Int64Value(int64(b.At(index-1, from+i)))
+						values[i] = parquet.Int64Value(int64(b.Column(index - 1).At(from + i)))
 					}
 				case isPaired(names[index-1]) && !twin:
 					clear(values)
 				default:
+					data := b.Column(index - 1)[from*numberBytes:]
 					for i := range values {
-						values[i] = parquet.DoubleValue(b.At(index-1, from+i))
+						values[i] = parquet.DoubleValue(data.At(i))
 					}
 				}
 				if _, err := column.WriteRowValues(values); err != nil {
@@ -225,7 +235,7 @@ func (t *Table) blocks(use func(Block) error) (err error) {
 				return err
 			}
 			for row := range b.Rows {
-				b.Set(column, row, numbers[row])
+				b.Column(column).Set(row, numbers[row])
 			}
 		}
 		if err := use(b); err != nil {

@@ -53,15 +53,19 @@ func (s *Spool) Add(b Block) error {
 	if b.Rows < 1 || len(b.Data)%(b.Rows*numberBytes) != 0 || b.columns() < len(names) {
 		return fmt.Errorf("%d bytes are not the outcomes of %d episodes", len(b.Data), b.Rows)
 	}
-	volume, shortfall, paired := slices.Index(names, Volume), slices.Index(names, Shortfall), slices.Index(names, PairedShortfall)
-	hasTwins := !math.IsNaN(b.At(paired, 0))
+	volume, shortfall, paired := b.Column(slices.Index(names, Volume)), b.Column(slices.Index(names, Shortfall)), b.Column(slices.Index(names, PairedShortfall))
+	hasTwins := !math.IsNaN(paired.At(0))
+	if len(s.Costs)+b.Rows > cap(s.Costs) { // append would grow them by a quarter, and so copy each five times
+		s.Costs = slices.Grow(s.Costs, len(s.Costs)+b.Rows)
+		s.PairedCosts = slices.Grow(s.PairedCosts, len(s.PairedCosts))
+	}
 	for row := range b.Rows {
-		traded := b.At(volume, row)
+		traded := volume.At(row)
 		if traded > 0 {
-			s.Costs = append(s.Costs, b.At(shortfall, row)/traded)
+			s.Costs = append(s.Costs, shortfall.At(row)/traded)
 		}
 		if traded > 0 && hasTwins {
-			s.PairedCosts = append(s.PairedCosts, b.At(paired, row)/traded)
+			s.PairedCosts = append(s.PairedCosts, paired.At(row)/traded)
 		}
 	}
 	s.rows += int64(b.Rows)

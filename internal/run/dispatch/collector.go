@@ -99,7 +99,7 @@ func (c *Collector) Deliver(_ context.Context, delivery *pb.Delivery) error {
 	c.state.Trades += (int64(delivery.GetTicksDone()) - int64(a.ticksDone)) * int64(a.lanes)
 	a.ticksDone = delivery.GetTicksDone()
 	c.state.Progress(c.state.Trades)
-	a.outcomes.Data = append(a.outcomes.Data, delivery.GetOutcomes()...)
+	a.outcomes.Append(delivery.GetOutcomes())
 	if delivery.GetSums() != nil {
 		a.committed, a.sums, c.waiting[delivery.GetBatch()] = true, delivery.GetSums(), a
 		c.commits++
