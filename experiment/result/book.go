@@ -51,6 +51,13 @@ func (r *Result) withBookColumns(rows [][]string) [][]string {
 	return kept
 }
 
+func (r *Result) bookColumnWords() string {
+	if r.Summary.Book == nil {
+		return ""
+	}
+	return " It is net of fees. The fill rate is the share of a participant's resting units that traded."
+}
+
 func (r *Result) valuation() string {
 	if r.Experiment.Maker.Kind == "none" {
 		return "the last mid"

@@ -75,15 +75,16 @@ func (r *Result) costSections() []report.Section {
 	if cost.Distribution.Episodes == 0 {
 		return nil
 	}
-	column := func(title string, mean Estimate, d Distribution) []string {
-		return []string{title, mean.words(), d.Deviation.words(), d.P5.words(), d.P25.words(), d.Median.words(), d.P75.words(), d.P95.words()}
+	rows := [][]string{{"Cost per unit"}, {"Mean"}, {"Standard deviation"}, {"5th percentile"}, {"25th percentile"}, {"Median"}, {"75th percentile"}, {"95th percentile"}}
+	addColumn := func(title string, mean Estimate, d Distribution) {
+		rows[0] = append(rows[0], title)
+		for i, estimate := range []Estimate{mean, d.Deviation, d.P5, d.P25, d.Median, d.P75, d.P95} {
+			rows[1+i] = append(rows[1+i], estimate.words())
+		}
 	}
-	rows := [][]string{
-		{"Cost per unit", "Mean", "Standard deviation", "5th percentile", "25th", "Median", "75th", "95th"},
-		column("Against the arrival price", cost.PerUnit, cost.Distribution),
-	}
+	addColumn("Against the arrival price", cost.PerUnit, cost.Distribution)
 	if cost.PairedDistribution.Episodes > 0 {
-		rows = append(rows, column("Against twins", cost.PairedPerUnit, cost.PairedDistribution))
+		addColumn("Against twins", cost.PairedPerUnit, cost.PairedDistribution)
 	}
 	return []report.Section{{
 		Title: "Cost", Table: rows,

@@ -46,7 +46,7 @@ func (r *Result) report(episodes []report.Section) report.Page {
 			r.bookSections(),
 			[]report.Section{{
 				Title: "Participants", Table: r.participants(),
-				Text: "Means per episode. A position is in units, and positive on the meta-order's side. Profit is in price × units, and values it at " + r.valuation() + ".",
+				Text: "Means per episode. A position is in units, and positive on the meta-order's side. Profit is in price × units, and values it at " + r.valuation() + "." + r.bookColumnWords(),
 			}},
 			episodes,
 			[]report.Section{

@@ -173,10 +173,13 @@ func (r *Result) differencesTable() (rows [][]string, notes string) {
 		if math.IsNaN(peak.Difference) {
 			peak = r.againstFirst(point, outcomes.Peak)
 		}
-		cells = append(cells, peak.words())
+		differences := []Difference{peak}
 		for _, s := range scores {
-			d := r.againstFirst(point, s.name)
-			if cells = append(cells, d.words()); math.IsNaN(d.SE) && !math.IsNaN(d.Difference) {
+			differences = append(differences, r.againstFirst(point, s.name))
+		}
+		for _, d := range differences {
+			cells = append(cells, d.words())
+			if d.SE != 0 && !math.IsNaN(d.Difference) { // a zero or a dash needs no note
 				shown = append(shown, d)
 			}
 		}

@@ -245,7 +245,7 @@ func (m *measurer) withholdUnresolvedLambda() {
 		}
 	}
 	if ticks != nil {
-		m.note("Kyle's lambda is left out at t = %s, where too few episodes lie near zero imbalance to give a slope.", strings.Join(ticks, "; "))
+		m.note("Kyle's lambda is left out at t = %s, where too few episodes lie near zero imbalance, or the price turns too sharply there, to give a slope.", strings.Join(ticks, "; "))
 	}
 }
 
