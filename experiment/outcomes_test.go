@@ -36,7 +36,7 @@ func outcomesFromTape(t *testing.T, dir string, duration uint32) map[string][]fl
 		t.Fatal(err)
 	}
 	want := map[string][]float64{}
-	for _, name := range strings.Fields("episode meta_side filled volume shortfall paired_shortfall peak paired_peak executor_position") {
+	for name := range strings.FieldsSeq("episode meta_side filled volume shortfall paired_shortfall peak paired_peak executor_position") {
 		want[name] = make([]float64, stored.Header.GetEpisodes())
 	}
 	var start *pb.BatchStart

@@ -111,7 +111,8 @@ func SlopeAtZero(samples []CoMoments, x, y int, reach float64) (slope, se float6
 	var misfit, count, leverage float64
 	for i, c := range samples {
 		noise := c.combination(1, y, -slope, x)
-		variance += math.Pow(cubic[i]*noise, 2)
+		weighted := cubic[i] * noise
+		variance += weighted * weighted
 		misfit += c.Count * (residuals[i]*residuals[i] - 3*noise*noise) // well beyond what noise would leave
 		count, leverage = count+c.Count, leverage+math.Abs(cubic[i])
 	}
