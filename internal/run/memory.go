@@ -21,8 +21,7 @@ const (
 	garbageBytes = 70e6 // of a busy one
 	garbageShare = 1.25 // of a large heap
 	laneBytes    = 2000
-	accountBytes = 100 // of an agent in each lane, with its orders in units
-	volumesBytes = 80  // more, where its orders are volumes
+	accountBytes = 180 // of an agent in each lane
 	orderBytes   = 700 // of each order or cancellation that a book sees in a tick
 	// The bus has copies of each message in the sender, the server and the receiver.
 	laneCopies, accountCopies, orderCopies = 2, 3, 8
@@ -51,11 +50,8 @@ func (f footprint) fixed() float64 {
 }
 
 func (f footprint) batch(lanes int) float64 {
-	e, perAccount := f.experiment, float64(accountBytes)
-	if f.job.GetMechanism() != pb.Mechanism_MECHANISM_SEQUENTIAL {
-		perAccount += volumesBytes
-	}
-	accounts := perAccount * float64(len(e.Agents))
+	e := f.experiment
+	accounts := accountBytes * float64(len(e.Agents))
 	orders := orderBytes * (f.job.GetBook().GetOrdersPerTick() + 4*float64(e.Maker.Depth))
 	perLane := laneBytes + accounts + orders
 	if f.onBus {
