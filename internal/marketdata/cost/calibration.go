@@ -39,7 +39,8 @@ func (m *market) checkCalibration(ctx context.Context, over time.Duration) (file
 	if err != nil || r.refusal != "" {
 		return "", nil, err
 	}
-	rest := max(math.Pow(c.Deviation.Value, 2)-r.Curve[c.ticks-1].Variance, math.Pow(leastVolatility*c.Deviation.Value, 2))
+	variance := c.Deviation.Value * c.Deviation.Value
+	rest := max(variance-r.Curve[c.ticks-1].Variance, leastVolatility*leastVolatility*variance)
 	c.volatility = math.Sqrt(rest / float64(c.ticks-1)) // it first moves after the first tick
 	if r, err = runWith(c.volatility); err != nil || r.refusal != "" {
 		return "", nil, err

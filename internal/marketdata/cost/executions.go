@@ -198,7 +198,8 @@ func (s *scoring) judge(later []past) {
 		var weights, size, doubt float64
 		for _, p := range common {
 			predicted := p.predicted[i]
-			misses[i] = append(misses[i], p.weight*math.Pow(p.impact-predicted.Value, 2))
+			miss := p.impact - predicted.Value
+			misses[i] = append(misses[i], p.weight*miss*miss)
 			weights, size, doubt = weights+p.weight, size+p.weight*math.Abs(predicted.Value), doubt+p.weight*zeroIfUnknown(predicted.SE)
 		}
 		// The model's own error counts too, or a right one would often be refused for what it learnt by chance.
