@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime/debug"
 
+	"github.com/impactsim/impactsim/internal/marketdata/measure"
 	"github.com/impactsim/impactsim/internal/marketdata/realflow"
 	"github.com/impactsim/impactsim/internal/present/words"
 )
@@ -58,7 +59,7 @@ func (m *market) byBook(ctx context.Context, o order) (answer, error) {
 		a.warnings = append(a.warnings, fmt.Sprintf("the book has %s, so it is replayed for this order alone, and not for other sizes, durations or schedules", words.Plural(changes, "change")))
 	}
 	if filled := r.Summary.Cost.Completed; filled.Value < filledShare-3*zeroIfUnknown(filled.SE) {
-		a.saturated = true
+		a.saturated, a.peak, a.note = true, measure.Unknown(), "the peak is left out, since a book with an empty side has no mid"
 		a.warnings = append(a.warnings, fmt.Sprintf("book saturates: it runs dry, and fills only %s of the order, so its cost is a lower bound", percent(filled.Value)))
 	}
 	// The mean against the arrival price has the tape's own trend in it, so the quantiles are taken from there.

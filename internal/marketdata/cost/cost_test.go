@@ -74,6 +74,17 @@ func TestWarningsCoverLargeOrdersAndAPoorCalibration(t *testing.T) {
 	}
 }
 
+func TestABookThatRunsDryHasNoPeak(t *testing.T) {
+	t.Parallel()
+	file, _ := ladderBook(t, 1, 400, time.Second)
+	// Each child is of 1,810 units, and a side has 905.
+	a := must(opened(t, file, ordering("1", "1m")).byBook(t.Context(), order{60 * 1810, time.Minute, constant}))
+	mustMention(t, a.warnings, "book saturates", "fills only 50%")
+	if !a.saturated || a.peak.Known() || !a.cost.Known() {
+		t.Errorf("the answer is %+v", a)
+	}
+}
+
 func TestScoresCoverTheModelThatMadeTheOrders(t *testing.T) {
 	t.Parallel()
 	for name, impact := range map[string]func(size, share float64) float64{
@@ -120,7 +131,7 @@ func TestTheSpreadIsTheBounceOrElseAStepOfThePrice(t *testing.T) {
 	within(t, "the bounce", opened(t, kyle{orders: 3000, step: time.Second, lambda: 0.5, news: 0.5, spread: 3}.file(t, 1), ordering("1", "1m")).spread.Value, 3, 0.05)
 	var f trades
 	for step := range 3000 { // the price moves with the second order of each side, and never with the first
-		f.add(time.Duration(step)*time.Second, 0.25*float64((step+3)/2%2), float64(1-2*(step/2%2)))
+		f.add(time.Duration(step)*time.Second, 0.25*float64((step+1)/2%2), float64(1-2*(step/2%2)))
 	}
 	within(t, "the step", opened(t, written(t, f.Bytes()), ordering("1", "1m")).spread.Value, 0.25, 0.001)
 }
