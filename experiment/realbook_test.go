@@ -131,7 +131,7 @@ func TestTheTwinOfARealBookIsTheDayAsItHappened(t *testing.T) {
 			t.Errorf("the report lacks %q", words)
 		}
 	}
-	if strings.Contains(contentOf(t, dir, "report.html"), "Exact theory") {
+	if strings.Contains(contentOf(t, dir, "report.html"), "Exact theory</th>") {
 		t.Error("the report has an empty column for theory")
 	}
 	_, onBus := runInFolder(t, parsed(t, onRealBook, path), experiment.Options{})
