@@ -34,7 +34,10 @@ func quotingBelief(spec *pb.MakerSpec) (Belief, error) {
 		return NewBelief(spec)
 	}
 	exact, err := newPosterior(spec)
-	return kind.beliefFrom(newInterpolated(exact), spec), err
+	if err != nil {
+		return nil, err
+	}
+	return kind.beliefFrom(newInterpolated(exact), spec), nil
 }
 
 // expectedSide is Bayes' rule for E[G]. doubt is the likelihood of the side that the flow speaks

@@ -29,7 +29,7 @@ func sentByLane(table []byte, lanes int) []string {
 }
 
 func describe(row bookrow.Order) string {
-	words := row.Action.String()
+	words := []string{row.Action.String()}
 	for _, field := range []struct {
 		name  string
 		value any
@@ -38,10 +38,10 @@ func describe(row bookrow.Order) string {
 		{"anchor", row.Anchor}, {"delay", row.Delay}, {"lifetime", row.Lifetime},
 	} {
 		if value := fmt.Sprint(field.value); value != "0" {
-			words += " " + field.name + "=" + value
+			words = append(words, field.name+"="+value)
 		}
 	}
-	return words
+	return strings.Join(words, " ")
 }
 
 func (a *answers) noteRejections(view *pb.BookView) {
