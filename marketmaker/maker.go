@@ -27,7 +27,14 @@ func New(open *pb.OpenMaker) (exchange.Maker, error) {
 	if mechanism.TradesUnits() {
 		return NewQuoter(open.GetSpec(), int(open.GetLanes()))
 	}
-	return NewClearer(open.GetSpec(), int(open.GetLanes()))
+	clearer, err := NewClearer(open.GetSpec(), int(open.GetLanes()))
+	if err != nil {
+		return nil, err
+	}
+	if sums, counts := clearer.pricer.(*sumPricer); counts && open.GetOmitsRate() {
+		sums.clearing.Rate = nil
+	}
+	return clearer, nil
 }
 
 // unitPricer is told each tick's trades, and quotes the next.

@@ -35,7 +35,7 @@ func (c *sumPricer) clear(tick int, volumes []float64) (*pb.Clearing, error) {
 	scale := max(c.scaleAt(tick), 1/maxImbalance)
 	speedPerShift := scale / ticks
 	c.response.price(c.clearing.GetPrice(), c.spec.GetTheta(), sums, scale, c.spec.GetRate()/speedPerShift)
-	if c.response.Estimates() {
+	if c.clearing.GetRate() != nil {
 		c.response.shifts.Map(c.clearing.GetRate(), speedPerShift, sums, 1/scale)
 	}
 	return &c.clearing, nil

@@ -22,6 +22,13 @@ var merging = proto.UnmarshalOptions{Merge: true}
 // Decode is proto.Unmarshal into an empty message, but long columns are views of data, which the
 // message takes over. The library would convert doubles one at a time, at more cost than simulating them.
 func Decode(data []byte, into proto.Message) error {
+	if len(data) < minReflectedBytes {
+		return merging.Unmarshal(data, into)
+	}
+	return decodeViews(data, into)
+}
+
+func decodeViews(data []byte, into proto.Message) error {
 	return (&decoder{whole: data}).decode(data, into)
 }
 

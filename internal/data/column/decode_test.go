@@ -72,7 +72,7 @@ func TestDecodeAgreesWithTheLibrary(t *testing.T) {
 			data = data[:random.IntN(len(data)+1)]
 		}
 		want, got := kind.New().Interface(), kind.New().Interface()
-		wantErr, err := proto.Unmarshal(data, want), Decode(shifted(data, random.IntN(8)), got)
+		wantErr, err := proto.Unmarshal(data, want), decodeViews(shifted(data, random.IntN(8)), got)
 		if (err == nil) != (wantErr == nil) || err == nil && !proto.Equal(got, want) {
 			t.Fatalf("Decode gave error %v, the library %v, and they are equal: %v", err, wantErr, proto.Equal(got, want))
 		}
@@ -80,7 +80,7 @@ func TestDecodeAgreesWithTheLibrary(t *testing.T) {
 }
 
 func TestDecodeCopiesNoLongColumn(t *testing.T) {
-	data, err := proto.Marshal(&pb.Reply{Body: &pb.Reply_Clearing{Clearing: &pb.Clearing{Price: slices.Repeat([]float64{1}, 1000)}}})
+	data, err := proto.Marshal(&pb.Reply{Body: &pb.Reply_Clearing{Clearing: &pb.Clearing{Price: slices.Repeat([]float64{1}, 3000)}}})
 	reply := &pb.Reply{}
 	if err != nil || Decode(data, reply) != nil {
 		t.Fatal("cannot encode and decode")
@@ -100,7 +100,7 @@ func TestTheLibraryReadsWhatEncodeWrites(t *testing.T) {
 			if err != nil || proto.Unmarshal(data[1:], got) != nil || !proto.Equal(got, message) {
 				t.Fatalf("a %T of %d bytes came back changed (%v)", message, len(data), err)
 			}
-			if len(data) > minCopiedBytes {
+			if len(data) > minReflectedBytes {
 				long++
 			}
 		}

@@ -7,12 +7,12 @@ import (
 )
 
 // A message shorter than this has too few doubles to pay for the reflection.
-const minCopiedBytes = 16 << 10
+const minReflectedBytes = 16 << 10
 
 // Encode appends a message, as proto.Marshal would but for the order of its fields. It copies long
 // columns of doubles whole, where the library would convert them one at a time.
 func Encode(out []byte, m proto.Message) (_ []byte, err error) {
-	if proto.Size(m) < minCopiedBytes {
+	if proto.Size(m) < minReflectedBytes {
 		return proto.MarshalOptions{UseCachedSize: true}.MarshalAppend(out, m)
 	}
 	message := m.ProtoReflect()

@@ -61,9 +61,6 @@ func serveMaker(ctx context.Context, open *pb.OpenMaker) (bus.Handler, *pb.Reply
 			levels.advance(request.GetQuote().GetPrevious())
 			reply.Body = &pb.Reply_Quotes{Quotes: levels.omit(quotes)}
 		}
-		if clearing := reply.GetClearing(); clearing != nil && open.GetOmitsRate() {
-			reply.Body = &pb.Reply_Clearing{Clearing: &pb.Clearing{Price: clearing.GetPrice()}}
-		}
 		return reply, err
 	}, opened, err
 }
