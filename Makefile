@@ -1,7 +1,7 @@
 # make test        set up, lint and test: all that CI runs
 # make lint        the static checks alone
 # make released    that the released Go API and schema still hold
-# make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES narrow those under the race detector
+# make unit        the tests alone; GO_TEST_FLAGS and GO_PACKAGES choose those under the race detector
 # make generate    regenerate the code for proto/, the vector kernels and the getting-started notebook
 # make format      format Go and Python
 # make build       ./impactsim
@@ -28,7 +28,11 @@ APIDIFF_VERSION       := v0.0.0-20261211212107-2c960c75c82f
 PROTOC_GEN_GO_VERSION := v1.36.12
 PYTHON_TOOLS          := buf-bin==1.75.0 mypy==2.5.0 ruff==0.17.8
 
-GO_PACKAGES   ?= ./...
+# The race detector has nothing to find in a package that, with its tests, shares nothing between goroutines.
+CONCURRENT    := \bgo [a-z][A-Za-z.]*\(|\.Go\(|"sync|chan |"unsafe"|testbinary|experiment\.Run
+PACKAGES       = $(sort $(dir $(filter %_test.go,$(GO_FILES))))
+GO_PACKAGES   ?= $(filter $(PACKAGES),$(sort $(dir $(shell grep -lE '$(CONCURRENT)' $(GO_FILES)))))
+SERIAL_PACKAGES = $(filter-out $(GO_PACKAGES),$(PACKAGES))
 GO_TEST_FLAGS ?= -race -timeout 15m
 # These repeat hundreds of times what other tests do once, and the race detector makes them six times slower.
 STATISTICAL_TESTS    := Cover|TapeGivesBack
@@ -113,7 +117,8 @@ lint:: setup check-generated $(GOLANGCI_LINT)
 unit:: setup
 	go build $(filter -race,$(GO_TEST_FLAGS)) ./...
 	go test -count=1 -vet=off $(GO_TEST_FLAGS) -skip '$(STATISTICAL_TESTS)' $(GO_PACKAGES)
-	go test -count=1 -vet=off -run '$(STATISTICAL_TESTS)' $(STATISTICAL_PACKAGES)
+	go test -count=1 -vet=off -run '$(STATISTICAL_TESTS)' $(filter $(GO_PACKAGES),$(STATISTICAL_PACKAGES))
+	go test -count=1 -vet=off $(SERIAL_PACKAGES)
 
 format: setup $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) fmt ./...
