@@ -128,6 +128,9 @@ func (f *runFlags) load(args []string) (experiment.Experiment, error) {
 		}
 		return spec.SkimText(file, f.overrides...)
 	case len(args) > 0:
+		if file, err := os.Stat(args[0]); err == nil && file.Mode().IsRegular() && file.Size() == 0 {
+			fmt.Fprintf(os.Stderr, "%s%s is empty, so every key has its default\n", warningMark, args[0])
+		}
 		return spec.Skim(args[0], f.overrides...)
 	case f.resume && runfolder.Run.Begun(f.out.dir):
 		return spec.Skim(filepath.Join(runfolder.Run.Latest(f.out.dir), runfolder.Experiment), f.overrides...)
